@@ -1,0 +1,176 @@
+//! The convex functions from which every row is built, a file each, and their registry.
+
+use crate::conic::{Affine, ConicModel, NoConicForm};
+use crate::linalg::{self, Curvature};
+use crate::sets::SetRef;
+use std::sync::Arc;
+
+pub(crate) type AtomRef = Arc<dyn Atom>;
+
+/// A convex function written as a game: `φ(args) = max over duals of payoff(dual, args)`.
+///
+/// The payoff is convex and smooth in the arguments and concave in the dual, so any admissible dual gives a
+/// minorant of `φ`, and so does an average of duals. Unless an atom says otherwise, its dual is a slope `w`
+/// and its payoff is `⟨w, args⟩ − φ*(w)`. Only `curvature` and `epigraph` may allocate.
+pub(crate) trait Atom: std::fmt::Debug + std::any::Any + Send + Sync {
+    fn name(&self) -> &'static str;
+
+    fn arity(&self) -> usize;
+
+    fn dual_len(&self) -> usize {
+        self.arity()
+    }
+
+    /// Returns `φ(args)` and writes a dual that attains it. Outside `φ`'s domain it uses the nearest argument
+    /// inside, since a row of its own holds the argument there.
+    fn exact(&self, args: &[f64], dual: &mut [f64]) -> f64;
+
+    /// Moves any finite numbers to an admissible dual, and leaves an admissible one as it is.
+    fn admit(&self, dual: &mut [f64]);
+
+    fn payoff(&self, dual: &[f64], args: &[f64]) -> f64;
+
+    /// Adds `weight` times the payoff's gradient in the arguments.
+    fn add_slope(&self, dual: &[f64], _args: &[f64], weight: f64, sum: &mut [f64]) {
+        linalg::axpy(weight, dual, sum);
+    }
+
+    /// Whether `φ` is finite everywhere with a locally Lipschitz gradient, and so needs no smoothing.
+    fn is_smooth(&self) -> bool {
+        false
+    }
+
+    /// The dual from which the proximal steps start.
+    fn start(&self, dual: &mut [f64]) {
+        dual.fill(0.0);
+        self.admit(dual);
+    }
+
+    /// The `rho` at which arguments with entries of about `size` move the dual across its whole range.
+    fn natural_rho(&self, size: f64) -> f64 {
+        1.0 / size
+    }
+
+    /// Returns the maximum of `payoff(dual, args) − ‖dual − anchor‖²/2rho` and writes its maximizer, which is
+    /// admissible. On entry `dual` holds the last maximizer, for a warm start. A smooth atom is exact here.
+    fn smoothed(&self, _anchor: &[f64], _rho: f64, args: &[f64], dual: &mut [f64]) -> f64 {
+        self.exact(args, dual)
+    }
+
+    /// Adds a generalized Hessian of `smoothed` in the arguments, given the `dual` that it wrote.
+    fn curvature(&self, anchor: &[f64], rho: f64, args: &[f64], dual: &[f64], hessian: &mut Curvature);
+
+    /// The limit of `φ(s·direction)/s`, which may be infinite.
+    fn recession(&self, direction: &[f64]) -> f64;
+
+    /// The size of the terms that make up `φ` when each argument is a sum of terms of the given size.
+    fn magnitude(&self, sizes: &[f64]) -> f64;
+
+    /// Constrains `φ(args) ≤ top`.
+    fn epigraph(&self, args: &[Affine], top: &Affine, model: &mut ConicModel) -> Result<(), NoConicForm>;
+
+    /// The adversary's side, for an atom that is a worst case over uncertain data.
+    fn adversary(&self) -> Option<&dyn Adversary> {
+        None
+    }
+}
+
+/// An atom that is the maximum over noise `u` of a function `f(args, u)`, concave in `u`.
+pub(crate) trait Adversary {
+    /// Where the noise lives.
+    fn noise_set(&self) -> &SetRef;
+
+    /// Returns `f(args, noise)` and writes a dual with that payoff. For a quadratic, `f` is Lemma 5.1's concave form.
+    fn play(&self, noise: &[f64], args: &[f64], dual: &mut [f64]) -> f64;
+
+    /// Writes a supergradient of `f(args, ·)` at `noise`.
+    fn supergradient(&self, noise: &[f64], args: &[f64], gradient: &mut [f64]);
+
+    /// Writes the noise that a dual stands for: the worst case for `exact`'s dual, the mean for a mixture.
+    fn noise(&self, dual: &[f64], noise: &mut [f64]);
+
+    /// Writes the dual of the single scenario `noise`, whose payoff is the row as the user wrote it.
+    fn scenario(&self, noise: &[f64], dual: &mut [f64]);
+
+    /// Constrains `payoff(dual, args) ≤ top`, for a nominal solve.
+    fn frozen_epigraph(&self, dual: &[f64], args: &[Affine], top: &Affine, model: &mut ConicModel);
+}
+
+/// How a function of one number moves with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Trend {
+    Rising,
+    /// Even, and rising in the magnitude. Its one-sided atom is `φ(max(e, 0))`, which rises everywhere.
+    Even,
+    Neither,
+}
+
+/// An entrywise function's entry in the registry, which the compiler, help, completion and the reference all read.
+pub(crate) struct FunctionEntry {
+    pub name: &'static str,
+    /// The name and default of a positive constant that follows the argument.
+    pub parameter: Option<(&'static str, f64)>,
+    pub signature: &'static str,
+    pub summary: &'static str,
+    /// A whole model that runs with no data.
+    pub example: &'static str,
+    /// A concave function's atom is its negative.
+    pub concave: bool,
+    pub trend: Trend,
+    pub needs_nonnegative: bool,
+    /// The function itself, of the argument and the parameter; NaN outside its domain.
+    pub value: fn(f64, f64) -> f64,
+    /// The image of an interval, given the parameter.
+    pub range: fn((f64, f64), f64) -> (f64, f64),
+    /// Takes the parameter, and whether an even function should be one-sided.
+    pub atom: fn(f64, bool) -> AtomRef,
+}
+
+/// `abs`, `pos`, `exp`, `softplus`, `huber`, `sqrt`, `log` and `entropy`.
+pub(crate) static FUNCTIONS: &[FunctionEntry] = &[];
+
+/// `|e|^p` for `p ≥ 1`, or `max(e, 0)^p` if one-sided; `−e^p` on `e ≥ 0` for `0 < p < 1`.
+pub(crate) fn power(p: f64, one_sided: bool) -> AtomRef {
+    todo!()
+}
+
+/// The `p`-norm, for `1 ≤ p ≤ ∞`, of the arguments or, if one-sided, of their positive parts.
+pub(crate) fn norm(arity: usize, p: f64, one_sided: bool) -> AtomRef {
+    todo!()
+}
+
+/// The largest argument. The exact dual marks one argument that attains it.
+pub(crate) fn max(arity: usize) -> AtomRef {
+    todo!()
+}
+
+pub(crate) fn logsumexp(arity: usize) -> AtomRef {
+    todo!()
+}
+
+/// The largest eigenvalue of the symmetric part of a row-major square matrix.
+pub(crate) fn lambda_max(order: usize) -> AtomRef {
+    todo!()
+}
+
+/// The worst case of `⟨u, args⟩` over a set; the dual is `u`.
+pub(crate) fn support(set: SetRef) -> AtomRef {
+    todo!()
+}
+
+/// The layout of a quadratic's arguments, with `ū = (1, u)` of length `noise + 1`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct QuadraticShape {
+    pub noise: usize,
+    /// First come `noise + 1` rows of this many arguments, a matrix `M`; it may be zero.
+    pub width: usize,
+    /// Then, if set, the upper triangle by rows of a symmetric matrix `Q` of order `noise + 1`.
+    pub general: bool,
+    /// Take the square root, which needs `general` unset.
+    pub root: bool,
+}
+
+/// The worst case of `‖Mᵀū‖² + ūᵀQū` over `‖u‖ ≤ 1`.
+pub(crate) fn quadratic(shape: QuadraticShape) -> AtomRef {
+    todo!()
+}

@@ -1,0 +1,92 @@
+//! Conic models: the common form in which sets and atoms describe themselves to Clarabel.
+
+mod solver;
+
+pub(crate) use solver::{ConicSettings, ConicSolution, ConicStatus};
+
+/// An affine function of a conic model's variables.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Affine {
+    pub terms: Vec<(usize, f64)>,
+    pub constant: f64,
+}
+
+impl Affine {
+    pub fn constant(constant: f64) -> Self {
+        Self { terms: Vec::new(), constant }
+    }
+
+    pub fn variable(index: usize) -> Self {
+        Self { terms: vec![(index, 1.0)], constant: 0.0 }
+    }
+
+    /// `self + weight · other`.
+    pub fn plus(mut self, weight: f64, other: &Affine) -> Self {
+        if weight != 0.0 {
+            self.terms.extend(other.terms.iter().map(|&(index, value)| (index, weight * value)));
+            self.constant += weight * other.constant;
+        }
+        self
+    }
+
+    pub fn shifted(mut self, amount: f64) -> Self {
+        self.constant += amount;
+        self
+    }
+
+    pub fn times(&self, factor: f64) -> Self {
+        Self::default().plus(factor, self)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Cone {
+    Zero,
+    Nonnegative,
+    /// `(t, v)` with `‖v‖ ≤ t`.
+    SecondOrder,
+    /// `(a, b, c)` with `b·exp(a/b) ≤ c`.
+    Exponential,
+    /// `(a, b, c)` with `a^α·b^(1−α) ≥ |c|`.
+    Power(f64),
+}
+
+/// Minimize `objective` plus the weighted squares, with each run of rows in its cone.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ConicModel {
+    pub variables: usize,
+    pub rows: Vec<Affine>,
+    /// Each cone with its number of rows, in order.
+    pub cones: Vec<(Cone, usize)>,
+    pub objective: Affine,
+    /// `(i, w)` adds `w·xᵢ²` to the objective.
+    pub squares: Vec<(usize, f64)>,
+}
+
+/// Names what Clarabel's cones cannot express, as in "`spectraplex` needs a semidefinite cone".
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct NoConicForm(pub String);
+
+impl ConicModel {
+    pub fn variable(&mut self) -> Affine {
+        self.variables += 1;
+        Affine::variable(self.variables - 1)
+    }
+
+    pub fn new_variables(&mut self, count: usize) -> Vec<Affine> {
+        (0..count).map(|_| self.variable()).collect()
+    }
+
+    /// Puts the rows in one cone and returns the index of the first, which is also where their duals start.
+    pub fn constrain(&mut self, cone: Cone, rows: impl IntoIterator<Item = Affine>) -> usize {
+        let first = self.rows.len();
+        self.rows.extend(rows);
+        let count = self.rows.len() - first;
+        match self.cones.last_mut() {
+            Some((last, length)) if *last == cone && matches!(cone, Cone::Zero | Cone::Nonnegative) => *length += count,
+            _ if count > 0 => self.cones.push((cone, count)),
+            _ => {}
+        }
+        first
+    }
+}

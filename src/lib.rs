@@ -1,0 +1,14 @@
+//! Robust convex optimization from a small algebraic language.
+#![allow(dead_code, unused_imports, unused_variables)]
+
+mod atoms;
+mod certify;
+mod conic;
+mod data;
+mod diagnostic;
+mod linalg;
+mod model;
+mod program;
+mod sets;
+mod solve;
+mod syntax;

@@ -1,0 +1,98 @@
+//! Vector kernels, on the widest instructions that the processor turns out to have.
+
+use pulp::{Arch, Simd, WithSimd};
+
+/// Below this length the dispatch costs more than it saves.
+const SHORT: usize = 12;
+
+#[inline(always)]
+pub(crate) fn simd_dot<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
+    let (a_head, a_tail) = S::as_simd_f64s(a);
+    let (b_head, b_tail) = S::as_simd_f64s(b);
+    let (a_fours, a_rest) = pulp::as_arrays::<4, _>(a_head);
+    let (b_fours, b_rest) = pulp::as_arrays::<4, _>(b_head);
+    let mut sums = [simd.splat_f64s(0.0); 4];
+    for (a, b) in a_fours.iter().zip(b_fours) {
+        for lane in 0..4 {
+            sums[lane] = simd.mul_add_e_f64s(a[lane], b[lane], sums[lane]);
+        }
+    }
+    for (&a, &b) in a_rest.iter().zip(b_rest) {
+        sums[0] = simd.mul_add_e_f64s(a, b, sums[0]);
+    }
+    let total = simd.add_f64s(simd.add_f64s(sums[0], sums[1]), simd.add_f64s(sums[2], sums[3]));
+    simd.reduce_sum_f64s(total) + a_tail.iter().zip(b_tail).map(|(a, b)| a * b).sum::<f64>()
+}
+
+#[inline(always)]
+pub(crate) fn simd_axpy<S: Simd>(simd: S, weight: f64, x: &[f64], sum: &mut [f64]) {
+    let (x_head, x_tail) = S::as_simd_f64s(x);
+    let (sum_head, sum_tail) = S::as_mut_simd_f64s(sum);
+    let weights = simd.splat_f64s(weight);
+    for (sum, &x) in sum_head.iter_mut().zip(x_head) {
+        *sum = simd.mul_add_e_f64s(weights, x, *sum);
+    }
+    for (sum, x) in sum_tail.iter_mut().zip(x_tail) {
+        *sum += weight * x;
+    }
+}
+
+struct Dot<'a>(&'a [f64], &'a [f64]);
+
+impl WithSimd for Dot<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+        simd_dot(simd, self.0, self.1)
+    }
+}
+
+struct Axpy<'a>(f64, &'a [f64], &'a mut [f64]);
+
+impl WithSimd for Axpy<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        simd_axpy(simd, self.0, self.1, self.2);
+    }
+}
+
+#[inline]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    debug_assert_eq!(a.len(), b.len());
+    if a.len() < SHORT { a.iter().zip(b).map(|(a, b)| a * b).sum() } else { Arch::new().dispatch(Dot(a, b)) }
+}
+
+/// `sum += weight · x`.
+#[inline]
+pub(crate) fn axpy(weight: f64, x: &[f64], sum: &mut [f64]) {
+    debug_assert_eq!(x.len(), sum.len());
+    if x.len() < SHORT {
+        sum.iter_mut().zip(x).for_each(|(sum, x)| *sum += weight * x);
+    } else {
+        Arch::new().dispatch(Axpy(weight, x, sum));
+    }
+}
+
+#[inline]
+pub(crate) fn scale(factor: f64, x: &mut [f64]) {
+    x.iter_mut().for_each(|entry| *entry *= factor);
+}
+
+#[inline]
+pub(crate) fn norm(x: &[f64]) -> f64 {
+    dot(x, x).sqrt()
+}
+
+/// The largest magnitude.
+#[inline]
+pub(crate) fn max_norm(x: &[f64]) -> f64 {
+    x.iter().fold(0.0, |largest, entry| entry.abs().max(largest))
+}
+
+#[inline]
+pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()
+}

@@ -1,0 +1,113 @@
+//! Assembles a program one form at a time.
+
+use super::{Block, Domain, Node, Operator, Program, Row, Run};
+use crate::atoms::AtomRef;
+use crate::linalg::Csr;
+use crate::sets::{Kind, SetRef};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::borrow::Borrow;
+
+/// A form on its way into a program.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Form {
+    pub constant: f64,
+    pub runs: SmallVec<[Run; 1]>,
+    /// Coefficients on single decisions.
+    pub entries: SmallVec<[(u32, f64); 2]>,
+    /// Coefficients on the outputs of nodes.
+    pub links: SmallVec<[(u32, f64); 1]>,
+}
+
+#[derive(Debug)]
+pub(crate) struct ProgramBuilder {
+    program: Program,
+    /// Atoms by address, so that nodes given the same one share its entry.
+    known_atoms: FxHashMap<usize, u32>,
+}
+
+impl ProgramBuilder {
+    pub fn new() -> Self {
+        let program = Program {
+            domain: Domain::default(),
+            operator: Operator::new(),
+            links: Csr::new(0),
+            atoms: Vec::new(),
+            nodes: Vec::new(),
+            rows: Vec::new(),
+            objective: None,
+            dual_len: 0,
+        };
+        Self { program, known_atoms: FxHashMap::default() }
+    }
+
+    /// What has been built so far.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// Adds decisions between bounds and returns the index of the first.
+    pub fn bounded_variables(&mut self, lower: &[f64], upper: &[f64]) -> usize {
+        let domain = &mut self.program.domain;
+        domain.lower.extend(lower);
+        domain.upper.extend(upper);
+        self.program.operator.sparse.columns = domain.lower.len();
+        domain.lower.len() - lower.len()
+    }
+
+    /// Adds decisions in a convex set, bounded unless it is a box, and returns the index of the first.
+    pub fn variables(&mut self, set: &SetRef) -> usize {
+        let (lower, upper) = set.range();
+        let first = self.bounded_variables(&lower, &upper);
+        if !matches!(set.kind(), Kind::Box { .. }) {
+            self.program.domain.blocks.push(Block { entries: first..first + set.dim(), set: set.clone() });
+        }
+        first
+    }
+
+    /// Adds a node and returns its index, by which forms link to its output.
+    pub fn node(&mut self, atom: &AtomRef, args: impl IntoIterator<Item = impl Borrow<Form>>) -> u32 {
+        let (first, links_before) = (self.program.forms(), self.program.links.values.len());
+        for form in args {
+            self.form(form.borrow());
+        }
+        let program = &mut self.program;
+        debug_assert_eq!(program.forms() - first, atom.arity());
+        let index = *self.known_atoms.entry(AtomRef::as_ptr(atom).addr()).or_insert_with(|| {
+            program.atoms.push(atom.clone());
+            program.atoms.len() as u32 - 1
+        });
+        let duals = program.dual_len..program.dual_len + atom.dual_len();
+        program.dual_len = duals.end;
+        let nested = program.links.values.len() > links_before;
+        program.nodes.push(Node { atom: index, nested, args: first..program.forms(), duals });
+        program.links.columns = program.nodes.len();
+        program.nodes.len() as u32 - 1
+    }
+
+    /// Adds the row `form ≤ 0`, or `form = 0` for a form with no links, and returns its index.
+    pub fn row(&mut self, form: &Form, equality: bool) -> usize {
+        let form = self.form(form);
+        self.program.rows.push(Row { form, equality });
+        self.program.rows.len() - 1
+    }
+
+    pub fn minimize(&mut self, form: &Form) {
+        self.program.objective = Some(self.form(form));
+    }
+
+    /// Adds a form that is only evaluated, and returns its index.
+    pub fn form(&mut self, form: &Form) -> usize {
+        let operator = &mut self.program.operator;
+        operator.constants.push(form.constant);
+        operator.runs.extend(form.runs.iter().filter(|run| run.scale != 0.0).cloned());
+        operator.run_starts.push(operator.runs.len() as u32);
+        operator.sparse.push_row(form.entries.iter().copied().filter(|entry| entry.1 != 0.0));
+        self.program.links.push_row(form.links.iter().copied().filter(|link| link.1 != 0.0));
+        self.program.forms() - 1
+    }
+
+    pub fn finish(self) -> Program {
+        self.program
+    }
+}

@@ -1,0 +1,51 @@
+//! Where the decisions live: a product of intervals and simple sets.
+
+use crate::sets::SetRef;
+use std::ops::Range;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Domain {
+    /// Inside a block these hold the range of the block's set, and so add nothing to it.
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    /// Disjoint and in order.
+    pub blocks: Vec<Block>,
+}
+
+/// A run of decisions in a bounded convex set other than a box.
+#[derive(Clone, Debug)]
+pub(crate) struct Block {
+    pub entries: Range<usize>,
+    pub set: SetRef,
+}
+
+impl Domain {
+    /// The runs of decisions that are in no block.
+    pub fn intervals(&self) -> impl Iterator<Item = Range<usize>> + '_ {
+        let starts = std::iter::once(0).chain(self.blocks.iter().map(|block| block.entries.end));
+        let ends = self.blocks.iter().map(|block| block.entries.start).chain([self.lower.len()]);
+        starts.zip(ends).map(|(start, end)| start..end).filter(|run| !run.is_empty())
+    }
+
+    pub fn project(&self, x: &mut [f64]) {
+        for j in self.intervals().flatten() {
+            x[j] = x[j].max(self.lower[j]).min(self.upper[j]);
+        }
+        for block in &self.blocks {
+            block.set.project(&mut x[block.entries.clone()]);
+        }
+    }
+
+    /// Each block's centre, and elsewhere the allowed value nearest zero.
+    pub fn start(&self) -> Vec<f64> {
+        let mut x: Vec<f64> = self.lower.iter().zip(&self.upper).map(|(&lo, &hi)| 0f64.max(lo).min(hi)).collect();
+        for block in &self.blocks {
+            x[block.entries.clone()].copy_from_slice(&block.set.center());
+        }
+        x
+    }
+
+    pub fn is_bounded(&self) -> bool {
+        self.lower.iter().chain(&self.upper).all(|bound| bound.is_finite())
+    }
+}

@@ -1,0 +1,78 @@
+//! The lowered model: a certain convex program in which each worst case is an atom.
+//!
+//! A *form* is an affine function of the decisions `x` and of the outputs of earlier nodes. A *node* applies an
+//! atom to a run of forms. The objective, always minimized, and each row, `form ≤ 0` or `form = 0`, is one form.
+//!
+//! Invariant: for admissible duals and multipliers, every node's output has a nonnegative adjoint. That makes
+//! each form convex, lets an epigraph stand for a node, and turns any duals into a lower bound.
+
+mod builder;
+mod domain;
+mod operator;
+mod sweep;
+mod units;
+
+pub(crate) use builder::{Form, ProgramBuilder};
+pub(crate) use domain::{Block, Domain};
+pub(crate) use operator::{Operator, Run};
+pub(crate) use sweep::{Adjoint, State};
+pub(crate) use units::Units;
+
+use crate::atoms::{Atom, AtomRef};
+use crate::linalg::Csr;
+use std::ops::Range;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Program {
+    pub domain: Domain,
+    /// Each form's constant and its coefficients on the decisions.
+    pub operator: Operator,
+    /// Each form's coefficients on the nodes' outputs.
+    pub links: Csr,
+    pub atoms: Vec<AtomRef>,
+    /// In an order in which each node comes after those it reads.
+    pub nodes: Vec<Node>,
+    pub rows: Vec<Row>,
+    pub objective: Option<usize>,
+    pub dual_len: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    /// An index into the program's atoms.
+    pub atom: u32,
+    /// Whether any argument reads another node.
+    pub nested: bool,
+    /// The argument forms, which belong to this node alone.
+    pub args: Range<usize>,
+    /// The node's share of a vector of duals.
+    pub duals: Range<usize>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Row {
+    pub form: usize,
+    pub equality: bool,
+}
+
+impl Row {
+    /// How far a value of the row's form is from holding.
+    pub fn violation(&self, value: f64) -> f64 {
+        if self.equality { value.abs() } else { value.max(0.0) }
+    }
+}
+
+impl Program {
+    pub fn variables(&self) -> usize {
+        self.domain.lower.len()
+    }
+
+    pub fn forms(&self) -> usize {
+        self.links.rows()
+    }
+
+    #[inline]
+    pub fn atom(&self, node: &Node) -> &dyn Atom {
+        &*self.atoms[node.atom as usize]
+    }
+}

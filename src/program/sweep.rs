@@ -1,0 +1,111 @@
+//! Evaluation, and reverse-mode differentiation, of a program.
+
+use super::Program;
+use crate::atoms::Atom;
+
+/// The values of one forward sweep.
+#[derive(Clone, Debug)]
+pub(crate) struct State {
+    pub forms: Vec<f64>,
+    /// One a node.
+    pub outputs: Vec<f64>,
+    pub duals: Vec<f64>,
+}
+
+/// The derivatives of one reverse sweep.
+#[derive(Clone, Debug)]
+pub(crate) struct Adjoint {
+    pub forms: Vec<f64>,
+    /// The weight that each node carries in the differentiated sum.
+    pub outputs: Vec<f64>,
+    pub gradient: Vec<f64>,
+}
+
+impl State {
+    /// Holds each atom's starting dual.
+    pub fn new(program: &Program) -> Self {
+        let mut duals = vec![0.0; program.dual_len];
+        for node in &program.nodes {
+            program.atom(node).start(&mut duals[node.duals.clone()]);
+        }
+        Self { forms: vec![0.0; program.forms()], outputs: vec![0.0; program.nodes.len()], duals }
+    }
+}
+
+impl Adjoint {
+    pub fn new(program: &Program) -> Self {
+        Self {
+            forms: vec![0.0; program.forms()],
+            outputs: vec![0.0; program.nodes.len()],
+            gradient: vec![0.0; program.variables()],
+        }
+    }
+}
+
+impl Program {
+    /// Every form at its exact worst case.
+    pub fn evaluate(&self, x: &[f64]) -> State {
+        let mut state = State::new(self);
+        self.forward(x, &mut state, |_, atom, args, dual| atom.exact(args, dual));
+        state
+    }
+
+    /// A forward sweep in which `play(node index, atom, arguments, dual)` gives each node's output and dual.
+    pub fn forward(
+        &self,
+        x: &[f64],
+        state: &mut State,
+        play: impl Fn(usize, &dyn Atom, &[f64], &mut [f64]) -> f64 + Sync,
+    ) {
+        self.operator.apply(x, &mut state.forms);
+        self.forward_nodes(state, play);
+    }
+
+    /// The rest of a forward sweep, once `state.forms` holds the operator's part.
+    pub fn forward_nodes(&self, state: &mut State, play: impl Fn(usize, &dyn Atom, &[f64], &mut [f64]) -> f64 + Sync) {
+        let mut done = 0;
+        for (index, node) in self.nodes.iter().enumerate() {
+            for form in done..node.args.end {
+                state.forms[form] += self.links.row_dot(form, &state.outputs);
+            }
+            done = node.args.end;
+            state.outputs[index] =
+                play(index, self.atom(node), &state.forms[node.args.clone()], &mut state.duals[node.duals.clone()]);
+        }
+        for form in done..self.forms() {
+            state.forms[form] += self.links.row_dot(form, &state.outputs);
+        }
+    }
+
+    /// Differentiates `objective_weight · objective + Σ multiplier · row` at the state's duals.
+    pub fn backward(&self, state: &State, objective_weight: f64, multipliers: &[f64], adjoint: &mut Adjoint) {
+        self.backward_nodes(state, objective_weight, multipliers, adjoint);
+        self.operator.apply_transpose(&adjoint.forms, &mut adjoint.gradient);
+    }
+
+    /// A reverse sweep as far as the forms, leaving the gradient untouched.
+    pub fn backward_nodes(&self, state: &State, objective_weight: f64, multipliers: &[f64], adjoint: &mut Adjoint) {
+        adjoint.forms.fill(0.0);
+        adjoint.outputs.fill(0.0);
+        let rows = self.rows.iter().zip(multipliers).map(|(row, &weight)| (row.form, weight));
+        for (form, weight) in rows.chain(self.objective.map(|form| (form, objective_weight))) {
+            if weight != 0.0 {
+                adjoint.forms[form] = weight;
+                self.links.add_row_to(form, weight, &mut adjoint.outputs);
+            }
+        }
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            let weight = adjoint.outputs[index];
+            if weight == 0.0 {
+                continue;
+            }
+            let (args, dual) = (node.args.clone(), &state.duals[node.duals.clone()]);
+            self.atom(node).add_slope(dual, &state.forms[args.clone()], weight, &mut adjoint.forms[args.clone()]);
+            if node.nested {
+                for form in args {
+                    self.links.add_row_to(form, adjoint.forms[form], &mut adjoint.outputs);
+                }
+            }
+        }
+    }
+}

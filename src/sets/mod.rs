@@ -1,0 +1,188 @@
+//! The sets of the language, a file each, and their registry.
+
+use crate::conic::{Affine, ConicModel, NoConicForm};
+use crate::data::Array;
+use crate::linalg::{self, Curvature};
+use rand_chacha::ChaCha8Rng;
+use std::sync::Arc;
+
+pub(crate) type SetRef = Arc<dyn Set>;
+
+/// A closed nonempty set of flat, row-major vectors.
+///
+/// For a set that is not convex, `project`, `step` and `conic` act on its convex hull, which has the same
+/// worst cases for a linear function; `maximize`, `vertices` and `sample` give true members.
+pub(crate) trait Set: std::fmt::Debug + Send + Sync {
+    /// The name in the language.
+    fn name(&self) -> &'static str;
+
+    fn dim(&self) -> usize;
+
+    fn kind(&self) -> Kind<'_> {
+        Kind::Other
+    }
+
+    fn is_convex(&self) -> bool {
+        true
+    }
+
+    /// Whether `−u` is a member whenever `u` is.
+    fn is_symmetric(&self) -> bool {
+        false
+    }
+
+    /// False when `project` and `maximize` each cost a conic solve.
+    fn is_cheap(&self) -> bool {
+        true
+    }
+
+    /// The nominal value: a central member of the convex hull.
+    fn center(&self) -> Vec<f64>;
+
+    /// The least and the greatest value of each entry; outer bounds where the exact ones are costly.
+    fn range(&self) -> (Vec<f64>, Vec<f64>);
+
+    /// How far one entry typically moves across the set, which scales the proximal steps.
+    fn spread(&self) -> f64;
+
+    /// Writes a member that maximizes `⟨direction, u⟩` and returns the maximum.
+    fn maximize(&self, direction: &[f64], member: &mut [f64]) -> f64;
+
+    /// The Euclidean projection, in place.
+    fn project(&self, point: &mut [f64]);
+
+    /// Adds a generalized Jacobian of the projection at `point`, whose projection is `projected`.
+    fn projection_jacobian(&self, point: &[f64], projected: &[f64], jacobian: &mut Curvature);
+
+    /// Writes the maximizer of `⟨direction, u⟩ − D(u, anchor)/rho` and returns the maximum.
+    ///
+    /// `D` is half the squared distance, or a Bregman divergence that agrees with it in scale near the centre.
+    fn step(&self, anchor: &[f64], rho: f64, direction: &[f64], member: &mut [f64]) -> f64 {
+        member.copy_from_slice(anchor);
+        linalg::axpy(rho, direction, member);
+        self.project(member);
+        linalg::dot(direction, member) - linalg::squared_distance(member, anchor) / (2.0 * rho)
+    }
+
+    /// Adds the derivative of `step`'s maximizer, `member`, with respect to the direction.
+    fn step_jacobian(&self, anchor: &[f64], rho: f64, direction: &[f64], member: &[f64], jacobian: &mut Curvature) {
+        let point: smallvec::SmallVec<[f64; 32]> = anchor.iter().zip(direction).map(|(a, d)| a + rho * d).collect();
+        jacobian.scaled(rho, |jacobian| self.projection_jacobian(&point, member, jacobian));
+    }
+
+    /// Constrains `member` to the set.
+    fn conic(&self, member: &[Affine], model: &mut ConicModel) -> Result<(), NoConicForm>;
+
+    /// Members whose convex hull holds the set, if there are at most `limit`.
+    fn vertices(&self, _limit: usize) -> Option<Vec<Vec<f64>>> {
+        None
+    }
+
+    /// The set's projection onto the given entries, if it has a closed form and a member of it, filled out
+    /// with the centre's other entries, is always a member of the whole set.
+    fn shadow(&self, _entries: &[u32]) -> Option<SetRef> {
+        None
+    }
+
+    /// A random member.
+    fn sample(&self, rng: &mut ChaCha8Rng) -> Vec<f64>;
+
+    /// How `sample` draws, as in "uniformly from the ball".
+    fn sampling(&self) -> &'static str;
+
+    /// The proximal setup that suits mirror descent on the set.
+    fn mirror(&self) -> Mirror {
+        Mirror::Euclidean
+    }
+}
+
+/// The sets whose structure other stages use, however they were spelt.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Kind<'a> {
+    Box {
+        lower: &'a [f64],
+        upper: &'a [f64],
+    },
+    /// `1 ≤ p < ∞`; no centre means the origin.
+    Ball {
+        center: Option<&'a [f64]>,
+        radius: f64,
+        p: f64,
+    },
+    /// `center + factor·z` for `‖z‖ ≤ 1`.
+    Ellipsoid {
+        center: &'a [f64],
+        factor: &'a nalgebra::DMatrix<f64>,
+    },
+    Simplex,
+    Spectraplex {
+        order: usize,
+    },
+    Budget {
+        budget: f64,
+    },
+    /// `matrix·u ≤ bound`.
+    Polytope {
+        matrix: &'a linalg::Csr,
+        bound: &'a [f64],
+    },
+    Other,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mirror {
+    Euclidean,
+    Entropy,
+    Spectahedron,
+}
+
+/// A set as declared, with the shape of its members.
+#[derive(Clone, Debug)]
+pub(crate) struct ShapedSet {
+    pub set: SetRef,
+    pub shape: Vec<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum SetError {
+    /// The position of the faulty parameter, and what is wrong with it.
+    Argument(usize, String),
+    /// Why no point is a member.
+    Empty(String),
+}
+
+/// Takes one argument for each parameter, and the shape in the declaration's brackets if it has any.
+pub(crate) type Constructor = fn(&[Option<Array>], Option<&[usize]>) -> Result<ShapedSet, SetError>;
+
+/// A set's entry in the registry, which the compiler, help, completion and the reference all read.
+pub(crate) struct SetEntry {
+    pub name: &'static str,
+    /// The names that arguments may be given by, in the order of their positions.
+    pub parameters: &'static [&'static str],
+    pub signature: &'static str,
+    pub summary: &'static str,
+    /// A whole model that runs with no data.
+    pub example: &'static str,
+    pub build: Constructor,
+}
+
+pub(crate) static SETS: &[SetEntry] = &[];
+
+/// The `p`-norm ball about the origin, for `1 ≤ p ≤ ∞`.
+pub(crate) fn ball(dim: usize, radius: f64, p: f64) -> SetRef {
+    todo!()
+}
+
+/// Bounds may be infinite.
+pub(crate) fn bounds(lower: Vec<f64>, upper: Vec<f64>) -> SetRef {
+    todo!()
+}
+
+pub(crate) fn simplex(dim: usize) -> SetRef {
+    todo!()
+}
+
+/// The intersection of convex sets of one dimension, as the simplest set that it equals.
+pub(crate) fn intersect(parts: Vec<SetRef>) -> Result<SetRef, SetError> {
+    todo!()
+}

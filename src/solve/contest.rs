@@ -1,0 +1,131 @@
+//! What every method shares during a solve: the referee, the limits and the record of progress.
+
+use crate::certify::{Evidence, Referee};
+use crate::program::Program;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+/// The state of a running solve. Values are those of the minimized objective.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Progress {
+    pub iteration: usize,
+    pub seconds: f64,
+    pub objective: Option<f64>,
+    pub bound: Option<f64>,
+    pub violation: Option<f64>,
+}
+
+/// One iteration's record, with the paper's terms where the method has them.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct TracePoint {
+    pub progress: Progress,
+    /// ε°, the adversary's regret.
+    pub noise_regret: Option<f64>,
+    /// ε•, the decision player's regret.
+    pub decision_regret: Option<f64>,
+    /// ϑ, the largest weighted average of a row.
+    pub theta: Option<f64>,
+}
+
+pub(crate) type ProgressCallback = Arc<dyn Fn(&Progress) + Send + Sync>;
+
+#[derive(Clone)]
+pub(crate) struct Settings {
+    pub tolerance: f64,
+    pub deadline: Option<Instant>,
+    pub max_iterations: Option<usize>,
+    pub seed: u64,
+    /// A previous answer. Its multipliers or duals are ignored when their length does not fit the program.
+    pub start: Option<Evidence>,
+    pub cancel: Option<Arc<AtomicBool>>,
+    pub progress: Option<ProgressCallback>,
+    /// Keep a record of every iteration.
+    pub trace: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            tolerance: 1e-6,
+            deadline: None,
+            max_iterations: None,
+            seed: 0,
+            start: None,
+            cancel: None,
+            progress: None,
+            trace: false,
+        }
+    }
+}
+
+/// Why a solve ended with no verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    Time,
+    Iterations,
+    /// The method could make no more progress.
+    Stalled,
+    Interrupted,
+}
+
+pub(crate) struct Contest<'a> {
+    pub program: &'a Program,
+    pub settings: &'a Settings,
+    pub referee: Referee<'a>,
+    pub iterations: usize,
+    pub trace: Vec<TracePoint>,
+    started: Instant,
+}
+
+impl<'a> Contest<'a> {
+    pub fn new(program: &'a Program, settings: &'a Settings) -> Self {
+        let referee = Referee::new(program, settings.tolerance);
+        Self { program, settings, referee, iterations: 0, trace: Vec::new(), started: Instant::now() }
+    }
+
+    /// Counts one iteration and returns its record, if records are kept.
+    pub fn tick(&mut self) -> Option<&mut TracePoint> {
+        self.iterations += 1;
+        if self.settings.progress.is_none() && !self.settings.trace {
+            return None;
+        }
+        let progress = self.progress();
+        if let Some(report) = &self.settings.progress {
+            report(&progress);
+        }
+        if !self.settings.trace {
+            return None;
+        }
+        self.trace.push(TracePoint { progress, ..TracePoint::default() });
+        self.trace.last_mut()
+    }
+
+    pub fn progress(&self) -> Progress {
+        let findings = &self.referee.findings;
+        Progress {
+            iteration: self.iterations,
+            seconds: self.started.elapsed().as_secs_f64(),
+            objective: findings.point.as_ref().map(|point| point.objective),
+            bound: findings.bound.as_ref().map(|bound| bound.value),
+            violation: findings.point.as_ref().map(|point| point.max_violation),
+        }
+    }
+
+    /// The limit that has been reached, if any.
+    pub fn limit(&self) -> Option<Stop> {
+        let settings = self.settings;
+        if settings.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            Some(Stop::Interrupted)
+        } else if settings.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Some(Stop::Time)
+        } else {
+            settings.max_iterations.filter(|&most| self.iterations >= most).map(|_| Stop::Iterations)
+        }
+    }
+
+    /// Whether the referee has a verdict or a limit has been reached.
+    pub fn is_over(&self) -> bool {
+        self.referee.verdict().is_some() || self.limit().is_some()
+    }
+}
