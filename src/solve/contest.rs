@@ -42,6 +42,8 @@ pub(crate) struct Settings {
     pub progress: Option<ProgressCallback>,
     /// Keep a record of every iteration.
     pub trace: bool,
+    /// Overrides for the learners of the paper's methods.
+    pub tuning: super::game::Tuning,
 }
 
 impl Default for Settings {
@@ -55,6 +57,7 @@ impl Default for Settings {
             cancel: None,
             progress: None,
             trace: false,
+            tuning: Default::default(),
         }
     }
 }

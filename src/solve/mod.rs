@@ -1,6 +1,7 @@
 //! The methods, and the registry that names them.
 
 mod contest;
+pub(crate) mod game;
 
 pub(crate) use contest::{Contest, Progress, Settings, Stop, TracePoint};
 

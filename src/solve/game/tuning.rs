@@ -1,0 +1,85 @@
+//! The user's overrides of what the structure would choose, and the registry of their names.
+
+/// Each `None` leaves the choice to the model's structure.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Tuning {
+    pub learner: Option<LearnerKind>,
+    pub step: Option<StepRule>,
+    pub weights: Option<Weights>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum LearnerKind {
+    Euclidean,
+    Entropy,
+    Spectahedron,
+    Coordinate,
+    Strong,
+    Newton,
+    Leader,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum StepRule {
+    #[default]
+    Adaptive,
+    Fixed,
+    LineSearch,
+}
+
+/// The weight θ of round `t` is proportional to `t` to this power.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Weights(pub f64);
+
+/// One value that an override can take.
+pub(crate) struct Choice<T> {
+    pub name: &'static str,
+    pub summary: &'static str,
+    pub value: T,
+}
+
+const fn choice<T>(name: &'static str, value: T, summary: &'static str) -> Choice<T> {
+    Choice { name, summary, value }
+}
+
+pub(crate) static LEARNERS: &[Choice<LearnerKind>] = &[
+    choice("euclidean", LearnerKind::Euclidean, "mirror descent in the Euclidean setup"),
+    choice("entropy", LearnerKind::Entropy, "mirror descent in the entropy setup"),
+    choice("spectahedron", LearnerKind::Spectahedron, "mirror descent in the spectahedron setup"),
+    choice("coordinate", LearnerKind::Coordinate, "gradient descent with a step for each entry"),
+    choice("strong", LearnerKind::Strong, "gradient descent with the 1/t steps of a strongly convex loss"),
+    choice("newton", LearnerKind::Newton, "the online Newton step"),
+    choice("leader", LearnerKind::Leader, "follow the perturbed leader"),
+];
+
+pub(crate) static STEP_RULES: &[Choice<StepRule>] = &[
+    choice("adaptive", StepRule::Adaptive, "steps from the gradients seen so far"),
+    choice("fixed", StepRule::Fixed, "the constant step of the paper's Theorem 2.1"),
+    choice("line-search", StepRule::LineSearch, "steps by Brent's line search, as in the paper's study"),
+];
+
+pub(crate) static WEIGHTS: &[Choice<Weights>] = &[
+    choice("uniform", Weights(0.0), "every round counts alike"),
+    choice("sqrt", Weights(0.5), "round t counts in proportion to √t"),
+    choice("linear", Weights(1.0), "round t counts in proportion to t"),
+    choice("quadratic", Weights(2.0), "round t counts in proportion to t²"),
+];
+
+impl<T: Copy + PartialEq> Choice<T> {
+    /// The value with the given name.
+    pub fn find(choices: &[Self], name: &str) -> Option<T> {
+        choices.iter().find(|choice| choice.name == name).map(|choice| choice.value)
+    }
+
+    /// The entry for a value; every value that a user or the structure can choose has one.
+    pub(super) fn of(choices: &'static [Self], value: T) -> &'static Self {
+        choices.iter().find(|choice| choice.value == value).unwrap_or(&choices[0])
+    }
+}
+
+impl Weights {
+    /// The weight of a run's `round`, counted from 1.
+    pub fn at(self, round: usize) -> f64 {
+        if self.0 == 0.0 { 1.0 } else { (round as f64).powf(self.0) }
+    }
+}
