@@ -3,6 +3,7 @@
 
 mod atoms;
 mod certify;
+mod compile;
 mod conic;
 mod data;
 mod diagnostic;
