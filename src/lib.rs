@@ -8,6 +8,7 @@ mod conic;
 mod data;
 mod diagnostic;
 mod linalg;
+mod lower;
 mod model;
 mod program;
 mod sets;

@@ -1,5 +1,9 @@
 //! The convex functions from which every row is built, a file each, and their registry.
 
+mod concave;
+
+pub(crate) use concave::concave;
+
 use crate::conic::{Affine, ConicModel, NoConicForm};
 use crate::linalg::{self, Curvature};
 use crate::sets::SetRef;

@@ -1,5 +1,27 @@
 //! The sets of the language, a file each, and their registry.
 
+mod arguments;
+mod ball;
+mod bounds;
+mod budget;
+mod chi2;
+mod choose;
+mod common;
+mod cvar;
+mod ellipsoid;
+mod kl;
+mod scattered;
+mod search;
+mod simplex;
+mod spectraplex;
+mod sphere;
+
+pub(crate) use ball::{ball, ball_about};
+pub(crate) use bounds::bounds;
+pub(crate) use ellipsoid::ellipsoid;
+pub(crate) use simplex::simplex;
+pub(crate) use spectraplex::spectraplex;
+
 use crate::conic::{Affine, ConicModel, NoConicForm};
 use crate::data::Array;
 use crate::linalg::{self, Curvature};
@@ -84,6 +106,11 @@ pub(crate) trait Set: std::fmt::Debug + Send + Sync {
         None
     }
 
+    /// Simpler sets whose intersection this is, if there are any.
+    fn parts(&self) -> Vec<SetRef> {
+        Vec::new()
+    }
+
     /// A random member.
     fn sample(&self, rng: &mut ChaCha8Rng) -> Vec<f64>;
 
@@ -166,21 +193,19 @@ pub(crate) struct SetEntry {
     pub build: Constructor,
 }
 
-pub(crate) static SETS: &[SetEntry] = &[];
-
-/// The `p`-norm ball about the origin, for `1 ≤ p ≤ ∞`.
-pub(crate) fn ball(dim: usize, radius: f64, p: f64) -> SetRef {
-    todo!()
-}
-
-/// Bounds may be infinite.
-pub(crate) fn bounds(lower: Vec<f64>, upper: Vec<f64>) -> SetRef {
-    todo!()
-}
-
-pub(crate) fn simplex(dim: usize) -> SetRef {
-    todo!()
-}
+pub(crate) static SETS: &[SetEntry] = &[
+    ball::ENTRY,
+    bounds::ENTRY,
+    simplex::ENTRY,
+    spectraplex::ENTRY,
+    ellipsoid::ENTRY,
+    budget::ENTRY,
+    kl::ENTRY,
+    chi2::ENTRY,
+    cvar::ENTRY,
+    sphere::ENTRY,
+    choose::ENTRY,
+];
 
 /// The intersection of convex sets of one dimension, as the simplest set that it equals.
 pub(crate) fn intersect(parts: Vec<SetRef>) -> Result<SetRef, SetError> {

@@ -1,0 +1,3 @@
+//! From the checked model to a program.
+
+pub(crate) mod conditions;

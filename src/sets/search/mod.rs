@@ -1,0 +1,11 @@
+//! The one-dimensional searches behind the sets' projections and worst cases.
+
+mod fill;
+mod level;
+mod root;
+mod scratch;
+
+pub(super) use fill::fill;
+pub(super) use level::{Level, Ramp};
+pub(super) use root::increasing_root;
+pub(super) use scratch::Scratch;

@@ -1,0 +1,44 @@
+//! Newton's method, kept inside a bracket.
+
+/// The root in `low..=high` of an increasing function that returns its value and slope.
+///
+/// Either end may be infinite. The function counts as zero within `tolerance`, and is last called at the result.
+pub(crate) fn increasing_root(
+    (mut low, mut high): (f64, f64),
+    start: f64,
+    tolerance: f64,
+    mut function: impl FnMut(f64) -> (f64, f64),
+) -> f64 {
+    let (mut x, mut last_step) = (start, f64::INFINITY);
+    for calls_left in (0..200).rev() {
+        let (value, slope) = function(x);
+        if value.abs() <= tolerance || value.is_nan() || calls_left == 0 {
+            break;
+        }
+        *(if value < 0.0 { &mut low } else { &mut high }) = x;
+        let newton = x - value / slope;
+        if slope.is_finite() && (newton - x).abs() <= f64::EPSILON * x.abs() {
+            break;
+        }
+        let slow = (high - low).is_finite() && (newton - x).abs() > 0.7 * last_step;
+        let next = if low < newton && newton < high && !slow { newton } else { between(low, high) };
+        if next <= low || next >= high {
+            break;
+        }
+        (last_step, x) = ((next - x).abs(), next);
+    }
+    x
+}
+
+/// A point inside the bracket, which halves the orders of magnitude when it spans many.
+fn between(low: f64, high: f64) -> f64 {
+    if high == f64::INFINITY {
+        if low > 0.0 { 8.0 * low } else { 0.5 * low + 1.0 }
+    } else if low == f64::NEG_INFINITY {
+        -between(-high, f64::INFINITY)
+    } else if low > 0.0 && high > 8.0 * low {
+        low.sqrt() * high.sqrt()
+    } else {
+        low + 0.5 * (high - low)
+    }
+}
