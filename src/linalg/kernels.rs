@@ -6,7 +6,24 @@ use pulp::{Arch, Simd, WithSimd};
 const SHORT: usize = 12;
 
 #[inline(always)]
-pub(crate) fn simd_dot<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
+fn simd_dot<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
+    simd_dot_by(simd, a, b, |lanes| lanes, |entry| entry)
+}
+
+#[inline(always)]
+fn simd_axpy<S: Simd>(simd: S, weight: f64, x: &[f64], sum: &mut [f64]) {
+    simd_axpy_by(simd, weight, x, sum, |lanes| lanes, |entry| entry);
+}
+
+/// A dot product in which each entry of `a` goes through a function, given for lanes and for single entries.
+#[inline(always)]
+pub(crate) fn simd_dot_by<S: Simd>(
+    simd: S,
+    a: &[f64],
+    b: &[f64],
+    lanes: impl Fn(S::f64s) -> S::f64s,
+    single: impl Fn(f64) -> f64,
+) -> f64 {
     let (a_head, a_tail) = S::as_simd_f64s(a);
     let (b_head, b_tail) = S::as_simd_f64s(b);
     let (a_fours, a_rest) = pulp::as_arrays::<4, _>(a_head);
@@ -14,26 +31,34 @@ pub(crate) fn simd_dot<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
     let mut sums = [simd.splat_f64s(0.0); 4];
     for (a, b) in a_fours.iter().zip(b_fours) {
         for lane in 0..4 {
-            sums[lane] = simd.mul_add_e_f64s(a[lane], b[lane], sums[lane]);
+            sums[lane] = simd.mul_add_e_f64s(lanes(a[lane]), b[lane], sums[lane]);
         }
     }
     for (&a, &b) in a_rest.iter().zip(b_rest) {
-        sums[0] = simd.mul_add_e_f64s(a, b, sums[0]);
+        sums[0] = simd.mul_add_e_f64s(lanes(a), b, sums[0]);
     }
     let total = simd.add_f64s(simd.add_f64s(sums[0], sums[1]), simd.add_f64s(sums[2], sums[3]));
-    simd.reduce_sum_f64s(total) + a_tail.iter().zip(b_tail).map(|(a, b)| a * b).sum::<f64>()
+    simd.reduce_sum_f64s(total) + a_tail.iter().zip(b_tail).map(|(&a, b)| single(a) * b).sum::<f64>()
 }
 
+/// `sum += weight · f(x)`, with `f` given as for [`simd_dot_by`].
 #[inline(always)]
-pub(crate) fn simd_axpy<S: Simd>(simd: S, weight: f64, x: &[f64], sum: &mut [f64]) {
+pub(crate) fn simd_axpy_by<S: Simd>(
+    simd: S,
+    weight: f64,
+    x: &[f64],
+    sum: &mut [f64],
+    lanes: impl Fn(S::f64s) -> S::f64s,
+    single: impl Fn(f64) -> f64,
+) {
     let (x_head, x_tail) = S::as_simd_f64s(x);
     let (sum_head, sum_tail) = S::as_mut_simd_f64s(sum);
     let weights = simd.splat_f64s(weight);
     for (sum, &x) in sum_head.iter_mut().zip(x_head) {
-        *sum = simd.mul_add_e_f64s(weights, x, *sum);
+        *sum = simd.mul_add_e_f64s(weights, lanes(x), *sum);
     }
     for (sum, x) in sum_tail.iter_mut().zip(x_tail) {
-        *sum += weight * x;
+        *sum += weight * single(*x);
     }
 }
 
@@ -95,4 +120,49 @@ pub(crate) fn max_norm(x: &[f64]) -> f64 {
 #[inline]
 pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()
+}
+
+struct Gram<'a>(&'a [f64], usize, &'a mut [f64]);
+
+impl WithSimd for Gram<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Gram(matrix, rows, product) = self;
+        let width = matrix.len() / rows;
+        for i in 0..rows {
+            for j in 0..=i {
+                let entry = simd_dot(simd, &matrix[i * width..(i + 1) * width], &matrix[j * width..(j + 1) * width]);
+                (product[i * rows + j], product[j * rows + i]) = (entry, entry);
+            }
+        }
+    }
+}
+
+/// Writes `M Mᵀ` for a row-major `M`.
+pub(crate) fn gram(matrix: &[f64], rows: usize, product: &mut [f64]) {
+    Arch::new().dispatch(Gram(matrix, rows, product));
+}
+
+struct AddProduct<'a>(f64, &'a [f64], usize, &'a [f64], &'a mut [f64]);
+
+impl WithSimd for AddProduct<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let AddProduct(weight, square, order, matrix, sum) = self;
+        let width = (matrix.len() / order).max(1);
+        for (weights, sum) in square.chunks_exact(order).zip(sum.chunks_exact_mut(width)) {
+            for (entry, row) in weights.iter().zip(matrix.chunks_exact(width)) {
+                simd_axpy(simd, weight * entry, row, sum);
+            }
+        }
+    }
+}
+
+/// `sum += weight · S M` for a small square `S`, all row-major.
+pub(crate) fn add_product(weight: f64, square: &[f64], order: usize, matrix: &[f64], sum: &mut [f64]) {
+    Arch::new().dispatch(AddProduct(weight, square, order, matrix, sum));
 }

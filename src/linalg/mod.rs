@@ -1,11 +1,13 @@
 //! Storage and numerical kernels. Knows nothing of the rest of the crate.
 
 mod curvature;
+mod eigen;
 mod kernels;
 mod sparse;
 mod values;
 
 pub(crate) use curvature::Curvature;
+pub(crate) use eigen::SmallEigen;
 pub(crate) use kernels::*;
 pub(crate) use sparse::Csr;
 pub(crate) use values::Values;

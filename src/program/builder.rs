@@ -37,6 +37,7 @@ impl ProgramBuilder {
             rows: Vec::new(),
             objective: None,
             dual_len: 0,
+            units: Default::default(),
         };
         Self { program, known_atoms: FxHashMap::default() }
     }
@@ -98,11 +99,7 @@ impl ProgramBuilder {
 
     /// Adds a form that is only evaluated, and returns its index.
     pub fn form(&mut self, form: &Form) -> usize {
-        let operator = &mut self.program.operator;
-        operator.constants.push(form.constant);
-        operator.runs.extend(form.runs.iter().filter(|run| run.scale != 0.0).cloned());
-        operator.run_starts.push(operator.runs.len() as u32);
-        operator.sparse.push_row(form.entries.iter().copied().filter(|entry| entry.1 != 0.0));
+        self.program.operator.push(form.constant, &form.runs, &form.entries);
         self.program.links.push_row(form.links.iter().copied().filter(|link| link.1 != 0.0));
         self.program.forms() - 1
     }

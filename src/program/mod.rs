@@ -8,13 +8,16 @@
 
 mod builder;
 mod domain;
+mod implied;
 mod operator;
+mod passes;
 mod sweep;
 mod units;
 
 pub(crate) use builder::{Form, ProgramBuilder};
 pub(crate) use domain::{Block, Domain};
 pub(crate) use operator::{Operator, Run};
+pub(crate) use passes::{Absolute, Plain, Squared};
 pub(crate) use sweep::{Adjoint, State};
 pub(crate) use units::Units;
 
@@ -35,6 +38,7 @@ pub(crate) struct Program {
     pub rows: Vec<Row>,
     pub objective: Option<usize>,
     pub dual_len: usize,
+    units: std::sync::OnceLock<Units>,
 }
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,6 @@
 //! The packed affine map from the decisions to the forms.
 
-use crate::linalg::{self, Csr, Values};
+use crate::linalg::{Csr, Values};
 
 /// Coefficients `scale · values` on consecutive decisions; the values stay in the user's array.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,11 +24,29 @@ pub(crate) struct Operator {
     pub sparse: Csr,
     pub(super) runs: Vec<Run>,
     pub(super) run_starts: Vec<u32>,
+    /// How many dense coefficients come before each run, and last how many there are.
+    pub(super) dense_starts: Vec<usize>,
 }
 
 impl Operator {
     pub(super) fn new() -> Self {
-        Self { constants: Vec::new(), sparse: Csr::new(0), runs: Vec::new(), run_starts: vec![0] }
+        Self {
+            constants: Vec::new(),
+            sparse: Csr::new(0),
+            runs: Vec::new(),
+            run_starts: vec![0],
+            dense_starts: vec![0],
+        }
+    }
+
+    pub(super) fn push(&mut self, constant: f64, runs: &[Run], entries: &[(u32, f64)]) {
+        self.constants.push(constant);
+        for run in runs.iter().filter(|run| run.scale != 0.0) {
+            self.dense_starts.push(self.dense_entries() + run.values.len());
+            self.runs.push(run.clone());
+        }
+        self.run_starts.push(self.runs.len() as u32);
+        self.sparse.push_row(entries.iter().copied().filter(|entry| entry.1 != 0.0));
     }
 
     #[inline]
@@ -42,27 +60,23 @@ impl Operator {
         dense.chain(self.sparse.entries(form))
     }
 
+    /// How many coefficients a form stores.
+    #[inline]
+    pub fn length(&self, form: usize) -> usize {
+        self.entries_before(form + 1) - self.entries_before(form)
+    }
+
+    #[inline]
+    pub(super) fn entries_before(&self, form: usize) -> usize {
+        self.dense_starts[self.run_starts[form] as usize] + self.sparse.starts[form]
+    }
+
     pub fn dense_entries(&self) -> usize {
-        self.runs.iter().map(|run| run.values.len()).sum()
+        self.dense_starts[self.runs.len()]
     }
 
-    /// Writes each form's value, constant included.
-    pub fn apply(&self, x: &[f64], forms: &mut [f64]) {
-        for (form, value) in forms.iter_mut().enumerate() {
-            let dense: f64 =
-                self.runs(form).iter().map(|run| run.scale * linalg::dot(&run.values, &x[run.columns()])).sum();
-            *value = self.constants[form] + dense + self.sparse.row_dot(form, x);
-        }
-    }
-
-    /// Writes the weighted sum of the forms' coefficients.
-    pub fn apply_transpose(&self, weights: &[f64], sum: &mut [f64]) {
-        sum.fill(0.0);
-        for (form, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
-            for run in self.runs(form) {
-                linalg::axpy(weight * run.scale, &run.values, &mut sum[run.columns()]);
-            }
-            self.sparse.add_row_to(form, weight, sum);
-        }
+    /// How many coefficients are stored, dense or sparse.
+    pub fn stored_entries(&self) -> usize {
+        self.dense_entries() + self.sparse.values.len()
     }
 }

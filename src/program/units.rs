@@ -1,6 +1,11 @@
 //! Natural sizes for the decisions and the forms, which move with any rescaling of the model.
+//!
+//! The decisions' units are found by equilibration: within each row, the objective and each node's arguments, the
+//! terms should be alike in size, and together about as large as the constant.
 
-use super::Program;
+use super::{Absolute, Program, Squared};
+use crate::linalg;
+use std::ops::Range;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Units {
@@ -10,8 +15,169 @@ pub(crate) struct Units {
     pub forms: Vec<f64>,
 }
 
+/// Equilibration reads about this many coefficients in all, so large data gets few rounds.
+const READING_BUDGET: usize = 1_000_000;
+const MOST_ROUNDS: usize = 24;
+
 impl Program {
-    pub fn units(&self) -> Units {
-        Units { variables: vec![1.0; self.variables()], forms: vec![1.0; self.forms()] }
+    /// Computed on first use.
+    pub fn units(&self) -> &Units {
+        self.units.get_or_init(|| {
+            let mut balance = Balance::new(self);
+            let least = usize::from(!self.domain.is_bounded()) * 2;
+            for _ in 0..(READING_BUDGET / (self.operator.stored_entries() + self.forms() + 1)).clamp(least, MOST_ROUNDS)
+            {
+                balance.round();
+            }
+            balance.finish()
+        })
     }
+
+    /// The size of the terms that each form adds up, when the decisions have the given sizes.
+    pub fn magnitudes(&self, sizes: &[f64]) -> Vec<f64> {
+        let mut forms = vec![0.0; self.forms()];
+        self.operator.multiply(Absolute, sizes, &mut forms);
+        forms.iter_mut().zip(&self.operator.constants).for_each(|(form, constant)| *form += constant.abs());
+        forms
+    }
+
+    /// Visits the forms in order, after the nodes that they read. `form(index, outputs)` gives a form's value and
+    /// `node(index, arguments)` a node's output.
+    pub fn propagate(
+        &self,
+        forms: &mut [f64],
+        mut form: impl FnMut(usize, f64, &[f64]) -> f64,
+        mut node: impl FnMut(usize, &[f64]) -> f64,
+    ) {
+        let mut outputs = Vec::with_capacity(self.nodes.len());
+        let mut done = 0;
+        for index in 0..=self.nodes.len() {
+            let args = self.nodes.get(index).map(|node| node.args.clone());
+            let end = args.as_ref().map_or(self.forms(), |args| args.end);
+            (done..end).for_each(|k| forms[k] = form(k, forms[k], &outputs));
+            done = end;
+            outputs.extend(args.map(|args| node(index, &forms[args])));
+        }
+    }
+
+    /// The runs of forms that share one scale.
+    fn groups(&self) -> impl Iterator<Item = Range<usize>> + '_ {
+        let single = self.rows.iter().map(|row| row.form).chain(self.objective).map(|form| form..form + 1);
+        self.nodes.iter().map(|node| node.args.clone()).chain(single)
+    }
+}
+
+struct Balance<'a> {
+    program: &'a Program,
+    units: Vec<f64>,
+    /// The least and the greatest unit that the domain allows.
+    limits: Vec<(f64, f64)>,
+    /// How many coefficients each decision has.
+    counts: Vec<f64>,
+    /// For each form, the sum of the squares of its terms in the decisions.
+    direct: Vec<f64>,
+    /// The same for its terms in the nodes' outputs.
+    linked: Vec<f64>,
+}
+
+impl<'a> Balance<'a> {
+    fn new(program: &'a Program) -> Self {
+        let domain = &program.domain;
+        let mut limits: Vec<(f64, f64)> = (domain.lower.iter().zip(&domain.upper))
+            .map(|(&lower, &upper)| (lower.max(-upper).max(0.0), lower.abs().max(upper.abs())))
+            .collect();
+        for block in &domain.blocks {
+            let spread = block.set.spread();
+            for (limit, center) in limits[block.entries.clone()].iter_mut().zip(block.set.center()) {
+                *limit = (center.abs().max(limit.0), center.abs().max(spread));
+            }
+        }
+        limits.iter_mut().filter(|limit| limit.1 == 0.0).for_each(|limit| limit.1 = f64::INFINITY);
+        let units = limits.iter().map(|&(least, most)| if most < 1e9 { most } else { least.max(1.0) }).collect();
+        let forms = vec![0.0; program.forms()];
+        Self { program, units, limits, counts: Vec::new(), direct: forms.clone(), linked: forms }
+    }
+
+    /// Measures every form at the current units, and returns each one's size with its constant.
+    fn measure(&mut self) -> Vec<f64> {
+        let program = self.program;
+        let squares: Vec<f64> = self.units.iter().map(|unit| unit * unit).collect();
+        program.operator.multiply(Squared, &squares, &mut self.direct);
+        let mut sizes = self.direct.clone();
+        let size = |form: usize, direct: f64, outputs: &[f64]| {
+            let linked: f64 = program.links.entries(form).map(|(node, weight)| weight.abs() * outputs[node]).sum();
+            self.linked[form] = linked * linked;
+            direct.sqrt() + linked + program.operator.constants[form].abs()
+        };
+        program.propagate(&mut sizes, size, |node, args| {
+            // Tempered, since `exp` of a rough size says nothing of its value at the optimum.
+            let largest = linalg::max_norm(args).max(1.0);
+            program.atom(&program.nodes[node]).magnitude(args).min(args.len() as f64 * largest.powi(4)).min(1e100)
+        });
+        sizes
+    }
+
+    fn round(&mut self) {
+        let (program, operator) = (self.program, &self.program.operator);
+        self.measure();
+        let mut weights = vec![0.0; program.forms()];
+        let mut misfits = Vec::new();
+        for group in program.groups() {
+            let total = |squares: &[f64]| squares[group.clone()].iter().sum::<f64>();
+            let (direct, linked) = (total(&self.direct), total(&self.linked));
+            let constants = &operator.constants[group.clone()];
+            let constant = if program.objective == Some(group.start) { 0.0 } else { linalg::dot(constants, constants) };
+            if constant > 0.0 && direct + linked > 0.0 {
+                misfits.push(constant / (direct + linked));
+            }
+            let wanted = if constant + linked > 0.0 { direct.sqrt() * (constant + linked).sqrt() } else { direct };
+            if wanted > 0.0 {
+                let terms = operator.entries_before(group.end) - operator.entries_before(group.start);
+                weights[group].fill(terms as f64 / wanted);
+            }
+        }
+        let mut loads = vec![0.0; self.units.len()];
+        operator.multiply_transpose(Squared, &weights, &mut loads);
+        let common = median(&mut misfits).map_or(1.0, |misfit| misfit.powf(0.125));
+        self.count_coefficients();
+        for (j, unit) in self.units.iter_mut().enumerate() {
+            let balanced = common * (self.counts[j] / loads[j]).sqrt();
+            if balanced.is_normal() {
+                *unit = balanced.clamp(1e-30, 1e30).min(self.limits[j].1).max(self.limits[j].0);
+            }
+        }
+    }
+
+    fn count_coefficients(&mut self) {
+        if !self.counts.is_empty() {
+            return;
+        }
+        let operator = &self.program.operator;
+        self.counts = vec![0.0; self.units.len() + 1];
+        for run in &operator.runs {
+            self.counts[run.columns().start] += 1.0;
+            self.counts[run.columns().end] -= 1.0;
+        }
+        (1..self.counts.len()).for_each(|j| self.counts[j] += self.counts[j - 1]);
+        operator.sparse.indices.iter().for_each(|&j| self.counts[j as usize] += 1.0);
+    }
+
+    fn finish(mut self) -> Units {
+        let sizes = self.measure();
+        let varying = self.direct.iter().zip(&self.linked).map(|(direct, linked)| direct.sqrt() + linked.sqrt());
+        let usable = |size: &f64| size.is_normal();
+        let mut forms: Vec<f64> =
+            varying.zip(sizes).map(|(varying, size)| [varying, size].into_iter().find(usable).unwrap_or(0.0)).collect();
+        // A form that is identically zero takes the size of its neighbours.
+        for group in self.program.groups() {
+            let typical = Some(linalg::norm(&forms[group.clone()]) / (group.len() as f64).sqrt()).filter(usable);
+            forms[group].iter_mut().filter(|unit| **unit == 0.0).for_each(|unit| *unit = typical.unwrap_or(1.0));
+        }
+        forms.iter_mut().filter(|unit| **unit == 0.0).for_each(|unit| *unit = 1.0);
+        Units { variables: self.units, forms }
+    }
+}
+
+fn median(values: &mut [f64]) -> Option<f64> {
+    (!values.is_empty()).then(|| *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1)
 }

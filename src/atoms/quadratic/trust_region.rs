@@ -1,0 +1,39 @@
+//! The exact maximum of a quadratic over the unit ball.
+
+use crate::linalg::{self, SmallEigen};
+
+/// Writes the `u` that maximizes `(1, u)ᵀ G (1, u)` over `‖u‖ ≤ 1`; `G` is row-major of order `u.len() + 1`.
+pub(super) fn maximize(gram: &[f64], eigen: &mut SmallEigen, along: &mut Vec<f64>, u: &mut [f64]) {
+    let order = u.len() + 1;
+    eigen.decompose(u.len(), |i, j| gram[(i + 1) * order + j + 1]);
+    along.clear();
+    along.extend((0..u.len()).map(|k| linalg::dot(eigen.vector(k), &gram[1..order])));
+    let top = eigen.top();
+    let largest = eigen.values[top];
+    // The maximizer has coordinates along[k]/(excess + gap k), where the ball's multiplier is largest + excess.
+    // Working in the excess keeps full relative precision next to the hard case.
+    let gap = |k: usize| largest - eigen.values[k];
+    let coordinate = |k: usize, excess: f64| if along[k] == 0.0 { 0.0 } else { along[k] / (excess + gap(k)) };
+    let mut excess = (0..u.len()).map(|k| along[k].abs() - gap(k)).fold((-largest).max(0.0), f64::max);
+    // Newton's method on 1/‖u‖ rises to the root from the left without overshooting.
+    for _ in 0..100 {
+        let squares: f64 = (0..u.len()).map(|k| coordinate(k, excess).powi(2)).sum();
+        if squares <= 1.0 + 4.0 * f64::EPSILON || !squares.is_finite() {
+            break;
+        }
+        let fall: f64 =
+            (0..u.len()).filter(|&k| along[k] != 0.0).map(|k| coordinate(k, excess).powi(2) / (excess + gap(k))).sum();
+        excess += (squares.sqrt() - 1.0) * squares / fall;
+    }
+    u.fill(0.0);
+    for k in 0..u.len() {
+        linalg::axpy(coordinate(k, excess), eigen.vector(k), u);
+    }
+    let squares = linalg::dot(u, u);
+    if squares > 1.0 {
+        linalg::scale(1.0 / squares.sqrt(), u);
+    } else if excess == 0.0 && largest > 0.0 {
+        // The hard case: no pull along the top eigenvector, which takes up the rest of the radius.
+        linalg::axpy((1.0 - squares).sqrt(), eigen.vector(top), u);
+    }
+}

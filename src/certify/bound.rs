@@ -1,0 +1,167 @@
+//! The lower side: weak duality, from admitted duals alone.
+//!
+//! With every node at its dual's payoff, the Lagrangian is convex and lies below the objective on the feasible
+//! set. So does its tangent at any point, and the tangent's minimum over the domain is a bound.
+
+use super::{CheckedBound, Evidence, extents};
+use crate::linalg;
+use crate::program::{Absolute, Adjoint, Program, State};
+use std::sync::OnceLock;
+
+/// A bound this many extents away is treated like none, since rounding times the distance would swamp the gap.
+const FAR: f64 = 1e3;
+/// An unproved infeasibility must hold for points this many times larger than the decisions' extents.
+const INFEASIBLE_REACH: f64 = 1e7;
+
+pub(super) struct Bounder<'a> {
+    program: &'a Program,
+    tolerance: f64,
+    implied: OnceLock<(Vec<f64>, Vec<f64>)>,
+}
+
+/// The Lagrangian's tangent at the evidence's point.
+struct Tangent {
+    evidence: Evidence,
+    value: f64,
+    adjoint: Adjoint,
+    /// The size of the terms that add up to the value.
+    terms: f64,
+}
+
+/// How far the tangent falls over the domain.
+#[derive(Default)]
+struct Fall {
+    /// Over blocks and towards bounds that are near.
+    near: f64,
+    /// Towards far or implied bounds; infinite if one is missing.
+    far: f64,
+    /// The far slopes times the extents, or `None` if one of them is too large to be a residual.
+    residual: Option<f64>,
+}
+
+impl<'a> Bounder<'a> {
+    pub fn new(program: &'a Program, tolerance: f64) -> Self {
+        Self { program, tolerance, implied: OnceLock::new() }
+    }
+
+    pub fn objective_bound(&self, evidence: &Evidence) -> Option<CheckedBound> {
+        let unit = self.program.units().forms[self.program.objective?];
+        let tangent = self.tangent(evidence, 1.0)?;
+        let fall = self.fall(&tangent, (1e-2 * self.tolerance).clamp(1e-10, 1e-6), unit);
+        let base = tangent.value - fall.near - 4.0 * f64::EPSILON * tangent.terms;
+        let (value, certified) = match fall.residual {
+            Some(residual) if fall.far > residual + 0.1 * self.tolerance * base.abs() => (base - residual, false),
+            _ => (base - fall.far, true),
+        };
+        value.is_finite().then_some(CheckedBound { value, certified, evidence: tangent.evidence })
+    }
+
+    pub fn infeasibility(&self, evidence: &Evidence) -> Option<CheckedBound> {
+        let mut evidence = evidence.clone();
+        let largest = linalg::max_norm(&evidence.multipliers);
+        linalg::scale(1.0 / largest, &mut evidence.multipliers);
+        let tangent = self.tangent(&evidence, 0.0)?;
+        let fall = self.fall(&tangent, 1e-8, 0.1 * tangent.value.abs());
+        let margin = 1e-11 * tangent.terms;
+        let base = tangent.value - fall.near;
+        let (value, certified) = match fall.residual {
+            _ if base - fall.far > margin => (base - fall.far, true),
+            Some(residual) if base > 1e2 * margin && base > INFEASIBLE_REACH * residual => (base - residual, false),
+            _ => return None,
+        };
+        Some(CheckedBound { value, certified, evidence: tangent.evidence })
+    }
+
+    /// `None` if the evidence is malformed, or would weigh a convex node negatively.
+    fn tangent(&self, evidence: &Evidence, objective_weight: f64) -> Option<Tangent> {
+        let program = self.program;
+        let fits =
+            |values: &[f64], length: usize| values.len() == length && values.iter().all(|value| value.is_finite());
+        let Evidence { point, multipliers, duals } = evidence;
+        if !(fits(point, program.variables()) && fits(multipliers, program.rows.len()) && fits(duals, program.dual_len))
+        {
+            return None;
+        }
+        let admitted = program.rows.iter().zip(multipliers).map(|(row, &m)| if row.equality { m } else { m.max(0.0) });
+        let multipliers: Vec<f64> = admitted.collect();
+        let mut state =
+            State { forms: vec![0.0; program.forms()], outputs: vec![0.0; program.nodes.len()], duals: duals.clone() };
+        program.forward(point, &mut state, |_, atom, args, dual| {
+            atom.admit(dual);
+            atom.payoff(dual, args)
+        });
+        let mut adjoint = Adjoint::new(program);
+        program.backward(&state, objective_weight, &multipliers, &mut adjoint);
+        if !self.is_convex(&adjoint) {
+            return None;
+        }
+        let tops = program.rows.iter().map(|row| row.form).chain(program.objective);
+        let value = tops.map(|form| adjoint.forms[form] * state.forms[form]).sum();
+        let sizes =
+            state.forms.iter().zip(&program.operator.constants).map(|(value, constant)| value.abs() + constant.abs());
+        let terms = sizes.zip(&adjoint.forms).map(|(size, weight)| size * weight.abs()).sum();
+        let evidence = Evidence { point: point.clone(), multipliers, duals: state.duals };
+        (f64::is_finite(value) && fits(&adjoint.gradient, point.len())).then_some(Tangent {
+            evidence,
+            value,
+            adjoint,
+            terms,
+        })
+    }
+
+    /// Whether every node's weight is nonnegative, up to the rounding of the sum that it is.
+    fn is_convex(&self, adjoint: &Adjoint) -> bool {
+        if adjoint.outputs.iter().all(|&weight| weight >= 0.0) {
+            return true;
+        }
+        let mut sizes = vec![0.0; adjoint.outputs.len()];
+        for (form, weight) in adjoint.forms.iter().enumerate() {
+            self.program.links.entries(form).for_each(|(node, link)| sizes[node] += (weight * link).abs());
+        }
+        let largest = linalg::max_norm(&adjoint.outputs);
+        adjoint.outputs.iter().zip(sizes).all(|(&weight, size)| weight >= -1e-9 * size - 1e-12 * largest)
+    }
+
+    /// A slope is a residual when it is within `share` of its own terms, or moves the value by at most `share`
+    /// of `unit` over its decision's extent.
+    fn fall(&self, tangent: &Tangent, share: f64, unit: f64) -> Fall {
+        let domain = &self.program.domain;
+        let (x, slopes) = (&tangent.evidence.point, &tangent.adjoint.gradient);
+        let mut fall = Fall { residual: Some(0.0), ..Fall::default() };
+        for block in &domain.blocks {
+            let downhill: Vec<f64> = slopes[block.entries.clone()].iter().map(|slope| -slope).collect();
+            let best = block.set.maximize(&downhill, &mut vec![0.0; downhill.len()]);
+            fall.near += best - linalg::dot(&downhill, &x[block.entries.clone()]);
+        }
+        let extents = extents(self.program, x, 1.0);
+        let distance =
+            |j: usize, lower: &[f64], upper: &[f64]| if slopes[j] > 0.0 { x[j] - lower[j] } else { upper[j] - x[j] };
+        let mut open = Vec::new();
+        for j in domain.intervals().flatten().filter(|&j| slopes[j] != 0.0) {
+            let mut length = distance(j, &domain.lower, &domain.upper);
+            if length.is_infinite() {
+                let (lower, upper) = self.implied.get_or_init(|| self.program.implied_bounds());
+                length = distance(j, lower, upper);
+            }
+            if length <= FAR * extents[j] { fall.near += slopes[j].abs() * length } else { open.push((j, length)) }
+        }
+        if open.is_empty() {
+            return fall;
+        }
+        let weights: Vec<f64> = tangent.adjoint.forms.iter().map(|weight| weight.abs()).collect();
+        let mut terms = vec![0.0; x.len()];
+        self.program.operator.multiply_transpose(Absolute, &weights, &mut terms);
+        for (j, length) in open {
+            let slope = slopes[j].abs();
+            if slope <= share * (terms[j] + unit / extents[j]) {
+                fall.far += slope * length;
+                fall.residual = fall.residual.map(|residual| residual + slope * extents[j]);
+            } else if length.is_finite() {
+                fall.near += slope * length;
+            } else {
+                (fall.far, fall.residual) = (f64::INFINITY, None);
+            }
+        }
+        fall
+    }
+}

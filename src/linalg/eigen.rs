@@ -1,0 +1,182 @@
+//! Eigenvalues of small symmetric matrices, without allocating.
+//!
+//! The engine decomposes matrices of order 10 to 20 thousands of times a second, where nalgebra's
+//! allocations cost as much as the arithmetic. The method is Householder reduction, then implicit QL.
+
+/// A decomposition and the room to compute the next one.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SmallEigen {
+    /// In no particular order.
+    pub values: Vec<f64>,
+    vectors: Vec<f64>,
+    reflectors: Vec<f64>,
+    coupling: Vec<f64>,
+    work: Vec<f64>,
+}
+
+const MOST_SWEEPS: usize = 60;
+
+impl SmallEigen {
+    /// The unit eigenvector of `values[index]`.
+    #[inline]
+    pub fn vector(&self, index: usize) -> &[f64] {
+        let order = self.values.len();
+        &self.vectors[index * order..(index + 1) * order]
+    }
+
+    /// The index of the largest eigenvalue.
+    pub fn top(&self) -> usize {
+        (0..self.values.len()).max_by(|&a, &b| self.values[a].total_cmp(&self.values[b])).unwrap_or(0)
+    }
+
+    /// Decomposes the symmetric matrix with the given entries.
+    pub fn decompose(&mut self, order: usize, entry: impl Fn(usize, usize) -> f64) {
+        self.reflectors.clear();
+        for row in 0..order {
+            self.reflectors.extend((0..order).map(|column| entry(row, column)));
+        }
+        // At unit scale no square below overflows or underflows to any effect.
+        let size = super::max_norm(&self.reflectors).max(f64::MIN_POSITIVE);
+        super::scale(1.0 / size, &mut self.reflectors);
+        for buffer in [&mut self.values, &mut self.coupling, &mut self.work] {
+            buffer.clear();
+            buffer.resize(order, 0.0);
+        }
+        pulp::Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                self.tridiagonalize(order);
+                self.gather_reflectors(order);
+                self.diagonalize(order);
+            },
+        );
+        super::scale(size, &mut self.values);
+    }
+
+    /// Leaves reflector `k`, scaled so that the reflection is `I − v vᵀ`, right of the diagonal in row `k`.
+    #[inline(always)]
+    fn tridiagonalize(&mut self, order: usize) {
+        for k in 0..order {
+            let (above, below) = self.reflectors.split_at_mut((k + 1) * order);
+            self.values[k] = above[k * order + k];
+            let v = &mut above[k * order + k + 1..];
+            let squares: f64 = v.iter().map(|entry| entry * entry).sum();
+            if squares < 1e-200 {
+                v.fill(0.0);
+                continue;
+            }
+            let length = squares.sqrt().copysign(v[0]);
+            self.coupling[k] = -length;
+            v[0] += length;
+            super::scale(1.0 / (length * v[0]).sqrt(), v);
+            let p = &mut self.work[..v.len()];
+            p.fill(0.0);
+            for (row, &weight) in below.chunks_exact(order).zip(&*v) {
+                p.iter_mut().zip(&row[k + 1..]).for_each(|(p, entry)| *p += weight * entry);
+            }
+            let half: f64 = 0.5 * p.iter().zip(&*v).map(|(p, v)| p * v).sum::<f64>();
+            p.iter_mut().zip(&*v).for_each(|(p, v)| *p -= half * v);
+            for ((row, &v_row), &p_row) in below.chunks_exact_mut(order).zip(&*v).zip(&*p) {
+                for ((entry, v), p) in row[k + 1..].iter_mut().zip(&*v).zip(&*p) {
+                    *entry -= v_row * p + p_row * v;
+                }
+            }
+        }
+    }
+
+    /// Sets `vectors` to the product of the reflections, last first.
+    #[inline(always)]
+    fn gather_reflectors(&mut self, order: usize) {
+        self.vectors.clear();
+        self.vectors.resize(order * order, 0.0);
+        self.vectors.iter_mut().step_by(order + 1).for_each(|entry| *entry = 1.0);
+        for k in 0..order.saturating_sub(1) {
+            let v = &self.reflectors[k * order + k + 1..(k + 1) * order];
+            let rows = &mut self.vectors[(k + 1) * order..];
+            self.work.fill(0.0);
+            for (row, &weight) in rows.chunks_exact(order).zip(v) {
+                self.work.iter_mut().zip(row).for_each(|(sum, entry)| *sum += weight * entry);
+            }
+            for (row, &weight) in rows.chunks_exact_mut(order).zip(v) {
+                row.iter_mut().zip(&self.work).for_each(|(entry, sum)| *entry -= weight * sum);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn diagonalize(&mut self, order: usize) {
+        for first in 0..order {
+            for _ in 0..MOST_SWEEPS {
+                let last =
+                    (first..order - 1).find(|&k| self.coupling[k].abs() <= 0.25 * f64::EPSILON).unwrap_or(order - 1);
+                if last == first {
+                    break;
+                }
+                self.sweep(order, first, last);
+            }
+        }
+    }
+
+    /// One implicit QL step with Wilkinson's shift on the block `first..=last`.
+    #[inline(always)]
+    fn sweep(&mut self, order: usize, first: usize, last: usize) {
+        let (diagonal, coupling) = (&mut self.values, &mut self.coupling);
+        let ratio = (diagonal[first + 1] - diagonal[first]) / (2.0 * coupling[first]);
+        let shift = diagonal[first] - coupling[first] / (ratio + (ratio * ratio + 1.0).sqrt().copysign(ratio));
+        let mut pivot = diagonal[last] - shift;
+        let (mut sine, mut cosine, mut carried) = (1.0, 1.0, 0.0);
+        for k in (first..last).rev() {
+            let (bulge, kept) = (sine * coupling[k], cosine * coupling[k]);
+            let length = (bulge * bulge + pivot * pivot).sqrt();
+            coupling[k + 1] = length;
+            if length == 0.0 {
+                diagonal[k + 1] -= carried;
+                coupling[last] = 0.0;
+                return;
+            }
+            (sine, cosine) = (bulge / length, pivot / length);
+            let lower = diagonal[k + 1] - carried;
+            let mixed = (diagonal[k] - lower) * sine + 2.0 * cosine * kept;
+            carried = sine * mixed;
+            diagonal[k + 1] = lower + carried;
+            pivot = cosine * mixed - kept;
+            let (upper_row, lower_row) = self.vectors[k * order..(k + 2) * order].split_at_mut(order);
+            for (a, b) in upper_row.iter_mut().zip(lower_row) {
+                (*a, *b) = (cosine * *a - sine * *b, sine * *a + cosine * *b);
+            }
+        }
+        diagonal[first] -= carried;
+        coupling[first] = pivot;
+        coupling[last] = 0.0;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::dot;
+
+    #[test]
+    fn rebuilds_the_matrix_from_orthonormal_vectors() {
+        let families: [fn(usize, usize) -> f64; 5] = [
+            |i, j| ((i * j + i + j) as f64).sin(),
+            |i, j| 1e150 * ((i + 1) * (j + 1)) as f64,
+            |i, j| 1e-150 * f64::from(i == j),
+            |i, j| 0.1f64.powi((i + j) as i32),
+            |_, _| 0.0,
+        ];
+        let mut eigen = SmallEigen::default();
+        for entry in families {
+            for order in [1, 2, 3, 7, 16, 33] {
+                eigen.decompose(order, entry);
+                let size = crate::linalg::max_norm(&eigen.values);
+                for (i, j) in (0..order).flat_map(|i| (0..order).map(move |j| (i, j))) {
+                    let rebuilt: f64 =
+                        (0..order).map(|k| eigen.values[k] * eigen.vector(k)[i] * eigen.vector(k)[j]).sum();
+                    assert!((rebuilt - entry(i, j)).abs() <= 1e-13 * size);
+                    assert!((dot(eigen.vector(i), eigen.vector(j)) - f64::from(i == j)).abs() < 1e-13);
+                }
+            }
+        }
+    }
+}

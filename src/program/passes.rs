@@ -1,0 +1,205 @@
+//! Passes over the operator's data: vectorized, and spread over the threads.
+//!
+//! The forms are cut into chunks by the data alone and partial sums are added in order, so a result does not
+//! depend on the number of threads.
+
+use super::Operator;
+use crate::linalg;
+use pulp::{Arch, Simd, WithSimd};
+use rayon::prelude::*;
+use std::cell::Cell;
+use std::ops::Range;
+
+/// A chunk is worth another thread's time from this many coefficients.
+const CHUNK_ENTRIES: usize = 60_000;
+const MOST_CHUNKS: usize = 16;
+
+/// What a pass takes of each coefficient.
+pub(crate) trait Reading: Send + Sync + Copy {
+    fn of(self, coefficient: f64) -> f64;
+    fn of_lanes<S: Simd>(self, simd: S, coefficients: S::f64s) -> S::f64s;
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Plain;
+#[derive(Clone, Copy)]
+pub(crate) struct Absolute;
+#[derive(Clone, Copy)]
+pub(crate) struct Squared;
+
+impl Reading for Plain {
+    #[inline(always)]
+    fn of(self, coefficient: f64) -> f64 {
+        coefficient
+    }
+
+    #[inline(always)]
+    fn of_lanes<S: Simd>(self, _: S, coefficients: S::f64s) -> S::f64s {
+        coefficients
+    }
+}
+
+impl Reading for Absolute {
+    #[inline(always)]
+    fn of(self, coefficient: f64) -> f64 {
+        coefficient.abs()
+    }
+
+    #[inline(always)]
+    fn of_lanes<S: Simd>(self, simd: S, coefficients: S::f64s) -> S::f64s {
+        simd.abs_f64s(coefficients)
+    }
+}
+
+impl Reading for Squared {
+    #[inline(always)]
+    fn of(self, coefficient: f64) -> f64 {
+        coefficient * coefficient
+    }
+
+    #[inline(always)]
+    fn of_lanes<S: Simd>(self, simd: S, coefficients: S::f64s) -> S::f64s {
+        simd.mul_f64s(coefficients, coefficients)
+    }
+}
+
+thread_local! {
+    static PARTIAL_SUMS: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
+}
+
+impl Operator {
+    /// Writes each form's value, constant included.
+    pub fn apply(&self, x: &[f64], forms: &mut [f64]) {
+        self.multiply(Plain, x, forms);
+        linalg::axpy(1.0, &self.constants, forms);
+    }
+
+    /// Writes the weighted sum of the forms' coefficients.
+    pub fn apply_transpose(&self, weights: &[f64], sum: &mut [f64]) {
+        self.multiply_transpose(Plain, weights, sum);
+    }
+
+    /// The matrix of coefficients times `x`, with no constants.
+    pub fn multiply(&self, reading: impl Reading, x: &[f64], product: &mut [f64]) {
+        let chunks = self.chunks();
+        self.multiply_chunks(reading, x, 0..chunks, chunks, product);
+    }
+
+    fn multiply_chunks(
+        &self,
+        reading: impl Reading,
+        x: &[f64],
+        part: Range<usize>,
+        chunks: usize,
+        product: &mut [f64],
+    ) {
+        let first = self.chunk_start(part.start, chunks);
+        if part.len() == 1 {
+            return Arch::new().dispatch(Forward { operator: self, reading, first, x, product });
+        }
+        let middle = part.start.midpoint(part.end);
+        let (left, right) = product.split_at_mut(self.chunk_start(middle, chunks) - first);
+        rayon::join(
+            || self.multiply_chunks(reading, x, part.start..middle, chunks, left),
+            || self.multiply_chunks(reading, x, middle..part.end, chunks, right),
+        );
+    }
+
+    /// The transposed matrix times `weights`. A form of weight zero is not read.
+    pub fn multiply_transpose(&self, reading: impl Reading, weights: &[f64], sum: &mut [f64]) {
+        // Each chunk needs a sum of its own, which must stay small beside the data that it reads.
+        let chunks = self.chunks().min((self.stored_entries() / (8 * sum.len().max(1))).max(2) & !1);
+        let gather = |chunk: usize, sum: &mut [f64]| {
+            let (first, end) = (self.chunk_start(chunk, chunks), self.chunk_start(chunk + 1, chunks));
+            sum.fill(0.0);
+            Arch::new().dispatch(Backward { operator: self, reading, first, weights: &weights[first..end], sum });
+        };
+        if chunks == 1 {
+            return gather(0, sum);
+        }
+        let mut partial = PARTIAL_SUMS.take();
+        partial.resize(chunks * sum.len(), 0.0);
+        partial.par_chunks_mut(sum.len()).enumerate().for_each(|(chunk, sum)| gather(chunk, sum));
+        let (first, rest) = partial.split_at(sum.len());
+        sum.copy_from_slice(first);
+        rest.chunks(sum.len()).for_each(|part| linalg::axpy(1.0, part, sum));
+        PARTIAL_SUMS.set(partial);
+    }
+
+    fn chunks(&self) -> usize {
+        1 << (self.stored_entries() / CHUNK_ENTRIES).clamp(1, MOST_CHUNKS).ilog2()
+    }
+
+    /// The first form of a chunk, with the coefficients shared out evenly.
+    fn chunk_start(&self, chunk: usize, chunks: usize) -> usize {
+        if chunk == chunks {
+            return self.constants.len();
+        }
+        let wanted = self.stored_entries() / chunks * chunk;
+        let (mut low, mut high) = (0, if chunk == 0 { 0 } else { self.constants.len() });
+        while low < high {
+            let middle = low.midpoint(high);
+            if self.entries_before(middle) < wanted { low = middle + 1 } else { high = middle }
+        }
+        low
+    }
+}
+
+struct Forward<'a, R> {
+    operator: &'a Operator,
+    reading: R,
+    first: usize,
+    x: &'a [f64],
+    product: &'a mut [f64],
+}
+
+impl<R: Reading> WithSimd for Forward<'_, R> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Forward { operator, reading, first, x, product } = self;
+        for (form, product) in (first..).zip(product) {
+            let mut total = 0.0;
+            for run in operator.runs(form) {
+                let lanes = |coefficients| reading.of_lanes(simd, coefficients);
+                total += reading.of(run.scale)
+                    * linalg::simd_dot_by(simd, &run.values, &x[run.columns()], lanes, |c| reading.of(c));
+            }
+            for (column, coefficient) in operator.sparse.entries(form) {
+                total += reading.of(coefficient) * x[column];
+            }
+            *product = total;
+        }
+    }
+}
+
+struct Backward<'a, R> {
+    operator: &'a Operator,
+    reading: R,
+    first: usize,
+    weights: &'a [f64],
+    sum: &'a mut [f64],
+}
+
+impl<R: Reading> WithSimd for Backward<'_, R> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Backward { operator, reading, first, weights, sum } = self;
+        for (form, &weight) in (first..).zip(weights) {
+            if weight == 0.0 {
+                continue;
+            }
+            for run in operator.runs(form) {
+                let lanes = |coefficients| reading.of_lanes(simd, coefficients);
+                let weight = weight * reading.of(run.scale);
+                linalg::simd_axpy_by(simd, weight, &run.values, &mut sum[run.columns()], lanes, |c| reading.of(c));
+            }
+            for (column, coefficient) in operator.sparse.entries(form) {
+                sum[column] += weight * reading.of(coefficient);
+            }
+        }
+    }
+}
