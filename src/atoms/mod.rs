@@ -162,6 +162,9 @@ pub(crate) fn support(set: SetRef) -> AtomRef {
     todo!()
 }
 
+mod quadratic;
+pub(crate) use quadratic::Quadratic;
+
 /// The layout of a quadratic's arguments, with `ū = (1, u)` of length `noise + 1`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct QuadraticShape {
@@ -176,5 +179,5 @@ pub(crate) struct QuadraticShape {
 
 /// The worst case of `‖Mᵀū‖² + ūᵀQū` over `‖u‖ ≤ 1`.
 pub(crate) fn quadratic(shape: QuadraticShape) -> AtomRef {
-    todo!()
+    Arc::new(Quadratic::new(shape))
 }

@@ -1,8 +1,10 @@
 //! The methods, and the registry that names them.
 
+mod auto;
 mod contest;
 pub(crate) mod game;
 
+pub(crate) use auto::choose;
 pub(crate) use contest::{Contest, Progress, Settings, Stop, TracePoint};
 
 use crate::certify::{Findings, Verdict};
@@ -41,12 +43,41 @@ pub(crate) enum SolveError {
     NotFinite(Option<usize>),
 }
 
-/// The method that `auto` starts with, and why.
-pub(crate) fn choose(program: &Program) -> (&'static MethodEntry, String) {
-    todo!()
-}
-
 /// Solves with the named method, or `auto`.
 pub(crate) fn solve(program: &Program, method: &str, settings: &Settings) -> Result<Outcome, SolveError> {
-    todo!()
+    let named = if method == "auto" { None } else { Some(find(program, method)?) };
+    // Inside the pool a parallel pass starts without waking a thread.
+    rayon::scope(|_| {
+        let mut contest = Contest::new(program, settings);
+        let method = match named {
+            Some(entry) => {
+                (entry.run)(&mut contest);
+                entry.name
+            }
+            None => auto::run(&mut contest),
+        };
+        conclude(contest, method)
+    })
+}
+
+/// The named method, if it takes the program.
+fn find(program: &Program, method: &str) -> Result<&'static MethodEntry, SolveError> {
+    let entry = METHODS.iter().find(|entry| entry.name == method);
+    let entry = entry.ok_or_else(|| SolveError::Refused(format!("there is no method `{method}`")))?;
+    (entry.accepts)(program).map_err(|reason| {
+        SolveError::Refused(format!("`{method}` cannot take this model: {reason}; `{}` can", choose(program).0.name))
+    })?;
+    Ok(entry)
+}
+
+fn conclude(mut contest: Contest<'_>, method: &'static str) -> Result<Outcome, SolveError> {
+    if contest.referee.findings.point.is_none() {
+        contest.referee.offer_point(&contest.program.domain.start());
+    }
+    let end = contest.referee.verdict().ok_or_else(|| contest.limit().unwrap_or(Stop::Stalled));
+    let Contest { referee, iterations, trace, .. } = contest;
+    match referee.overflow {
+        Some(row) if end.is_err() && referee.findings.point.is_none() => Err(SolveError::NotFinite(row)),
+        _ => Ok(Outcome { end, findings: referee.findings, method, iterations, trace }),
+    }
 }

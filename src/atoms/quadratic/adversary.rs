@@ -85,7 +85,10 @@ impl Adversary for Quadratic {
             model.constrain(Cone::SecondOrder, [room].into_iter().chain(rows));
         } else {
             // ‖rows‖² ≤ room, since (room + ¼)² − (room − ¼)² = room.
-            model.constrain(Cone::SecondOrder, [room.clone().shifted(0.25), room.shifted(-0.25)].into_iter().chain(rows));
+            model.constrain(
+                Cone::SecondOrder,
+                [room.clone().shifted(0.25), room.shifted(-0.25)].into_iter().chain(rows),
+            );
         }
     }
 }

@@ -25,7 +25,11 @@ impl LiftedBall {
             self.eigen.decompose(order, |i, j| target[i * order + j] + if i + j == 0 { gamma } else { 0.0 });
             self.cut_spectrum();
             let miss = self.corner() - 1.0;
-            if miss > 0.0 { high = gamma } else { low = gamma }
+            if miss > 0.0 {
+                high = gamma
+            } else {
+                low = gamma
+            }
             if miss.abs() <= accuracy || high - low <= accuracy || !miss.is_finite() {
                 break;
             }
@@ -56,7 +60,8 @@ impl LiftedBall {
         let values = &mut self.eigen.values;
         let mut cut = values.iter().fold(0.0, |cut: f64, value| cut.max(value - 2.0));
         for _ in 0..values.len() {
-            let (count, total) = values.iter().filter(|&&v| v > cut).fold((0.0, 0.0), |(n, sum), v| (n + 1.0, sum + v - cut));
+            let (count, total) =
+                values.iter().filter(|&&v| v > cut).fold((0.0, 0.0), |(n, sum), v| (n + 1.0, sum + v - cut));
             if total <= 2.0 {
                 break;
             }
@@ -92,12 +97,17 @@ impl LiftedBall {
     /// Each unordered pair with a kept member, that member first.
     fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
         let values = &self.eigen.values;
-        self.kept().flat_map(move |i| (0..values.len()).filter(move |&j| j >= i || values[j] <= 0.0).map(move |j| (i, j)))
+        self.kept()
+            .flat_map(move |i| (0..values.len()).filter(move |&j| j >= i || values[j] <= 0.0).map(move |j| (i, j)))
     }
 
     /// The mean of the kept `head²` when the trace is fixed, which a change of the corner loses to the cut.
     fn lost_to_cut(&self) -> f64 {
-        if self.full { self.kept().map(|k| self.head(k).powi(2)).sum::<f64>() / self.kept().count() as f64 } else { 0.0 }
+        if self.full {
+            self.kept().map(|k| self.head(k).powi(2)).sum::<f64>() / self.kept().count() as f64
+        } else {
+            0.0
+        }
     }
 
     fn corner_slope(&self) -> f64 {

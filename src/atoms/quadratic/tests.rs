@@ -3,7 +3,8 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 fn cases() -> impl Iterator<Item = (Quadratic, Vec<f64>, ChaCha8Rng)> {
-    let shapes = [(1, 2, false, false), (4, 3, false, false), (3, 5, false, true), (3, 0, true, false), (5, 2, true, false)];
+    let shapes =
+        [(1, 2, false, false), (4, 3, false, false), (3, 5, false, true), (3, 0, true, false), (5, 2, true, false)];
     (0..40).map(move |seed| {
         let (noise, width, general, root) = shapes[seed % shapes.len()];
         let atom = Quadratic::new(QuadraticShape { noise, width, general, root });
@@ -68,7 +69,11 @@ fn slope_and_curvature_match_finite_differences() {
         hessian.apply(&direction, &mut product);
         for (k, entry) in product.iter().enumerate() {
             let difference = (ahead.1[k] - behind.1[k]) / 2e-6;
-            assert!((difference - entry).abs() < 1e-4 * (1.0 + rho), "{difference} against {entry} for {:?}", atom.shape);
+            assert!(
+                (difference - entry).abs() < 1e-4 * (1.0 + rho),
+                "{difference} against {entry} for {:?}",
+                atom.shape
+            );
         }
     }
 }
