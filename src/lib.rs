@@ -7,6 +7,7 @@ mod compile;
 mod conic;
 mod data;
 mod diagnostic;
+mod limits;
 mod linalg;
 mod lower;
 mod model;

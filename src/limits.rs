@@ -1,0 +1,69 @@
+//! The stated limits on input. Each is well above real use, and is checked before the memory or time is spent.
+
+/// Levels of brackets, signs, powers and postfix operators around one operand. It bounds the recursion of every stage.
+pub(crate) const NESTING: usize = 128;
+
+/// Bytes of text in one model.
+pub(crate) const MODEL_BYTES: usize = 32 << 20;
+
+/// Stored entries of one array: all of a dense one, the nonzeros of a sparse one.
+pub(crate) const ARRAY_ENTRIES: usize = 500_000_000;
+
+/// Rows or columns of a sparse matrix, which cost memory even when they are empty.
+pub(crate) const SPARSE_AXIS: usize = 100_000_000;
+
+/// Axes of one array.
+pub(crate) const AXES: usize = 32;
+
+/// Scalar rows of a model, once every `for` and every array comparison is expanded.
+pub(crate) const ROWS: usize = 50_000_000;
+
+/// Steps of the loops in one statement, nested ones multiplied.
+pub(crate) const LOOP_STEPS: usize = 100_000_000;
+
+/// Bytes that one compressed file may expand to.
+pub(crate) const DECOMPRESSED_BYTES: u64 = 4_000_000_000;
+
+/// How many times its own size compressed text may expand to, once it is past [`FREE_EXPANSION_BYTES`].
+pub(crate) const TEXT_EXPANSION: u64 = 200;
+
+/// Compressed text may always expand to this many bytes.
+pub(crate) const FREE_EXPANSION_BYTES: u64 = 64 << 20;
+
+/// The number of entries in a dense array of this shape, if it is within [`ARRAY_ENTRIES`].
+pub(crate) fn entries(shape: &[usize]) -> Option<usize> {
+    // An empty axis must not hide a huge one, which later code may loop over.
+    let bound = shape.iter().try_fold(1usize, |product, &length| product.checked_mul(length.max(1)))?;
+    (bound <= ARRAY_ENTRIES).then(|| shape.iter().product())
+}
+
+/// A count as messages write it: `50,000,000`.
+pub(crate) fn spelled(count: impl ToString) -> String {
+    let digits = count.to_string();
+    let mut text = String::new();
+    for (position, digit) in digits.chars().enumerate() {
+        if position > 0 && (digits.len() - position).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_entries_within_the_limit() {
+        assert_eq!(entries(&[]), Some(1));
+        assert_eq!(entries(&[3, 0, 4]), Some(0));
+        assert_eq!(entries(&[0, usize::MAX]), None);
+        assert_eq!(entries(&[1 << 31, 1 << 31, 4]), None);
+    }
+
+    #[test]
+    fn groups_digits() {
+        assert_eq!([spelled(128), spelled(1000), spelled(ROWS)], ["128", "1,000", "50,000,000"]);
+    }
+}

@@ -1,0 +1,205 @@
+//! Builds expressions from the grammar's pairs, and refuses the juxtapositions that are likely slips.
+
+use super::ast::{Argument, Call, Expr, ExprKind, ProductOp};
+use super::statements::children;
+use super::{Builder, Pair, Rule, next, spelling};
+use crate::diagnostic::{Diagnostic, Span};
+use std::iter::Peekable;
+
+type Parts<'a> = Peekable<pest::iterators::Pairs<'a, Rule>>;
+type Built = Result<Expr, Diagnostic>;
+
+fn take<'a>(parts: &mut Parts<'a>, rules: &[Rule]) -> Option<Pair<'a>> {
+    parts.next_if(|part| rules.contains(&part.as_rule()))
+}
+
+fn is_literal(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Negate(inner) => is_literal(inner),
+        kind => matches!(kind, ExprKind::Number(_)),
+    }
+}
+
+impl Builder<'_> {
+    pub(super) fn expression(self, pair: Pair) -> Built {
+        if pair.as_rule() == Rule::all {
+            return Ok(Expr { kind: ExprKind::All, span: self.span(&pair) });
+        }
+        let mut parts = pair.into_inner().peekable();
+        let from = self.terms(&mut parts)?;
+        if take(&mut parts, &[Rule::dots]).is_none() {
+            return Ok(from);
+        }
+        let to = self.terms(&mut parts)?;
+        Ok(Expr { span: from.span.to(to.span), kind: ExprKind::Range(Box::new(from), Box::new(to)) })
+    }
+
+    fn terms(self, parts: &mut Parts) -> Built {
+        let term = |parts: &mut Parts| self.product(&mut next(parts).into_inner().peekable());
+        let first = term(parts)?;
+        if parts.peek().is_none_or(|part| part.as_rule() == Rule::dots) {
+            return Ok(first);
+        }
+        let mut span = first.span;
+        let mut terms = vec![(false, first)];
+        while let Some(sign) = take(parts, &[Rule::plus, Rule::minus]) {
+            let term = term(parts)?;
+            span = span.to(term.span);
+            terms.push((sign.as_rule() == Rule::minus, term));
+        }
+        Ok(Expr { kind: ExprKind::Sum(terms), span })
+    }
+
+    fn product(self, parts: &mut Parts) -> Built {
+        let first = self.factor(parts)?;
+        let mut span = first.span;
+        let mut rest: Vec<(ProductOp, Expr)> = Vec::new();
+        while parts.peek().is_some() {
+            let written = take(parts, &[Rule::multiply, Rule::divide, Rule::entry_times, Rule::entry_divide]);
+            let factor = self.factor(parts)?;
+            let operator = match written.map(|operator| operator.as_rule()) {
+                Some(Rule::divide) => ProductOp::Divide,
+                Some(Rule::entry_times) => ProductOp::EntryTimes,
+                Some(Rule::entry_divide) => ProductOp::EntryDivide,
+                Some(_) => ProductOp::Times,
+                None => {
+                    self.check_juxtaposition(rest.last().map_or(&first, |(_, last)| last), &factor)?;
+                    ProductOp::Times
+                }
+            };
+            span = span.to(factor.span);
+            rest.push((operator, factor));
+        }
+        Ok(if rest.is_empty() { first } else { Expr { kind: ExprKind::Product(Box::new(first), rest), span } })
+    }
+
+    /// `[1 2]`, `1 000`, `||x||2` and `(A x)_i` would all be products, which nobody who writes them means.
+    fn check_juxtaposition(self, left: &Expr, right: &Expr) -> Result<(), Diagnostic> {
+        let touching = left.span.end == right.span.start;
+        let following = &self.source[right.span.start as usize..];
+        let numeral = following.starts_with(|letter: char| letter.is_ascii_digit() || letter == '.');
+        let (message, hint) = if numeral && is_literal(left) {
+            ("two numbers stand side by side", "separate entries with `,` and rows with `;`, or write `*` to multiply")
+        } else if numeral && touching && matches!(left.kind, ExprKind::Norm { .. }) {
+            ("a number directly after a norm is ambiguous", "write `||x||_2` for the 2-norm, or `||x||^2` for a square")
+        } else if touching && following.starts_with('_') {
+            ("only a name takes a `_` subscript", "index with brackets, as in `(A x)[i]` or `A[i, j]`")
+        } else {
+            return Ok(());
+        };
+        Err(Diagnostic::at(right.span, message).hint(hint))
+    }
+
+    fn factor(self, parts: &mut Parts) -> Built {
+        let pair = next(parts);
+        let span = self.span(&pair);
+        let around = |inner: Expr, kind: fn(Box<Expr>) -> ExprKind| Expr {
+            span: span.to(inner.span),
+            kind: kind(Box::new(inner)),
+        };
+        match pair.as_rule() {
+            Rule::plus => self.deeper(1, span)?.factor(parts),
+            Rule::minus => Ok(around(self.deeper(1, span)?.factor(parts)?, ExprKind::Negate)),
+            Rule::implicit_sum => Ok(around(self.deeper(1, span)?.product(parts)?, ExprKind::ImplicitSum)),
+            _ => {
+                let Some(caret) = take(parts, &[Rule::power, Rule::entry_power]) else { return self.operand(pair) };
+                let inner = self.deeper(1, span)?;
+                Ok(power(inner.operand(pair)?, inner.factor(parts)?, caret.as_rule() == Rule::entry_power))
+            }
+        }
+    }
+
+    /// A primary with its indices, primes and superscripts.
+    pub(super) fn operand(self, pair: Pair) -> Built {
+        let mut parts = pair.into_inner();
+        let primary = next(&mut parts);
+        let inner = self.deeper(parts.len(), self.span(&primary))?;
+        let mut operand = inner.primary(primary)?;
+        for postfix in parts {
+            let span = operand.span.to(self.span(&postfix));
+            operand = match postfix.as_rule() {
+                Rule::prime => Expr { kind: ExprKind::Transpose(Box::new(operand)), span },
+                Rule::superscript => power(operand, inner.primary(postfix)?, false),
+                _ => {
+                    let indices = postfix.into_inner().map(|index| inner.expression(index));
+                    Expr { kind: ExprKind::Index(Box::new(operand), indices.collect::<Result<_, _>>()?), span }
+                }
+            };
+        }
+        Ok(operand)
+    }
+
+    fn primary(self, pair: Pair) -> Built {
+        let span = self.span(&pair);
+        let written = pair.as_str();
+        let kind = match pair.as_rule() {
+            Rule::name => ExprKind::Name(spelling::name(written)),
+            Rule::infinity => ExprKind::Name("inf".into()),
+            Rule::text => ExprKind::Text(spelling::text(written)),
+            Rule::call => ExprKind::Call(self.deeper(1, span)?.call(pair)?),
+            Rule::group => ExprKind::Group(Box::new(self.deeper(1, span)?.expression(next(&mut pair.into_inner()))?)),
+            Rule::brackets => self.deeper(1, span)?.brackets(&pair)?,
+            Rule::norm => self.deeper(1, span)?.norm(pair)?,
+            Rule::subscript if written.starts_with(char::is_alphabetic) => ExprKind::Name(spelling::name(written)),
+            _ => ExprKind::Number(spelling::number(written).ok_or_else(|| too_large(span))?),
+        };
+        Ok(Expr { kind, span })
+    }
+
+    pub(super) fn call(self, pair: Pair) -> Result<Call, Diagnostic> {
+        let mut parts = pair.into_inner();
+        let (name, list) = (self.name(&next(&mut parts)), next(&mut parts));
+        let argument = |pair: Pair| {
+            let value = self.expression(next(&mut children(&pair, Rule::expression)))?;
+            Ok(Argument { name: children(&pair, Rule::name).next().map(|name| self.name(&name)), value })
+        };
+        let arguments = children(&list, Rule::argument).map(argument).collect::<Result<_, Diagnostic>>()?;
+        Ok(Call { span: name.span.to(self.span(&list)), name, arguments, over: self.loops(&list)? })
+    }
+
+    fn norm(self, pair: Pair) -> Result<ExprKind, Diagnostic> {
+        let mut parts = pair.into_inner();
+        let inner = self.expression(next(&mut children(&next(&mut parts), Rule::barred_expression)))?;
+        let order = parts.next().map(|order| self.primary(order)).transpose()?;
+        Ok(ExprKind::Norm { inner: Box::new(inner), order: order.map(Box::new) })
+    }
+
+    fn brackets(self, pair: &Pair) -> Result<ExprKind, Diagnostic> {
+        let row = |row: Pair| row.into_inner().map(|entry| self.entry(entry)).collect::<Result<Vec<_>, _>>();
+        let mut rows = children(pair, Rule::entries).map(row).collect::<Result<Vec<_>, _>>()?;
+        let loops = self.loops(pair)?;
+        if loops.is_empty() {
+            return Ok(ExprKind::Brackets(rows));
+        }
+        if let Some(second) = rows[0].get(1) {
+            return Err(Diagnostic::at(second.span, "only one expression may stand before `for`")
+                .hint("write `[[a, b] for i in 1..n]` for a row at each step"));
+        }
+        Ok(ExprKind::Comprehension(Box::new(rows[0].remove(0)), loops))
+    }
+
+    /// One entry between brackets, where MATLAB reads `1 -2` as two entries and NumPy as one.
+    fn entry(self, pair: Pair) -> Built {
+        let entry = self.expression(pair)?;
+        let ExprKind::Sum(terms) = &entry.kind else { return Ok(entry) };
+        for ((_, left), (_, right)) in terms.iter().zip(&terms[1..]) {
+            let between = &self.source[left.span.end as usize..right.span.start as usize];
+            let signed = between.starts_with(char::is_whitespace) && !between.ends_with(char::is_whitespace);
+            if signed && is_literal(left) && is_literal(right) {
+                return Err(Diagnostic::at(left.span.to(right.span), "this could be two entries or one").hint(
+                    "separate entries with `,` and rows with `;`, or put a space after the sign for arithmetic",
+                ));
+            }
+        }
+        Ok(entry)
+    }
+}
+
+fn power(base: Expr, exponent: Expr, entrywise: bool) -> Expr {
+    let span = base.span.to(exponent.span);
+    Expr { kind: ExprKind::Power { base: Box::new(base), exponent: Box::new(exponent), entrywise }, span }
+}
+
+fn too_large(span: Span) -> Diagnostic {
+    Diagnostic::at(span, "this number is too large").hint("the largest is about 1.8e308; write `inf` for no bound")
+}

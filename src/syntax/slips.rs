@@ -1,0 +1,116 @@
+//! Habits from other languages and from typeset maths, each with its rewrite.
+
+use super::Rule;
+use super::faults::Fault;
+use crate::diagnostic::Diagnostic;
+use unicode_normalization::UnicodeNormalization;
+
+/// The explanation of a fault that is a known slip.
+pub(super) fn recognise(fault: &Fault) -> Option<Diagnostic> {
+    operator(fault).or_else(|| foreign_character(fault)).or_else(|| keyword(fault)).or_else(|| construct(fault))
+}
+
+fn operator(fault: &Fault) -> Option<Diagnostic> {
+    let (written, hint) = match (fault.before(1), fault.found(), fault.piece.word(fault.at + 1)) {
+        ("*", "*", _) => ("**", "write `^` for a power"),
+        ("/", "/", _) => ("//", "a comment starts with `#`"),
+        ("/", "*", _) => ("/*", "a comment starts with `#`"),
+        (_, ".", "T") => (".T", "write `'` for a transpose, as in `A'`"),
+        (_, ".", "'") => (".'", "write `'` for a transpose, as in `A'`"),
+        (_, ".", "+" | "-") => (".", "`+` and `-` already act entry by entry"),
+        (_, ".", "..") => ("...", "a range is written `1..n`, and a statement runs over lines until its `;`"),
+        (_, "~", "=") => ("~=", "write `!=`, which belongs after `if`"),
+        ("<", ">", _) => ("<>", "write `!=`, which belongs after `if`"),
+        _ => return None,
+    };
+    Some(fault.report(format!("`{written}` is not an operator")).hint(hint))
+}
+
+/// A character that has no meaning in the language.
+pub(super) fn foreign_character(fault: &Fault) -> Option<Diagnostic> {
+    let found = fault.found();
+    let hint = match (found, fault.piece.word(fault.at + 1)) {
+        ("/", "/" | "*") => "a comment starts with `#`".into(),
+        _ if fault.piece.tokens.get(fault.at)?.rule != Rule::symbol => return None,
+        ("(" | ")" | "[" | "]" | "," | ";" | ":" | "&" | "∩" | "∈" | "∑", _) => return None,
+        ("\"" | "“" | "”" | "„", _) => {
+            return Some(fault.report("this text is never closed").hint("end it with `\"` on the same line"));
+        }
+        ("@", _) => "write `A x` or `A * x` for a matrix product, and `a'x` for an inner product".into(),
+        ("%", _) => "a comment starts with `#`, and 5% is written `0.05`".into(),
+        ("|" | "∣", _) => "write `abs(x)` for an absolute value, or `||x||` for a norm".into(),
+        ("{" | "}", _) => "index with `x_i` or `A[i, j]`, group with `( )`, and write a range as `1..n`".into(),
+        ("\\" | "$", _) => "write the symbol itself or its name, without LaTeX".into(),
+        ("…", _) => "a range is written `1..n`".into(),
+        ("√", _) => "write `sqrt(x)`".into(),
+        ("∀", _) => "write `for i in 1..n`; a `robust` row already holds for all uncertain data".into(),
+        ("⟨" | "⟩", _) => "write `a'b` for an inner product".into(),
+        ("⪰" | "⪯" | "≽" | "≼", _) => "comparisons act entry by entry; for eigenvalues use `lambda_max`".into(),
+        (".", _) => "names have no fields; functions are written like `sum(x)`".into(),
+        _ => match found.nfkc().collect::<String>() {
+            plain if plain != found && plain.is_ascii() => format!("write `{plain}`"),
+            _ => "remove it, or start a comment with `#`".into(),
+        },
+    };
+    let letter = found.chars().next()?;
+    let shown = if letter.is_ascii_graphic() || letter.escape_debug().len() == 1 {
+        format!("`{letter}`")
+    } else {
+        format!("U+{:04X}", letter as u32)
+    };
+    Some(fault.report(format!("unexpected character {shown}")).hint(hint))
+}
+
+fn keyword(fault: &Fault) -> Option<Diagnostic> {
+    let found = fault.found();
+    let as_name = fault.at == 1 || matches!(fault.piece.word(fault.at + 1), ";" | "=");
+    (fault.piece.tokens.get(fault.at)?.is_reserved() && as_name && found != "in")
+        .then(|| fault.report(format!("`{found}` is a keyword, so it cannot be a name")).hint("choose another name"))
+}
+
+fn construct(fault: &Fault) -> Option<Diagnostic> {
+    let piece = fault.piece;
+    let declares = matches!(fault.keyword, "var" | "uncertain" | "param") && fault.open.is_none();
+    let objective = matches!(fault.keyword, "minimize" | "maximize") && fault.open.is_none();
+    let in_parentheses = fault.open.filter(|&open| piece.word(open) == "(");
+    let (message, hint) = match (fault.before(1), fault.found()) {
+        (_, "'" | "‘") if !fault.expects(Rule::multiply) => {
+            ("`'` is the transpose, and follows an operand", "put text in double quotes, as in `\"file.csv\"`")
+        }
+        ("[", "]") => ("these brackets are empty", "list the entries, or write `zeros(n)`"),
+        (_, ":") if objective => ("an objective takes no name", "write `let cost = ...;` and then `minimize cost;`"),
+        ("]", ":") if fault.open.is_none() => ("a row's name is one word", "write `name: ... for i in 1..m`"),
+        (_, ":") if fault.at > 2 => ("`:` does not make a range", "write `1..n`; a lone `:` takes a whole axis"),
+        (_, "for") if objective => {
+            ("`for` cannot follow an objective", "write `sum(e for i in 1..n)` to add the terms")
+        }
+        (_, "for") if fault.keyword == "let" && fault.open.is_none() => {
+            ("`for` cannot follow `let`", "write `[e for i in 1..n]` to build an array")
+        }
+        (_, "," | "for") if in_parentheses.is_some_and(|open| is_spaced_call(fault, open)) => {
+            ("a space before `(` makes this a product, not a call", "remove the space, as in `max(a, b)`")
+        }
+        (_, "=") if fault.keyword != "let" && fault.expects(Rule::in_keyword) && fault.before(2) == "for" => {
+            ("expected `in`, found `=`", "a loop is written `for i in 1..n`")
+        }
+        ("in" | "∈", "[") if declares => ("expected a set, found `[`", "an interval is written `box(lo, hi)`"),
+        (_, "(") if declares && fault.at == 2 => ("a shape stands in square brackets", "write `x[n]` or `X[m, n]`"),
+        (",", _) | (_, ",") if declares && fault.at <= 3 => {
+            ("a statement declares one name", "give each name a statement of its own")
+        }
+        _ if declares && fault.at == 1 && piece.tokens.iter().any(|token| token.rule == Rule::at_most) => {
+            ("a declaration starts with its name", "write `x in box(lo, hi)`, or `x >= lo, <= hi`")
+        }
+        (_, "in" | "∈") if matches!(fault.keyword, "robust" | "constraint") && fault.expects(Rule::at_most) => {
+            ("a row is a comparison, not a membership", "give the set where the name is declared, or use `<=` and `>=`")
+        }
+        _ => return None,
+    };
+    Some(fault.report(message).hint(hint))
+}
+
+fn is_spaced_call(fault: &Fault, open: usize) -> bool {
+    let tokens = fault.piece.tokens;
+    let callee = open.checked_sub(1).map(|position| tokens[position]);
+    callee.is_some_and(|word| word.rule == Rule::word && !word.is_reserved() && word.end() < tokens[open].start)
+}
