@@ -1,8 +1,32 @@
 //! The convex functions from which every row is built, a file each, and their registry.
 
+mod abs;
 mod concave;
+mod entropy;
+mod exp;
+mod huber;
+mod lambda_max;
+mod log;
+mod logsumexp;
+mod max;
+mod norm;
+mod pos;
+mod power;
+mod quadratic;
+mod scalar;
+mod softplus;
+mod sqrt;
+mod sublinear;
+mod support;
 
 pub(crate) use concave::concave;
+pub(crate) use lambda_max::lambda_max;
+pub(crate) use logsumexp::logsumexp;
+pub(crate) use max::max;
+pub(crate) use norm::norm;
+pub(crate) use power::power;
+pub(crate) use quadratic::Quadratic;
+pub(crate) use support::support;
 
 use crate::conic::{Affine, ConicModel, NoConicForm};
 use crate::linalg::{self, Curvature};
@@ -18,6 +42,25 @@ pub(crate) type AtomRef = Arc<dyn Atom>;
 /// and its payoff is `⟨w, args⟩ − φ*(w)`. Only `curvature` and `epigraph` may allocate.
 pub(crate) trait Atom: std::fmt::Debug + std::any::Any + Send + Sync {
     fn name(&self) -> &'static str;
+
+    fn kind(&self) -> AtomKind {
+        AtomKind::Other
+    }
+
+    /// Whether `φ` is a maximum of finitely many affine functions. For a support function it writes out the
+    /// set's conic form, so ask once an atom and not once a node.
+    fn is_piecewise_linear(&self) -> bool {
+        match self.kind() {
+            AtomKind::Abs | AtomKind::Pos | AtomKind::Max => true,
+            AtomKind::Norm { p, .. } => p == 1.0 || p.is_infinite(),
+            AtomKind::Support => {
+                let mut model = ConicModel::default();
+                let args = model.new_variables(self.arity());
+                self.epigraph(&args, &Affine::default(), &mut model).is_ok() && model.is_linear()
+            }
+            AtomKind::Power { .. } | AtomKind::Other => false,
+        }
+    }
 
     fn arity(&self) -> usize;
 
@@ -79,6 +122,26 @@ pub(crate) trait Atom: std::fmt::Debug + std::any::Any + Send + Sync {
     }
 }
 
+/// The atoms whose structure other stages use.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum AtomKind {
+    Abs,
+    Pos,
+    /// As made by [`power`], with `p ≠ 1`; `sqrt` is the power one half.
+    Power {
+        p: f64,
+        one_sided: bool,
+    },
+    Norm {
+        p: f64,
+        one_sided: bool,
+    },
+    Max,
+    /// Its set is its adversary's.
+    Support,
+    Other,
+}
+
 /// An atom that is the maximum over noise `u` of a function `f(args, u)`, concave in `u`.
 pub(crate) trait Adversary {
     /// Where the noise lives.
@@ -131,39 +194,8 @@ pub(crate) struct FunctionEntry {
 }
 
 /// `abs`, `pos`, `exp`, `softplus`, `huber`, `sqrt`, `log` and `entropy`.
-pub(crate) static FUNCTIONS: &[FunctionEntry] = &[];
-
-/// `|e|^p` for `p ≥ 1`, or `max(e, 0)^p` if one-sided; `−e^p` on `e ≥ 0` for `0 < p < 1`.
-pub(crate) fn power(p: f64, one_sided: bool) -> AtomRef {
-    todo!()
-}
-
-/// The `p`-norm, for `1 ≤ p ≤ ∞`, of the arguments or, if one-sided, of their positive parts.
-pub(crate) fn norm(arity: usize, p: f64, one_sided: bool) -> AtomRef {
-    todo!()
-}
-
-/// The largest argument. The exact dual marks one argument that attains it.
-pub(crate) fn max(arity: usize) -> AtomRef {
-    todo!()
-}
-
-pub(crate) fn logsumexp(arity: usize) -> AtomRef {
-    todo!()
-}
-
-/// The largest eigenvalue of the symmetric part of a row-major square matrix.
-pub(crate) fn lambda_max(order: usize) -> AtomRef {
-    todo!()
-}
-
-/// The worst case of `⟨u, args⟩` over a set; the dual is `u`.
-pub(crate) fn support(set: SetRef) -> AtomRef {
-    todo!()
-}
-
-mod quadratic;
-pub(crate) use quadratic::Quadratic;
+pub(crate) static FUNCTIONS: &[FunctionEntry] =
+    &[abs::ENTRY, pos::ENTRY, exp::ENTRY, softplus::ENTRY, huber::ENTRY, sqrt::ENTRY, log::ENTRY, entropy::ENTRY];
 
 /// The layout of a quadratic's arguments, with `ū = (1, u)` of length `noise + 1`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,8 +1,19 @@
 //! Conic models: the common form in which sets and atoms describe themselves to Clarabel.
 
+mod balance;
+mod duality;
+mod face;
+mod interior;
+mod kkt;
+mod polish;
+mod problem;
+mod scaling;
 mod solver;
 
+pub(crate) use interior::Watch;
 pub(crate) use solver::{ConicSettings, ConicSolution, ConicStatus};
+
+use std::ops::Range;
 
 /// An affine function of a conic model's variables.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -37,6 +48,28 @@ impl Affine {
     pub fn times(&self, factor: f64) -> Self {
         Self::default().plus(factor, self)
     }
+
+    /// With its terms in order, one a variable, and none that is zero up to rounding.
+    pub fn merged(mut self) -> Self {
+        if !self.terms.is_sorted_by(|a, b| a.0 < b.0) {
+            self.terms.sort_by_key(|term| term.0);
+            let runs = self.terms.chunk_by(|a, b| a.0 == b.0);
+            self.terms = runs.map(|run| (run[0].0, clean_sum(run.iter().map(|term| term.1)))).collect();
+        }
+        self.terms.retain(|term| term.1 != 0.0);
+        self
+    }
+
+    /// Its value where the variables are `x`.
+    pub fn at(&self, x: &[f64]) -> f64 {
+        self.terms.iter().fold(self.constant, |sum, &(index, value)| sum + value * x[index])
+    }
+}
+
+/// A sum that is zero when its terms cancel up to rounding, since scaling would blow up what is left.
+pub(crate) fn clean_sum(terms: impl Iterator<Item = f64>) -> f64 {
+    let (sum, size) = terms.fold((0.0, 0.0), |(sum, size), term: f64| (sum + term, size + term.abs()));
+    if f64::abs(sum) < 1e-14 * size { 0.0 } else { sum }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,6 +82,13 @@ pub(crate) enum Cone {
     Exponential,
     /// `(a, b, c)` with `a^α·b^(1−α) ≥ |c|`.
     Power(f64),
+}
+
+impl Cone {
+    /// Whether each row stands alone.
+    pub fn is_linear(self) -> bool {
+        matches!(self, Cone::Zero | Cone::Nonnegative)
+    }
 }
 
 /// Minimize `objective` plus the weighted squares, with each run of rows in its cone.
@@ -77,13 +117,26 @@ impl ConicModel {
         (0..count).map(|_| self.variable()).collect()
     }
 
+    /// Each cone with its rows.
+    pub fn blocks(&self) -> impl Iterator<Item = (Cone, Range<usize>)> + '_ {
+        self.cones.iter().scan(0, |next, &(cone, length)| {
+            *next += length;
+            Some((cone, *next - length..*next))
+        })
+    }
+
+    /// Whether every row is an equality or an inequality.
+    pub fn is_linear(&self) -> bool {
+        self.cones.iter().all(|(cone, _)| cone.is_linear())
+    }
+
     /// Puts the rows in one cone and returns the index of the first, which is also where their duals start.
     pub fn constrain(&mut self, cone: Cone, rows: impl IntoIterator<Item = Affine>) -> usize {
         let first = self.rows.len();
         self.rows.extend(rows);
         let count = self.rows.len() - first;
         match self.cones.last_mut() {
-            Some((last, length)) if *last == cone && matches!(cone, Cone::Zero | Cone::Nonnegative) => *length += count,
+            Some((last, length)) if *last == cone && cone.is_linear() => *length += count,
             _ if count > 0 => self.cones.push((cone, count)),
             _ => {}
         }

@@ -1,8 +1,13 @@
-//! The one place that calls Clarabel.
+//! Solves a conic model: scaled, then polished, then again in other ways until the caller is satisfied.
 
-use super::{Cone, ConicModel};
-use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use super::ConicModel;
+use super::interior::{self, Tuning, Watch};
+use super::polish::polish;
+use super::problem::{Pair, Problem};
+use super::scaling::Scaling;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::time::Instant;
 
 #[derive(Clone, Debug)]
 pub(crate) struct ConicSettings {
@@ -26,60 +31,93 @@ pub(crate) struct ConicSolution {
     pub primal: Vec<f64>,
     /// One a row, in the dual cones: the Lagrangian is the objective minus `Σ dual·row`.
     pub dual: Vec<f64>,
+    /// Of all attempts so far.
     pub iterations: usize,
+    /// The largest relative residual of the optimality conditions.
+    pub error: f64,
 }
+
+/// The units of one attempt.
+#[derive(Clone, Copy, Debug)]
+enum Units {
+    Balanced,
+    /// Around the best pair so far.
+    Recentred,
+    /// The model's own.
+    Written,
+}
+
+/// Each attempt's units, a factor on the tolerance, Clarabel's regularization and its step.
+const ATTEMPTS: [(Units, f64, f64, f64); 5] = [
+    (Units::Balanced, 1.0, 1e-8, 0.99),
+    (Units::Recentred, 1e-3, 1e-9, 0.99),
+    (Units::Balanced, 1e-4, 1e-11, 0.9),
+    (Units::Written, 1e-3, 1e-8, 0.9),
+    (Units::Recentred, 1e-4, 1e-11, 0.7),
+];
 
 impl ConicModel {
+    /// The first answer within the tolerance, or else the best.
     pub fn solve(&self, settings: &ConicSettings) -> ConicSolution {
-        let n = self.variables;
-        let (mut rows, mut columns, mut values) = (Vec::new(), Vec::new(), Vec::new());
-        for (row, affine) in self.rows.iter().enumerate() {
-            for &(column, value) in &affine.terms {
-                rows.push(row);
-                columns.push(column);
-                values.push(-value);
+        let (started, seconds) = (Instant::now(), settings.seconds);
+        self.solve_watched(settings.tolerance, &(Arc::new(move |_| started.elapsed().as_secs_f64() > seconds) as Watch))
+    }
+
+    pub fn solve_watched(&self, tolerance: f64, watch: &Watch) -> ConicSolution {
+        let (primal, dual) = (vec![0.0; self.variables], vec![0.0; self.rows.len()]);
+        let mut best =
+            ConicSolution { status: ConicStatus::Stalled, primal, dual, iterations: 0, error: f64::INFINITY };
+        self.attempt(tolerance, watch, |solution| {
+            let has_point = matches!(solution.status, ConicStatus::Solved | ConicStatus::Stalled);
+            let is_final = if has_point { solution.error <= 10.0 * tolerance } else { best.error > 1e-6 };
+            if is_final || (has_point && solution.error < best.error) {
+                best = solution;
+            }
+            if is_final { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        best
+    }
+
+    /// Shows `judge` one answer after another, until it breaks, the watch calls time or the attempts run out.
+    pub fn attempt(&self, tolerance: f64, watch: &Watch, mut judge: impl FnMut(ConicSolution) -> ControlFlow<()>) {
+        let (written, kept) = Problem::new(self);
+        let balance = Scaling::balanced(&written);
+        let balanced = balance.apply(&written);
+        let (mut best, mut iterations): (Option<(f64, Pair)>, usize) = (None, 0);
+        for (units, tightening, regularization, step) in ATTEMPTS {
+            let local = match (units, &best) {
+                (Units::Recentred, Some((_, pair))) => Scaling::around(&balanced, pair),
+                (Units::Written, _) => Scaling::identity(&balanced),
+                _ => Scaling::identity(&balanced),
+            };
+            let problem = if matches!(units, Units::Written) { written.clone() } else { local.apply(&balanced) };
+            let tuning = Tuning { tolerance: (tolerance * tightening).max(1e-14), regularization, step };
+            let rough = interior::solve(&problem, tuning, watch, &mut iterations);
+            let polished = polish(&problem, &rough, &|| watch(iterations));
+            for pair in polished.into_iter().chain([rough]) {
+                let error = problem.error(&pair);
+                let pair = local.undo(&pair);
+                let Pair { mut status, x: primal, z } =
+                    if matches!(units, Units::Written) { pair.clone() } else { balance.undo(&pair) };
+                if status == ConicStatus::Stalled && error <= tolerance {
+                    status = ConicStatus::Solved;
+                }
+                let mut dual = vec![0.0; self.rows.len()];
+                kept.iter().zip(z).for_each(|(&row, z)| dual[row] = z);
+                if std::env::var("CDEBUG").is_ok() {
+                    eprintln!("{units:?} {status:?} it {iterations} error {error:.1e}");
+                }
+                if judge(ConicSolution { status, primal, dual, iterations, error }).is_break() {
+                    return;
+                }
+                let has_point = matches!(status, ConicStatus::Solved | ConicStatus::Stalled);
+                if has_point && !matches!(units, Units::Written) && best.as_ref().is_none_or(|best| error < best.0) {
+                    best = Some((error, pair));
+                }
+            }
+            if watch(iterations) {
+                return;
             }
         }
-        let matrix = CscMatrix::new_from_triplets(self.rows.len(), n, rows, columns, values);
-        let right: Vec<f64> = self.rows.iter().map(|row| row.constant).collect();
-        let (squared, doubled): (Vec<usize>, Vec<f64>) = self.squares.iter().map(|&(i, w)| (i, 2.0 * w)).unzip();
-        let quadratic = CscMatrix::new_from_triplets(n, n, squared.clone(), squared, doubled);
-        let mut linear = vec![0.0; n];
-        for &(index, value) in &self.objective.terms {
-            linear[index] += value;
-        }
-        let cones: Vec<_> = self.cones.iter().map(|&(cone, length)| clarabel_cone(cone, length)).collect();
-        let options = DefaultSettings {
-            verbose: false,
-            time_limit: settings.seconds,
-            tol_gap_abs: settings.tolerance,
-            tol_gap_rel: settings.tolerance,
-            tol_feas: settings.tolerance,
-            max_threads: 1,
-            ..DefaultSettings::default()
-        };
-        let Ok(mut solver) = DefaultSolver::new(&quadratic, &linear, &matrix, &right, &cones, options) else {
-            let (primal, dual) = (vec![0.0; n], vec![0.0; self.rows.len()]);
-            return ConicSolution { status: ConicStatus::Stalled, primal, dual, iterations: 0 };
-        };
-        solver.solve();
-        let solution = solver.solution;
-        let status = match solution.status {
-            SolverStatus::Solved | SolverStatus::AlmostSolved => ConicStatus::Solved,
-            SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => ConicStatus::Infeasible,
-            SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => ConicStatus::Unbounded,
-            _ => ConicStatus::Stalled,
-        };
-        ConicSolution { status, primal: solution.x, dual: solution.z, iterations: solution.iterations as usize }
-    }
-}
-
-fn clarabel_cone(cone: Cone, length: usize) -> SupportedConeT<f64> {
-    match cone {
-        Cone::Zero => SupportedConeT::ZeroConeT(length),
-        Cone::Nonnegative => SupportedConeT::NonnegativeConeT(length),
-        Cone::SecondOrder => SupportedConeT::SecondOrderConeT(length),
-        Cone::Exponential => SupportedConeT::ExponentialConeT(),
-        Cone::Power(exponent) => SupportedConeT::PowerConeT(exponent),
     }
 }

@@ -1,0 +1,163 @@
+//! Scales that bring a problem's numbers near one, by least squares on their logarithms (Curtis and Reid, 1972).
+//!
+//! The fit moves exactly with any rescaling of a row, a variable or the objective, so the scaled problem does not.
+
+use super::Cone;
+use super::problem::Problem;
+use super::scaling::Scaling;
+use crate::linalg::{self, Csr};
+
+/// The weight of what says little about size: a variable's bound, or that an exponential is near one.
+const HINT: f64 = 0.1;
+
+/// A number this many powers of e from the fit is likelier a stand-in for zero or infinity than a size.
+const OUTLIER: f64 = 5.0;
+
+/// The greatest slack that an inequality may have at the origin, once scaled.
+const ROOMIEST: f64 = 1e3;
+
+/// Minimizes `Σ weight·(log + row scale + column scale)²`, with the constants as a last column.
+///
+/// The unknowns are the columns' scales and then the free parameters of the rows' scales.
+struct Fit {
+    weights: Csr,
+    logs: Vec<f64>,
+    /// Each row's scale in terms of the unknowns, such that scaling maps every cone onto itself.
+    basis: Csr,
+    /// Pairs of unknowns that should be equal, other things being so.
+    ties: Vec<(usize, usize)>,
+}
+
+impl Scaling {
+    pub fn balanced(problem: &Problem) -> Self {
+        let mut fit = Fit::new(problem);
+        let prior = fit.weights.values.clone();
+        let mut unknowns = vec![0.0; fit.basis.columns];
+        for _ in 0..3 {
+            fit.solve(&mut unknowns);
+            if !fit.discount_outliers(&prior, &unknowns) {
+                break;
+            }
+        }
+        let (n, m) = (problem.linear.len(), problem.constants.len());
+        let row_scale = |row| (fit.basis.row_dot(row, &unknowns) + unknowns[n]).exp();
+        let columns = unknowns[..n].iter().map(|log| (log - unknowns[n]).exp()).collect();
+        // A constant that stands for infinity must not set the size against which Clarabel measures residuals.
+        let mut rows: Vec<f64> = (0..m).map(row_scale).collect();
+        for (_, row) in problem.cones.iter().filter(|(cone, _)| *cone == Cone::Nonnegative) {
+            rows[row.start] = rows[row.start].min(ROOMIEST / problem.constants[row.start].max(0.0));
+        }
+        Self::new(problem, columns, rows, row_scale(m))
+    }
+}
+
+impl Fit {
+    fn new(problem: &Problem) -> Self {
+        let n = problem.linear.len();
+        let mut fit = Self { weights: Csr::new(n + 1), logs: Vec::new(), basis: Csr::new(n + 1), ties: Vec::new() };
+        for (cone, rows) in &problem.cones {
+            fit.add_cone(*cone, rows.len());
+            for row in rows.clone() {
+                let is_bound = *cone == Cone::Nonnegative && problem.matrix.row(row).0.len() == 1;
+                let entries = problem.matrix.entries(row).chain([(n, problem.constants[row])]);
+                fit.add_row(entries, if is_bound { HINT } else { 1.0 });
+            }
+        }
+        // The objective scales like the cone in which `top·1` is at least the sum of the squares.
+        fit.add_cone(Cone::Power(0.5), 3);
+        fit.add_row(problem.linear.iter().copied().enumerate(), 1.0);
+        fit.add_row([(n, 1.0)].into_iter(), 1.0 + n as f64);
+        fit.add_row(problem.squares.iter().map(|square| square.sqrt()).enumerate(), 1.0);
+        fit
+    }
+
+    fn add_cone(&mut self, cone: Cone, length: usize) {
+        let (first, second) = (self.basis.columns as u32, self.basis.columns as u32 + 1);
+        self.basis.columns += if matches!(cone, Cone::Power(_) | Cone::Exponential) { 2 } else { 1 };
+        match cone {
+            Cone::Power(alpha) => {
+                self.basis.push_row([(first, 1.0)]);
+                self.basis.push_row([(second, 1.0)]);
+                self.basis.push_row([(first, alpha), (second, 1.0 - alpha)]);
+            }
+            Cone::Exponential => {
+                [first, first, second].into_iter().for_each(|unknown| self.basis.push_row([(unknown, 1.0)]));
+                self.ties.push((first as usize, second as usize));
+            }
+            _ => (0..length).for_each(|_| self.basis.push_row([(first, 1.0)])),
+        }
+    }
+
+    fn add_row(&mut self, entries: impl Iterator<Item = (usize, f64)>, weight: f64) {
+        self.weights.push_row(entries.filter(|entry| entry.1 != 0.0).map(|(column, value)| {
+            self.logs.push(value.abs().ln());
+            (column as u32, weight)
+        }));
+    }
+
+    /// Half the gradient at `unknowns`; with `pull` zero, the normal matrix times them.
+    fn gradient(&self, unknowns: &[f64], pull: f64) -> Vec<f64> {
+        let mut gradient = vec![0.0; unknowns.len()];
+        for row in 0..self.weights.rows() {
+            let (scale, mut total) = (self.basis.row_dot(row, unknowns), 0.0);
+            for ((column, weight), log) in self.weights.entries(row).zip(&self.logs[self.weights.starts[row]..]) {
+                let force = weight * (pull * log + scale + unknowns[column]);
+                gradient[column] += force;
+                total += force;
+            }
+            self.basis.add_row_to(row, total, &mut gradient);
+        }
+        for &(first, second) in &self.ties {
+            let force = HINT * (unknowns[first] - unknowns[second]);
+            gradient[first] += force;
+            gradient[second] -= force;
+        }
+        gradient
+    }
+
+    fn diagonal(&self) -> Vec<f64> {
+        let mut diagonal = vec![1e-9; self.basis.columns];
+        for row in 0..self.weights.rows() {
+            self.weights.add_row_to(row, 1.0, &mut diagonal);
+            let total: f64 = self.weights.row(row).1.iter().sum();
+            self.basis.entries(row).for_each(|(unknown, share)| diagonal[unknown] += total * share * share);
+        }
+        self.ties.iter().flat_map(|&(first, second)| [first, second]).for_each(|unknown| diagonal[unknown] += HINT);
+        diagonal
+    }
+
+    /// Preconditioned conjugate gradients, until no scale would move by more than a few percent.
+    fn solve(&self, unknowns: &mut [f64]) {
+        let diagonal = self.diagonal();
+        let mut gradient = self.gradient(unknowns, 1.0);
+        let (mut direction, mut last) = (vec![0.0; unknowns.len()], f64::INFINITY);
+        for _ in 0..100 {
+            let descent: Vec<f64> = gradient.iter().zip(&diagonal).map(|(slope, bend)| -slope / bend).collect();
+            if linalg::max_norm(&descent) < 0.02 {
+                break;
+            }
+            let progress = -linalg::dot(&descent, &gradient);
+            direction.iter_mut().zip(descent).for_each(|(entry, descent)| *entry = descent + progress / last * *entry);
+            let change = self.gradient(&direction, 0.0);
+            let step = progress / linalg::dot(&direction, &change);
+            linalg::axpy(step, &direction, unknowns);
+            linalg::axpy(step, &change, &mut gradient);
+            last = progress;
+        }
+    }
+
+    /// Lowers the weights of the numbers far from the fit, and says whether any weight fell by much.
+    fn discount_outliers(&mut self, prior: &[f64], unknowns: &[f64]) -> bool {
+        let mut changed = false;
+        for row in 0..self.weights.rows() {
+            let scale = self.basis.row_dot(row, unknowns);
+            for entry in self.weights.starts[row]..self.weights.starts[row + 1] {
+                let miss = self.logs[entry] + scale + unknowns[self.weights.indices[entry] as usize];
+                let weight = prior[entry] / (miss / OUTLIER).powi(4).max(1.0);
+                changed |= weight < 0.5 * self.weights.values[entry];
+                self.weights.values[entry] = weight;
+            }
+        }
+        changed
+    }
+}

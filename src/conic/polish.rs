@@ -1,0 +1,149 @@
+//! Newton's method on the faces that an interior point has found, which takes its residuals down to rounding.
+
+use super::face::Face;
+use super::kkt::Kkt;
+use super::problem::{Pair, Problem, excess};
+use super::scaling::combine;
+use super::{Affine, Cone, ConicStatus};
+use crate::linalg::{self, Csr};
+
+/// A violation below this share of the point's size is rounding, and no reason to change faces.
+const SLIP: f64 = 1e-12;
+
+/// Sharpens a nearly optimal pair, a ray or a proof of infeasibility. The result may well be worse.
+pub(super) fn polish(problem: &Problem, rough: &Pair, must_stop: &dyn Fn() -> bool) -> Option<Pair> {
+    match rough.status {
+        ConicStatus::Solved | ConicStatus::Stalled => optimum(problem, rough, must_stop),
+        ConicStatus::Infeasible | ConicStatus::Unbounded => certificate(problem, rough, must_stop),
+    }
+}
+
+fn optimum(problem: &Problem, rough: &Pair, must_stop: &dyn Fn() -> bool) -> Option<Pair> {
+    let slacks = problem.slacks(&rough.x);
+    let guess = |(cone, rows): &(Cone, std::ops::Range<usize>)| {
+        Face::guess(*cone, &slacks[rows.clone()], &rough.z[rows.clone()])
+    };
+    settle(problem, problem.cones.iter().map(guess).collect(), rough, must_stop)
+}
+
+/// A certificate solves the problem without its constants and costs, and has only one side.
+fn certificate(problem: &Problem, rough: &Pair, must_stop: &dyn Fn() -> bool) -> Option<Pair> {
+    let is_ray = rough.status == ConicStatus::Unbounded;
+    let (mut cone_only, mut start) = (problem.clone(), rough.clone());
+    let (side, other) = if is_ray { (&mut start.x, &mut start.z) } else { (&mut start.z, &mut start.x) };
+    linalg::scale(1.0 / linalg::max_norm(side), side);
+    [other, &mut cone_only.constants, &mut cone_only.linear].into_iter().for_each(|numbers| numbers.fill(0.0));
+    let values = if is_ray { cone_only.slacks(&start.x) } else { start.z.clone() };
+    let faces = problem.cones.iter().map(|(cone, rows)| {
+        let vanishes = linalg::max_norm(&values[rows.clone()]) < 1e-7;
+        if *cone == Cone::Zero || vanishes == is_ray { Face::Apex } else { Face::Inside }
+    });
+    settle(&cone_only, faces.collect(), &start, must_stop)
+}
+
+/// Solves on the faces, and corrects them a few times where the answer shows them wrong.
+fn settle(problem: &Problem, mut faces: Vec<Face>, start: &Pair, must_stop: &dyn Fn() -> bool) -> Option<Pair> {
+    let mut best: Option<(f64, Pair)> = None;
+    for _ in 0..4 {
+        let Some(mut pair) = solve_on(problem, &faces, start, must_stop) else { break };
+        let changed = correct(problem, &mut faces, &pair);
+        tidy(problem, &faces, &mut pair);
+        let error = problem.error(&pair);
+        if best.as_ref().is_none_or(|(least, _)| error < *least) {
+            best = Some((error, pair));
+        }
+        if !changed {
+            break;
+        }
+    }
+    best.map(|(_, pair)| pair)
+}
+
+fn solve_on(problem: &Problem, faces: &[Face], start: &Pair, must_stop: &dyn Fn() -> bool) -> Option<Pair> {
+    let (mut pair, mut last) = (start.clone(), f64::INFINITY);
+    for _ in 0..if faces.contains(&Face::Surface) { 6 } else { 1 } {
+        if must_stop() {
+            return None;
+        }
+        let next = newton_step(problem, faces, &pair)?;
+        let moved = (linalg::squared_distance(&next.x, &pair.x) / linalg::dot(&next.x, &next.x)).sqrt();
+        pair = next;
+        // The error after a step is about the step's square.
+        if moved < 1e-8 || moved > last {
+            break;
+        }
+        last = moved;
+    }
+    Some(pair)
+}
+
+fn newton_step(problem: &Problem, faces: &[Face], pair: &Pair) -> Option<Pair> {
+    let slacks = problem.slacks(&pair.x);
+    let mut kkt = Kkt {
+        bends: problem.squares.iter().map(|square| 2.0 * square).collect(),
+        linear: problem.linear.clone(),
+        matrix: Csr::new(pair.x.len()),
+        constants: Vec::new(),
+        softness: Vec::new(),
+    };
+    let (mut sources, mut y) = (Csr::new(slacks.len()), Vec::new());
+    for ((cone, rows), face) in problem.cones.iter().zip(faces) {
+        for equation in face.equations(*cone, &slacks[rows.clone()], &pair.z[rows.clone()]) {
+            let weights = equation.weights.iter().map(|&(offset, weight)| (rows.start + offset, weight));
+            let Affine { terms, constant } = combine(problem, weights.clone());
+            kkt.matrix.push_row(terms.into_iter().map(|(column, value)| (column as u32, value)));
+            kkt.constants.push(constant - equation.target);
+            kkt.softness.push(equation.softness);
+            sources.push_row(weights.map(|(row, weight)| (row as u32, weight)));
+            y.push(equation.dual);
+        }
+    }
+    let mut next = Pair { status: pair.status, x: pair.x.clone(), z: vec![0.0; slacks.len()] };
+    kkt.solve(&mut next.x, &mut y)?;
+    y.iter().enumerate().for_each(|(equation, &dual)| sources.add_row_to(equation, dual, &mut next.z));
+    Some(next)
+}
+
+/// Takes in the violated cones and lets go of those whose dual pulls the wrong way. Says whether there were any.
+fn correct(problem: &Problem, faces: &mut [Face], pair: &Pair) -> bool {
+    let (slacks, dual_size) = (problem.slacks(&pair.x), linalg::max_norm(&pair.z));
+    let mut changed = false;
+    for ((cone, rows), face) in problem.cones.iter().zip(faces) {
+        let pull = match cone {
+            Cone::Zero => continue,
+            Cone::Exponential => pair.z[rows.end - 1] - pair.z[rows.start],
+            Cone::Power(_) => pair.z[rows.start] + pair.z[rows.start + 1],
+            Cone::Nonnegative | Cone::SecondOrder => pair.z[rows.start],
+        };
+        let size = || problem.row_size(rows.start, &pair.x).max(1e-3);
+        *face = match face {
+            Face::Inside if excess(*cone, &slacks[rows.clone()]) > SLIP * size() => {
+                if cone.is_linear() {
+                    Face::Apex
+                } else {
+                    Face::Surface
+                }
+            }
+            Face::Apex | Face::Surface if pull < -SLIP * dual_size => Face::Inside,
+            _ => continue,
+        };
+        changed = true;
+    }
+    changed
+}
+
+/// Clears what is only rounding, and puts variables exactly on the bounds that hold them.
+fn tidy(problem: &Problem, faces: &[Face], pair: &mut Pair) {
+    for numbers in [&mut pair.x, &mut pair.z] {
+        let dust = (1e-16 * linalg::max_norm(numbers)).max(1e-20);
+        numbers.iter_mut().filter(|entry| entry.abs() < dust).for_each(|entry| *entry = 0.0);
+    }
+    for ((cone, rows), face) in problem.cones.iter().zip(faces) {
+        if let (true, Face::Apex, (&[column], &[value])) = (cone.is_linear(), face, problem.matrix.row(rows.start)) {
+            let (bound, x) = (0.0 - problem.constants[rows.start] / value, &mut pair.x[column as usize]);
+            if (*x - bound).abs() < 1e-9 * (1.0 + bound.abs()) {
+                *x = bound;
+            }
+        }
+    }
+}
