@@ -12,6 +12,7 @@ mod implied;
 mod operator;
 mod passes;
 mod sweep;
+mod translation;
 mod units;
 
 pub(crate) use builder::{Form, ProgramBuilder};
@@ -19,6 +20,7 @@ pub(crate) use domain::{Block, Domain};
 pub(crate) use operator::{Operator, Run};
 pub(crate) use passes::{Absolute, Plain, Squared};
 pub(crate) use sweep::{Adjoint, State};
+pub(crate) use translation::{Goal, Plan, Translation};
 pub(crate) use units::Units;
 
 use crate::atoms::{Atom, AtomRef};

@@ -62,6 +62,19 @@ impl Default for Settings {
     }
 }
 
+impl Settings {
+    /// The limit that has been reached after so many iterations, if any.
+    pub fn limit(&self, iterations: usize) -> Option<Stop> {
+        if self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            Some(Stop::Interrupted)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Some(Stop::Time)
+        } else {
+            self.max_iterations.filter(|&most| iterations >= most).map(|_| Stop::Iterations)
+        }
+    }
+}
+
 /// Why a solve ended with no verdict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {
@@ -117,14 +130,7 @@ impl<'a> Contest<'a> {
 
     /// The limit that has been reached, if any.
     pub fn limit(&self) -> Option<Stop> {
-        let settings = self.settings;
-        if settings.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            Some(Stop::Interrupted)
-        } else if settings.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            Some(Stop::Time)
-        } else {
-            settings.max_iterations.filter(|&most| self.iterations >= most).map(|_| Stop::Iterations)
-        }
+        self.settings.limit(self.iterations)
     }
 
     /// Whether the referee has a verdict or a limit has been reached.

@@ -2,6 +2,7 @@
 
 mod auto;
 mod contest;
+pub(crate) mod counterpart;
 pub(crate) mod game;
 
 pub(crate) use auto::choose;
@@ -21,7 +22,7 @@ pub(crate) struct MethodEntry {
 }
 
 /// Every method but `auto`.
-pub(crate) static METHODS: &[MethodEntry] = &[];
+pub(crate) static METHODS: &[MethodEntry] = &[counterpart::ENTRY];
 
 /// How a solve ended.
 #[derive(Clone, Debug)]

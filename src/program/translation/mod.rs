@@ -1,0 +1,173 @@
+//! Writes a program as a conic model, with each node replaced by its epigraph.
+
+mod nodes;
+mod recover;
+mod template;
+
+use super::Program;
+use crate::conic::{Affine, Cone, ConicModel, NoConicForm, clean_sum};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use template::Template;
+
+/// What the conic model minimizes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) enum Goal<'a> {
+    #[default]
+    Objective,
+    Feasibility,
+    /// The least `t ≥ floor` such that each row's violation is at most `t` times its scale; a scale of zero
+    /// keeps a row as it is. With `(level, scale)`, the objective less the level is one more such row.
+    LargestRow {
+        scales: &'a [f64],
+        level: Option<(f64, f64)>,
+        floor: f64,
+    },
+}
+
+/// How the conic model departs from the program; by default it does not.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Plan<'a> {
+    pub goal: Goal<'a>,
+    /// For each node, the duals to which its adversary is held. A node with none stays exact.
+    pub frozen: &'a [Vec<Vec<f64>>],
+    /// For some `max` nodes, the only arguments that count, by position.
+    pub chosen: BTreeMap<usize, Vec<usize>>,
+}
+
+/// How a node is written.
+#[derive(Debug)]
+enum Piece {
+    /// Nothing in the conic model reads it.
+    Unused,
+    /// One dual is the worst all over the domain, so the node is affine.
+    Settled(Vec<f64>),
+    /// Its template, or one for each frozen dual, and the first row of each copy.
+    Copied(Vec<(Rc<Template>, usize)>),
+}
+
+/// The way back from a conic model to its program.
+pub(crate) struct Translation<'a> {
+    program: &'a Program,
+    plan: &'a Plan<'a>,
+    decisions: Vec<Affine>,
+    outputs: Vec<Affine>,
+    pieces: Vec<Piece>,
+    /// By atom, and by whether squares may go to the objective.
+    templates: FxHashMap<(u32, bool), Rc<Template>>,
+    /// `(row, conic row, sign)`: the conic row holds the row's form times minus the sign.
+    rows: Vec<(usize, usize, f64)>,
+    /// The conic row that holds the objective to its level.
+    level_row: Option<usize>,
+}
+
+impl Program {
+    pub fn translate<'a>(&'a self, plan: &'a Plan<'a>) -> Result<(ConicModel, Translation<'a>), NoConicForm> {
+        let mut model = ConicModel::default();
+        let mut decisions: Vec<Affine> = self.domain.lower.iter().map(|&fixed| Affine::constant(fixed)).collect();
+        let free = self.domain.intervals().flatten().filter(|&j| self.domain.lower[j] < self.domain.upper[j]);
+        for j in free.chain(self.domain.blocks.iter().flat_map(|block| block.entries.clone())) {
+            decisions[j] = model.variable();
+        }
+        let objective = self.objective.filter(|_| match plan.goal {
+            Goal::Objective => true,
+            Goal::Feasibility => false,
+            Goal::LargestRow { level, .. } => level.is_some(),
+        });
+        let mut translation = Translation::new(self, plan, decisions, objective.as_slice(), &mut model)?;
+        match (plan.goal, objective.map(|form| translation.form(form))) {
+            (Goal::LargestRow { scales, level, floor }, objective) => {
+                let largest = model.variable();
+                translation.write_rows(scales, &largest, &mut model);
+                if let Some((objective, (level, scale))) = objective.zip(level) {
+                    let room = largest.times(scale).plus(-1.0, &objective).shifted(level);
+                    translation.level_row = Some(model.constrain(Cone::Nonnegative, [room]));
+                }
+                model.constrain(Cone::Nonnegative, floor.is_finite().then(|| largest.clone().shifted(-floor)));
+                model.objective = largest;
+            }
+            (_, objective) => {
+                translation.write_rows(&[], &Affine::default(), &mut model);
+                model.objective = objective.unwrap_or_default();
+            }
+        }
+        Ok((model, translation))
+    }
+
+    /// Constrains `member` to the points of the domain that meet every row.
+    pub fn constrain(&self, member: &[Affine], model: &mut ConicModel) -> Result<(), NoConicForm> {
+        self.constrain_and_bound(member, &[], model).map(drop)
+    }
+
+    /// The same, and returns for each of `forms` an expression that is at least its value and can equal it.
+    pub fn constrain_and_bound(
+        &self,
+        member: &[Affine],
+        forms: &[usize],
+        model: &mut ConicModel,
+    ) -> Result<Vec<Affine>, NoConicForm> {
+        let plan = Plan { goal: Goal::Feasibility, ..Plan::default() };
+        let mut translation = Translation::new(self, &plan, member.to_vec(), forms, model)?;
+        translation.write_rows(&[], &Affine::default(), model);
+        Ok(forms.iter().map(|&form| translation.form(form)).collect())
+    }
+}
+
+impl<'a> Translation<'a> {
+    /// Writes the domain, and the nodes that the rows and the `wanted` forms read.
+    fn new(
+        program: &'a Program,
+        plan: &'a Plan<'a>,
+        decisions: Vec<Affine>,
+        wanted: &[usize],
+        model: &mut ConicModel,
+    ) -> Result<Self, NoConicForm> {
+        let (outputs, pieces, templates, rows) = Default::default();
+        let mut translation = Self { program, plan, decisions, outputs, pieces, templates, rows, level_row: None };
+        translation.write_domain(model)?;
+        translation.write_nodes(wanted, model)?;
+        Ok(translation)
+    }
+
+    fn write_domain(&self, model: &mut ConicModel) -> Result<(), NoConicForm> {
+        let domain = &self.program.domain;
+        for j in domain.intervals().flatten() {
+            let (lower, upper, x) = (domain.lower[j], domain.upper[j], &self.decisions[j]);
+            let above = lower.is_finite().then(|| x.clone().shifted(-lower));
+            if lower == upper {
+                model.constrain(Cone::Zero, above);
+            } else {
+                let below = upper.is_finite().then(|| x.times(-1.0).shifted(upper));
+                model.constrain(Cone::Nonnegative, above.into_iter().chain(below));
+            }
+        }
+        domain.blocks.iter().try_for_each(|block| block.set.conic(&self.decisions[block.entries.clone()], model))
+    }
+
+    /// Lets each row that has a scale be violated by that many times `slack`.
+    fn write_rows(&mut self, scales: &[f64], slack: &Affine, model: &mut ConicModel) {
+        for (index, row) in self.program.rows.iter().enumerate() {
+            let (form, scale) = (self.form(row.form), scales.get(index).copied().unwrap_or(0.0));
+            let (cone, signs): (Cone, &[f64]) = match row.equality {
+                true if scale == 0.0 => (Cone::Zero, &[1.0]),
+                true => (Cone::Nonnegative, &[1.0, -1.0]),
+                false => (Cone::Nonnegative, &[1.0]),
+            };
+            for &sign in signs {
+                self.rows.push((index, model.constrain(cone, [form.times(-sign).plus(scale, slack)]), sign));
+            }
+        }
+    }
+
+    /// A form in the conic model's variables, once the nodes that it reads are written.
+    fn form(&self, form: usize) -> Affine {
+        let parts = || {
+            let direct = self.program.operator.entries(form).map(|(j, weight)| (weight, &self.decisions[j]));
+            direct.chain(self.program.links.entries(form).map(|(node, weight)| (weight, &self.outputs[node])))
+        };
+        let constants = parts().map(|(weight, part)| weight * part.constant);
+        let constant = clean_sum(constants.chain([self.program.operator.constants[form]]));
+        Affine { constant, ..parts().fold(Affine::default(), |sum, (weight, part)| sum.plus(weight, part)).merged() }
+    }
+}

@@ -1,0 +1,146 @@
+//! Writes each node in the shortest way that its place in the program allows.
+
+use super::template::Template;
+use super::{Goal, Piece, Translation};
+use crate::atoms::{self, AtomKind};
+use crate::conic::{Affine, Cone, ConicModel, NoConicForm};
+use crate::sets::Kind;
+use std::rc::Rc;
+
+impl Translation<'_> {
+    pub(super) fn write_nodes(&mut self, wanted: &[usize], model: &mut ConicModel) -> Result<(), NoConicForm> {
+        let program = self.program;
+        let mut costs = vec![0.0; program.nodes.len()];
+        if let (Goal::Objective, Some(objective)) = (self.plan.goal, program.objective) {
+            program.links.add_row_to(objective, 1.0, &mut costs);
+        }
+        for (index, readers) in self.readers(wanted).into_iter().enumerate() {
+            let (piece, output) = match readers {
+                0 => (Piece::Unused, Affine::default()),
+                1 => self.write_node(index, costs[index], model)?,
+                _ => self.write_node(index, 0.0, model)?,
+            };
+            self.pieces.push(piece);
+            self.outputs.push(named_if_long(output.merged(), readers, model));
+        }
+        Ok(())
+    }
+
+    /// The forms that count as a node's arguments.
+    pub(super) fn arguments(&self, index: usize) -> Vec<usize> {
+        let all = self.program.nodes[index].args.clone();
+        match self.plan.chosen.get(&index) {
+            Some(chosen) => chosen.iter().map(|position| all.start + position).collect(),
+            None => all.collect(),
+        }
+    }
+
+    pub(super) fn frozen(&self, index: usize) -> &[Vec<f64>] {
+        self.plan.frozen.get(index).map_or(&[], Vec::as_slice)
+    }
+
+    /// How many of the forms that will be written read each node.
+    fn readers(&self, wanted: &[usize]) -> Vec<usize> {
+        let program = self.program;
+        let mut readers = vec![0; program.nodes.len()];
+        let count = |form, readers: &mut [usize]| program.links.entries(form).for_each(|(node, _)| readers[node] += 1);
+        program.rows.iter().map(|row| &row.form).chain(wanted).for_each(|&form| count(form, &mut readers));
+        for index in (0..readers.len()).rev() {
+            if readers[index] > 0 && program.nodes[index].nested {
+                self.arguments(index).into_iter().for_each(|form| count(form, &mut readers));
+            }
+        }
+        readers
+    }
+
+    /// `cost` is the node's weight in the objective, if nothing else reads it.
+    fn write_node(&mut self, index: usize, cost: f64, model: &mut ConicModel) -> Result<(Piece, Affine), NoConicForm> {
+        let args: Vec<Affine> = self.arguments(index).into_iter().map(|form| self.form(form)).collect();
+        if let Some((dual, output)) = self.settled(index, &args) {
+            return Ok((Piece::Settled(dual), output));
+        }
+        let templates = self.templates_for(index, args.len(), cost > 0.0)?;
+        let mut uses = vec![0; args.len()];
+        templates.iter().for_each(|template| template.count_uses(&mut uses));
+        let args: Vec<Affine> = args.into_iter().zip(uses).map(|(arg, uses)| named_if_long(arg, uses, model)).collect();
+        let top = if templates[0].has_top() { model.variable() } else { Affine::default() };
+        let (mut copies, mut output) = (Vec::new(), Affine::default());
+        for template in templates {
+            let first_row = model.rows.len();
+            output = template.copy(&args, &top, cost, model);
+            copies.push((template, first_row));
+        }
+        Ok((Piece::Copied(copies), output))
+    }
+
+    fn templates_for(&mut self, index: usize, arity: usize, squares: bool) -> Result<Vec<Rc<Template>>, NoConicForm> {
+        let node = &self.program.nodes[index];
+        let atom = self.program.atom(node);
+        if let (Some(adversary), frozen @ [_, ..]) = (atom.adversary(), self.frozen(index)) {
+            let freeze = |dual: &Vec<f64>| {
+                let template = Template::new(arity, |args, top, model| {
+                    adversary.frozen_epigraph(dual, args, top, model);
+                    Ok(())
+                })?;
+                Ok(Rc::new(if frozen.len() == 1 { template.shortened(squares) } else { template }))
+            };
+            return frozen.iter().map(freeze).collect();
+        }
+        if arity < atom.arity() {
+            return Ok(vec![Rc::new(Template::new(arity, |args, top, model| {
+                atoms::max(arity).epigraph(args, top, model)
+            })?)]);
+        }
+        let key = (node.atom, squares);
+        if !self.templates.contains_key(&key) {
+            let template = Template::new(arity, |args, top, model| atom.epigraph(args, top, model))?;
+            self.templates.insert(key, Rc::new(template.shortened(squares)));
+        }
+        Ok(vec![self.templates[&key].clone()])
+    }
+
+    /// The dual and the output of a node whose arguments are constant, or whose kinks lie outside the domain.
+    fn settled(&self, index: usize, args: &[Affine]) -> Option<(Vec<f64>, Affine)> {
+        let node = &self.program.nodes[index];
+        let atom = self.program.atom(node);
+        if args.len() < atom.arity() || !self.frozen(index).is_empty() {
+            return None;
+        }
+        let mut dual = vec![0.0; atom.dual_len()];
+        if args.iter().all(|arg| arg.terms.is_empty()) {
+            let value = atom.exact(&args.iter().map(|arg| arg.constant).collect::<Vec<_>>(), &mut dual);
+            return Some((dual, Affine::constant(value)));
+        }
+        let bends_only_at_zeros = match atom.kind() {
+            AtomKind::Abs | AtomKind::Pos | AtomKind::Norm { p: 1.0, .. } => true,
+            AtomKind::Support => matches!(atom.adversary()?.noise_set().kind(), Kind::Box { .. }),
+            _ => false,
+        };
+        if node.nested || !bends_only_at_zeros {
+            return None;
+        }
+        atom.exact(&node.args.clone().map(|form| self.sign(form)).collect::<Option<Vec<f64>>>()?, &mut dual);
+        let output = dual.iter().zip(args).fold(Affine::default(), |sum, (&slope, arg)| sum.plus(slope, arg));
+        Some((dual, output))
+    }
+
+    /// The sign that a form with no links has all over the domain.
+    fn sign(&self, form: usize) -> Option<f64> {
+        let (operator, domain) = (&self.program.operator, &self.program.domain);
+        [1.0, -1.0].into_iter().find(|sign| {
+            let terms = operator.entries(form).filter(|entry| entry.1 != 0.0).map(|(j, weight)| (j, sign * weight));
+            let least = terms.map(|(j, weight)| weight * if weight > 0.0 { domain.lower[j] } else { domain.upper[j] });
+            sign * operator.constants[form] + least.sum::<f64>() >= 0.0
+        })
+    }
+}
+
+/// Gives an expression a variable of its own when that is shorter than writing it out at each use.
+fn named_if_long(expression: Affine, uses: usize, model: &mut ConicModel) -> Affine {
+    if uses.saturating_sub(1) * expression.terms.len().saturating_sub(1) <= 6 {
+        return expression;
+    }
+    let name = model.variable();
+    model.constrain(Cone::Zero, [expression.plus(-1.0, &name)]);
+    name
+}

@@ -1,0 +1,80 @@
+//! Maps a conic solution back to the program's decisions, multipliers and duals.
+
+use super::{Goal, Piece, Translation};
+use crate::conic::{ConicSolution, ConicStatus};
+use crate::linalg;
+use crate::program::State;
+
+impl Translation<'_> {
+    /// The decisions, or their direction if the solution is a ray.
+    pub fn decisions(&self, solution: &ConicSolution) -> Vec<f64> {
+        let is_ray = solution.status == ConicStatus::Unbounded;
+        self.decisions.iter().map(|x| x.at(&solution.primal) - if is_ray { x.constant } else { 0.0 }).collect()
+    }
+
+    pub fn multipliers(&self, solution: &ConicSolution) -> Vec<f64> {
+        let mut multipliers = vec![0.0; self.program.rows.len()];
+        self.rows.iter().for_each(|&(row, conic_row, sign)| multipliers[row] += sign * solution.dual[conic_row]);
+        multipliers
+    }
+
+    /// The objective's weight in the Lagrangian.
+    pub fn objective_weight(&self, solution: &ConicSolution) -> f64 {
+        match self.plan.goal {
+            Goal::Objective if solution.status != ConicStatus::Infeasible => 1.0,
+            _ => self.level_row.map_or(0.0, |row| solution.dual[row]),
+        }
+    }
+
+    /// Every node's dual: the Lagrangian's slope in its arguments over its slope in its output. A node that
+    /// has no weight keeps its starting dual.
+    pub fn duals(&self, solution: &ConicSolution) -> Vec<f64> {
+        let program = self.program;
+        let mut weights = vec![0.0; program.nodes.len()];
+        let rows = program.rows.iter().map(|row| row.form).zip(self.multipliers(solution));
+        for (form, weight) in rows.chain(program.objective.map(|form| (form, self.objective_weight(solution)))) {
+            program.links.add_row_to(form, weight, &mut weights);
+        }
+        let mut duals = State::new(program).duals;
+        for (index, node) in program.nodes.iter().enumerate().rev() {
+            let dual = &mut duals[node.duals.clone()];
+            let slopes = self.recover_node(index, weights[index], &solution.dual, dual);
+            for (form, slope) in slopes.into_iter().filter(|_| node.nested) {
+                program.links.add_row_to(form, slope, &mut weights);
+            }
+        }
+        duals
+    }
+
+    /// Writes a node's dual, and returns the Lagrangian's slope in each argument form.
+    fn recover_node(&self, index: usize, weight: f64, conic_duals: &[f64], dual: &mut [f64]) -> Vec<(usize, f64)> {
+        let copies = match &self.pieces[index] {
+            Piece::Unused => return Vec::new(),
+            Piece::Settled(settled) => {
+                dual.copy_from_slice(settled);
+                return Vec::new();
+            }
+            Piece::Copied(copies) => copies,
+        };
+        let (forms, frozen) = (self.arguments(index), self.frozen(index));
+        let mut slopes = vec![0.0; forms.len()];
+        let shares: Vec<f64> = (copies.iter())
+            .map(|(template, first_row)| template.add_slopes(&conic_duals[*first_row..], weight, &mut slopes).max(0.0))
+            .collect();
+        let total: f64 = shares.iter().sum();
+        if !frozen.is_empty() {
+            dual.fill(0.0);
+            for (frozen, share) in frozen.iter().zip(&shares) {
+                linalg::axpy(if total > 0.0 { share / total } else { 1.0 / shares.len() as f64 }, frozen, dual);
+            }
+        } else if weight > 0.0 && slopes.iter().all(|slope| (slope / weight).is_finite()) {
+            dual.fill(0.0);
+            let first = self.program.nodes[index].args.start;
+            let length = dual.len();
+            for (form, slope) in forms.iter().zip(&slopes).take_while(|(form, _)| **form - first < length) {
+                dual[form - first] = slope / weight;
+            }
+        }
+        forms.into_iter().zip(slopes).collect()
+    }
+}

@@ -1,0 +1,95 @@
+//! An atom's conic form, written once over placeholders and then copied for each node.
+
+use crate::conic::{Affine, Cone, ConicModel, NoConicForm};
+
+/// Its variables are the arguments, then the node's output, then whatever the atom adds.
+#[derive(Debug)]
+pub(super) struct Template {
+    model: ConicModel,
+    arity: usize,
+    /// What stands for the output, with the model's squares: its variable, unless that could be eliminated.
+    value: Affine,
+}
+
+impl Template {
+    pub fn new(
+        arity: usize,
+        epigraph: impl FnOnce(&[Affine], &Affine, &mut ConicModel) -> Result<(), NoConicForm>,
+    ) -> Result<Self, NoConicForm> {
+        let mut model = ConicModel::default();
+        let (args, value) = (model.new_variables(arity), model.variable());
+        epigraph(&args, &value, &mut model)?;
+        model.rows = model.rows.into_iter().map(Affine::merged).collect();
+        Ok(Self { model, arity, value })
+    }
+
+    /// Eliminates the output if only one row holds it up. With `squares`, that row may also be the first of
+    /// `a·1 ≥ c²`, which then becomes a square for the objective.
+    pub fn shortened(mut self, squares: bool) -> Self {
+        let holders: Vec<usize> = (0..self.model.rows.len()).filter(|&row| self.lift(row) != 0.0).collect();
+        let [row] = holders[..] else { return self };
+        let holder = self.model.blocks().enumerate().find(|(_, (_, rows))| rows.contains(&row));
+        let (Some((block, (cone, rows))), lift @ 0.0..) = (holder, self.lift(row)) else { return self };
+        if squares && cone == Cone::Power(0.5) && row == rows.start && self.model.rows[row + 1] == Affine::constant(1.0)
+        {
+            let base = self.model.variable();
+            self.model.squares.push((self.model.variables - 1, 1.0 / lift));
+            self.model.cones[block].0 = Cone::Zero;
+            self.model.rows[row + 1] = Affine::default();
+            self.model.rows[row + 2] = base.plus(-1.0, &self.model.rows[row + 2]);
+        } else if cone != Cone::Nonnegative {
+            return self;
+        }
+        self.value = self.value.plus(-1.0 / lift, &std::mem::take(&mut self.model.rows[row])).merged();
+        self
+    }
+
+    /// The output's coefficient in a row.
+    fn lift(&self, row: usize) -> f64 {
+        self.model.rows[row].terms.iter().find(|term| term.0 == self.arity).map_or(0.0, |term| term.1)
+    }
+
+    /// Whether the output is a variable, which the caller must supply.
+    pub fn has_top(&self) -> bool {
+        self.value == Affine::variable(self.arity)
+    }
+
+    /// Adds the number of times that each argument is written out.
+    pub fn count_uses(&self, uses: &mut [usize]) {
+        let terms = self.model.rows.iter().chain([&self.value]).flat_map(|row| &row.terms);
+        terms.filter(|term| term.0 < self.arity).for_each(|term| uses[term.0] += 1);
+    }
+
+    /// Copies the rows into `model` and returns the output. Its squares go to the objective, times `cost`.
+    pub fn copy(&self, args: &[Affine], top: &Affine, cost: f64, model: &mut ConicModel) -> Affine {
+        let first = model.variables;
+        model.variables += self.model.variables - self.arity - 1;
+        let own = |index: usize| first + index - self.arity - 1;
+        let fill = |row: &Affine| {
+            row.terms.iter().fold(Affine::constant(row.constant), |mut sum, &(index, weight)| {
+                if index <= self.arity {
+                    return sum.plus(weight, args.get(index).unwrap_or(top));
+                }
+                sum.terms.push((own(index), weight));
+                sum
+            })
+        };
+        for (cone, rows) in self.model.blocks() {
+            model.constrain(cone, self.model.rows[rows].iter().map(fill));
+        }
+        model.squares.extend(self.model.squares.iter().map(|&(index, weight)| (own(index), cost * weight)));
+        fill(&self.value)
+    }
+
+    /// Adds the Lagrangian's slope in each argument, given the duals of the copied rows and the output's weight.
+    /// Returns the part of that weight which the rows bear.
+    pub fn add_slopes(&self, duals: &[f64], weight: f64, slopes: &mut [f64]) -> f64 {
+        let mut borne = 0.0;
+        for (row, &dual) in self.model.rows.iter().zip(duals).chain([(&self.value, &-weight)]) {
+            for &(index, value) in row.terms.iter().take_while(|term| term.0 <= self.arity) {
+                *slopes.get_mut(index).unwrap_or(&mut borne) -= dual * value;
+            }
+        }
+        if self.has_top() { weight - borne } else { weight }
+    }
+}
