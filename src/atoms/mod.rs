@@ -87,6 +87,11 @@ pub(crate) trait Atom: std::fmt::Debug + std::any::Any + Send + Sync {
         false
     }
 
+    /// Rough nanoseconds for one call of `smoothed`, by which the engine shares out its work.
+    fn cost(&self) -> f64 {
+        10.0 + 8.0 * self.arity() as f64
+    }
+
     /// The dual from which the proximal steps start.
     fn start(&self, dual: &mut [f64]) {
         dual.fill(0.0);

@@ -151,14 +151,19 @@ impl<'a> Referee<'a> {
         if self.findings.infeasibility.is_some() {
             return Some(Verdict::Infeasible);
         }
-        self.findings.point.as_ref().filter(|point| self.is_feasible(point))?;
-        if self.program.objective.is_none() {
+        if !self.has_feasible_point() {
+            None
+        } else if self.program.objective.is_none() {
             Some(Verdict::Feasible)
         } else if self.findings.ray.is_some() {
             Some(Verdict::Unbounded)
         } else {
             self.gap.filter(|&gap| gap <= self.tolerance).map(|_| Verdict::Optimal)
         }
+    }
+
+    pub fn has_feasible_point(&self) -> bool {
+        self.findings.point.as_ref().is_some_and(|point| self.is_feasible(point))
     }
 
     fn is_feasible(&self, point: &CheckedPoint) -> bool {

@@ -6,6 +6,8 @@ use crate::program::{Program, State};
 
 /// How much of its unit a decision near zero lends to the scale of a row.
 const ZERO_DECISION_SHARE: f64 = 1e-2;
+/// A row's scale is at most this many times its unit.
+const MOST_UNITS: f64 = 1e2;
 
 /// Fails with the row, or `None` for the objective, whose value is not finite.
 pub(super) fn check(program: &Program, x: &[f64], zero_share: f64) -> Result<CheckedPoint, Option<usize>> {
@@ -30,7 +32,11 @@ pub(super) fn check(program: &Program, x: &[f64], zero_share: f64) -> Result<Che
     });
     if max_violation > 0.0 || small {
         let terms = term_sizes(program, &point.x, &point.state);
-        let shares = program.rows.iter().map(|row| row.violation(point.state.forms[row.form]) / terms[row.form]);
+        let shares = program.rows.iter().map(|row| {
+            // Otherwise any row would seem to hold at a point that is far enough out.
+            let most = MOST_UNITS * (program.units().forms[row.form] + program.operator.constants[row.form].abs());
+            row.violation(point.state.forms[row.form]) / terms[row.form].min(most)
+        });
         point.relative_violation = shares.fold(max_violation / linalg::max_norm(&point.x).max(1.0), f64::max);
         point.objective_terms = program.objective.map_or(0.0, |form| terms[form]);
     }

@@ -1,12 +1,14 @@
 //! Storage and numerical kernels. Knows nothing of the rest of the crate.
 
 mod curvature;
+mod dense;
 mod eigen;
 mod kernels;
 mod sparse;
 mod values;
 
 pub(crate) use curvature::Curvature;
+pub(crate) use dense::DenseSystem;
 pub(crate) use eigen::SmallEigen;
 pub(crate) use kernels::*;
 pub(crate) use sparse::Csr;

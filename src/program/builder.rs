@@ -37,6 +37,7 @@ impl ProgramBuilder {
             rows: Vec::new(),
             objective: None,
             dual_len: 0,
+            node_costs: [0.0; 2],
             units: Default::default(),
         };
         Self { program, known_atoms: FxHashMap::default() }
@@ -81,6 +82,7 @@ impl ProgramBuilder {
         let duals = program.dual_len..program.dual_len + atom.dual_len();
         program.dual_len = duals.end;
         let nested = program.links.values.len() > links_before;
+        program.node_costs[usize::from(nested)] += atom.cost();
         program.nodes.push(Node { atom: index, nested, args: first..program.forms(), duals });
         program.links.columns = program.nodes.len();
         program.nodes.len() as u32 - 1

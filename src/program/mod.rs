@@ -40,6 +40,8 @@ pub(crate) struct Program {
     pub rows: Vec<Row>,
     pub objective: Option<usize>,
     pub dual_len: usize,
+    /// Rough nanoseconds to evaluate the nodes that are not nested, and those that are.
+    node_costs: [f64; 2],
     units: std::sync::OnceLock<Units>,
 }
 
@@ -75,6 +77,11 @@ impl Program {
 
     pub fn forms(&self) -> usize {
         self.links.rows()
+    }
+
+    /// Rough nanoseconds to evaluate every node.
+    pub fn node_cost(&self) -> f64 {
+        self.node_costs.iter().sum()
     }
 
     #[inline]

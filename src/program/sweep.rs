@@ -3,6 +3,9 @@
 use super::Program;
 use crate::atoms::Atom;
 
+/// Nodes are shared between threads when they cost more than this many nanoseconds.
+const SHARED_COST: f64 = 60_000.0;
+
 /// The values of one forward sweep.
 #[derive(Clone, Debug)]
 pub(crate) struct State {
@@ -63,17 +66,49 @@ impl Program {
 
     /// The rest of a forward sweep, once `state.forms` holds the operator's part.
     pub fn forward_nodes(&self, state: &mut State, play: impl Fn(usize, &dyn Atom, &[f64], &mut [f64]) -> f64 + Sync) {
+        let State { forms, outputs, duals } = state;
+        self.play_leaves(0, self.node_costs[0], forms, outputs, duals, &play);
         let mut done = 0;
-        for (index, node) in self.nodes.iter().enumerate() {
-            for form in done..node.args.end {
-                state.forms[form] += self.links.row_dot(form, &state.outputs);
-            }
+        for (index, node) in self.nodes.iter().enumerate().filter(|(_, node)| node.nested) {
+            self.add_links(done..node.args.end, forms, outputs);
             done = node.args.end;
-            state.outputs[index] =
-                play(index, self.atom(node), &state.forms[node.args.clone()], &mut state.duals[node.duals.clone()]);
+            outputs[index] = play(index, self.atom(node), &forms[node.args.clone()], &mut duals[node.duals.clone()]);
         }
-        for form in done..self.forms() {
-            state.forms[form] += self.links.row_dot(form, &state.outputs);
+        self.add_links(done..self.forms(), forms, outputs);
+    }
+
+    /// Plays the nodes that read no others, from node `first` on, one for each of `outputs`.
+    fn play_leaves(
+        &self,
+        first: usize,
+        cost: f64,
+        forms: &[f64],
+        outputs: &mut [f64],
+        duals: &mut [f64],
+        play: &(impl Fn(usize, &dyn Atom, &[f64], &mut [f64]) -> f64 + Sync),
+    ) {
+        let nodes = &self.nodes[first..first + outputs.len()];
+        let Some(offset) = nodes.first().map(|node| node.duals.start) else { return };
+        if cost > SHARED_COST && nodes.len() > 1 {
+            let half = nodes.len() / 2;
+            let (left, right) = outputs.split_at_mut(half);
+            let (left_duals, right_duals) = duals.split_at_mut(nodes[half].duals.start - offset);
+            rayon::join(
+                || self.play_leaves(first, 0.5 * cost, forms, left, left_duals, play),
+                || self.play_leaves(first + half, 0.5 * cost, forms, right, right_duals, play),
+            );
+            return;
+        }
+        for ((index, node), output) in (first..).zip(nodes).zip(outputs).filter(|((_, node), _)| !node.nested) {
+            let dual = &mut duals[node.duals.start - offset..node.duals.end - offset];
+            *output = play(index, self.atom(node), &forms[node.args.clone()], dual);
+        }
+    }
+
+    #[inline]
+    fn add_links(&self, range: std::ops::Range<usize>, forms: &mut [f64], outputs: &[f64]) {
+        for form in range.filter(|&form| self.links.starts[form] < self.links.starts[form + 1]) {
+            forms[form] += self.links.row_dot(form, outputs);
         }
     }
 

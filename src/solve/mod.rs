@@ -4,6 +4,7 @@ mod auto;
 mod contest;
 pub(crate) mod counterpart;
 pub(crate) mod game;
+mod prox;
 
 pub(crate) use auto::choose;
 pub(crate) use contest::{Contest, Progress, Settings, Stop, TracePoint};
@@ -22,7 +23,7 @@ pub(crate) struct MethodEntry {
 }
 
 /// Every method but `auto`.
-pub(crate) static METHODS: &[MethodEntry] = &[counterpart::ENTRY];
+pub(crate) static METHODS: &[MethodEntry] = &[prox::METHOD, counterpart::ENTRY];
 
 /// How a solve ended.
 #[derive(Clone, Debug)]

@@ -169,6 +169,10 @@ impl Atom for Quadratic {
         }
     }
 
+    fn cost(&self) -> f64 {
+        self.square() as f64 * (120.0 + 3.0 * self.order() as f64 + 0.2 * self.shape.width as f64)
+    }
+
     fn start(&self, dual: &mut [f64]) {
         dual.fill(0.0);
         dual[0] = 1.0;

@@ -1,0 +1,143 @@
+//! The decision player: quasi-Newton steps on the smoothed function.
+//!
+//! A step costs two passes over the data, one for the direction's image and one for the gradient; the line search
+//! between them reads none. The metric is renewed once the steps since the last renewal have cost as much as it
+//! does, so a small model gets Newton's method, a huge one L-BFGS, and those between a mixture.
+
+use super::line_search::{self, Probe};
+use super::memory::Memory;
+use super::metric::Metric;
+use super::smoothed::Smoothed;
+use crate::linalg;
+use crate::program::{Plain, Program};
+
+pub(super) struct Descent {
+    metric: Metric,
+    memory: Memory,
+    pub gradient: Vec<f64>,
+    previous_gradient: Vec<f64>,
+    direction: Vec<f64>,
+    /// The operator times the direction.
+    image: Vec<f64>,
+    origin: Vec<f64>,
+    origin_affine: Vec<f64>,
+    /// Rough nanoseconds for the two passes, and for one evaluation.
+    pass_cost: f64,
+    evaluation_cost: f64,
+    /// What steps may still cost before the metric is renewed.
+    credit: f64,
+    /// How far the next first trial may go, in units of the decisions.
+    reach: f64,
+    pub probes: usize,
+    pub updates: usize,
+}
+
+impl Descent {
+    pub fn new(program: &Program) -> Self {
+        let (n, operator) = (program.variables(), &program.operator);
+        let (decisions, forms) = (vec![0.0; n], vec![0.0; program.forms()]);
+        Self {
+            metric: Metric::new(program),
+            memory: Memory::new(if n > 100_000 { 5 } else { super::knob("MEM", 20.0) as usize }),
+            gradient: decisions.clone(),
+            previous_gradient: decisions.clone(),
+            direction: decisions.clone(),
+            origin: decisions,
+            image: forms.clone(),
+            origin_affine: forms,
+            pass_cost: 0.3 * operator.dense_entries() as f64
+                + 2.0 * operator.sparse.values.len() as f64
+                + 8.0 * program.forms() as f64,
+            evaluation_cost: program.node_cost() + 10.0 * n as f64 + 3.0 * program.forms() as f64,
+            credit: 0.0,
+            reach: 10.0,
+            probes: 0,
+            updates: 0,
+        }
+    }
+
+    /// Evaluates the function after its anchors or steps have changed.
+    pub fn restart(&mut self, function: &mut Smoothed<'_>) {
+        function.program.operator.apply(&function.x, &mut function.affine);
+        function.evaluate();
+        function.gradient(&mut self.gradient);
+    }
+
+    /// Makes the next step renew the metric.
+    pub fn forget(&mut self) {
+        self.credit = 0.0;
+        self.memory.clear();
+    }
+
+    /// Whether the metric is a factorized Hessian.
+    pub fn is_second_order(&self) -> bool {
+        self.metric.is_dense
+    }
+
+    fn renew_metric(&mut self, function: &Smoothed<'_>) {
+        let step_cost = self.pass_cost + 2.0 * self.evaluation_cost;
+        let cost = self.metric.update(function, super::knob("BUDGET", 100.0) * step_cost + super::knob("BUDGET0", 5e7));
+        self.updates += 1;
+        self.credit = if self.metric.is_dense {
+            super::knob("CREDIT", 0.3) * cost - super::knob("FREE", 1e5)
+        } else {
+            10.0 * (cost + step_cost)
+        };
+        if self.metric.is_dense {
+            self.memory.clear();
+        }
+    }
+
+    /// Takes one step. Returns how far above its minimum the function seemed before it, or `None` if rounding
+    /// allows no descent.
+    pub fn step(&mut self, function: &mut Smoothed<'_>) -> Option<f64> {
+        let renewed = self.credit <= 0.0;
+        if renewed {
+            self.renew_metric(function);
+        }
+        let fresh = renewed && self.memory.is_empty();
+        self.memory.direction(&self.gradient, &self.metric, &mut self.direction);
+        let slope = linalg::dot(&self.gradient, &self.direction);
+        let length = if slope < 0.0 { self.search(function, slope) } else { 0.0 };
+        if length == 0.0 {
+            self.forget();
+            return if fresh { None } else { self.step(function) };
+        }
+        std::mem::swap(&mut self.gradient, &mut self.previous_gradient);
+        function.gradient(&mut self.gradient);
+        self.memory.record(length, &self.direction, &self.previous_gradient, &self.gradient, &self.metric);
+        Some(-0.5 * slope * length.max(1.0))
+    }
+
+    /// Moves the function along the direction, and returns how far.
+    fn search(&mut self, function: &mut Smoothed<'_>, slope: f64) -> f64 {
+        function.program.operator.multiply(Plain, &self.direction, &mut self.image);
+        self.origin.copy_from_slice(&function.x);
+        self.origin_affine.copy_from_slice(&function.affine);
+        let units = &function.program.units().variables;
+        let size = self.direction.iter().zip(units).fold(0.0, |size: f64, (entry, unit)| size.max(entry.abs() / unit));
+        let flatness =
+            if self.evaluation_cost < self.pass_cost { super::knob("FLAT", 0.2) } else { super::knob("FLAT2", 0.5) };
+        let origin = Probe { step: 0.0, value: function.value, slope };
+        let first = (self.reach / size).min(1.0);
+        let length = line_search::search(origin, first, flatness, |step| {
+            move_along(&self.origin, step, &self.direction, &mut function.x);
+            move_along(&self.origin_affine, step, &self.image, &mut function.affine);
+            function.evaluate();
+            self.credit -= self.evaluation_cost;
+            self.probes += 1;
+            let slope =
+                linalg::dot(&function.adjoint.forms, &self.image) + linalg::dot(&function.local, &self.direction);
+            Probe { step, value: function.value, slope }
+        });
+        self.credit -= self.pass_cost;
+        self.reach = (4.0 * length * size).max(0.5 * self.reach).max(1e-3);
+        length
+    }
+}
+
+fn move_along(origin: &[f64], step: f64, direction: &[f64], point: &mut [f64]) {
+    for ((entry, origin), direction) in point.iter_mut().zip(origin).zip(direction) {
+        *entry = origin + step * direction;
+    }
+}

@@ -1,0 +1,129 @@
+//! The smoothed function's generalized Hessian, as a diagonal and outer products of combinations of forms.
+
+use super::smoothed::Smoothed;
+use crate::linalg::Curvature;
+use crate::program::Program;
+use std::collections::BinaryHeap;
+
+/// `Σ weight · (Aᵀv)(Aᵀv)ᵀ` over the terms `v`, plus the domain's part; `A` is the operator.
+pub(super) struct Hessian {
+    /// Over the forms, with links already followed, so that only the operator remains to be applied.
+    pub forms: Curvature,
+    /// Over the decisions.
+    pub domain: Curvature,
+    /// The atoms' own curvature, in their arguments.
+    raw: Curvature,
+    follower: Follower,
+    shifted: Vec<f64>,
+}
+
+impl Hessian {
+    pub fn new(program: &Program) -> Self {
+        let follower =
+            Follower { weights: vec![0.0; program.nodes.len()], waiting: BinaryHeap::new(), reached: Vec::new() };
+        let (forms, domain) = (Curvature::new(program.forms()), Curvature::new(program.variables()));
+        Self { raw: forms.clone(), forms, domain, follower, shifted: Vec::new() }
+    }
+
+    /// Takes the Hessian at the function's last evaluation.
+    pub fn update(&mut self, function: &Smoothed<'_>) {
+        self.gather_atoms_and_rows(function);
+        self.gather_domain(function);
+        let (raw, forms) = (&self.raw, &mut self.forms);
+        forms.clear();
+        for (form, &weight) in raw.diagonal.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
+            if function.program.links.row(form).0.is_empty() {
+                forms.diagonal[form] += weight;
+            } else {
+                add_term(forms, weight, self.follower.follow(function, [(form, 1.0)]));
+            }
+        }
+        for (term, &weight) in raw.weights.iter().enumerate() {
+            add_term(forms, weight, self.follower.follow(function, raw.vectors.entries(term)));
+        }
+    }
+
+    fn gather_atoms_and_rows(&mut self, function: &Smoothed<'_>) {
+        let Smoothed { program, state, anchors, steps, sigma, .. } = function;
+        self.raw.clear();
+        for (index, node) in program.nodes.iter().enumerate() {
+            (self.raw.offset, self.raw.scale) = (node.args.start, function.adjoint.outputs[index]);
+            if self.raw.scale > 0.0 {
+                let (anchor, dual) = (&anchors.duals[node.duals.clone()], &state.duals[node.duals.clone()]);
+                let args = &state.forms[node.args.clone()];
+                program.atom(node).curvature(anchor, sigma * steps.nodes[index], args, dual, &mut self.raw);
+            }
+        }
+        for (i, row) in program.rows.iter().enumerate() {
+            if row.equality || function.multipliers[i] > 0.0 {
+                self.raw.diagonal[row.form] += sigma * steps.rows[i];
+            }
+        }
+    }
+
+    /// The domain's penalty has the Hessian `rho · (I − the projection's Jacobian)`.
+    fn gather_domain(&mut self, function: &Smoothed<'_>) {
+        let domain = &function.program.domain;
+        let rho = |j: usize| function.sigma * function.steps.domain[j];
+        self.domain.clear();
+        for j in domain.intervals().flatten().filter(|&j| function.normals[j] != 0.0) {
+            self.domain.diagonal[j] = rho(j);
+        }
+        for block in &domain.blocks {
+            let entries = block.entries.clone();
+            self.shifted.clear();
+            self.shifted.extend(entries.clone().map(|j| function.x[j] + function.anchors.normals[j] / rho(j)));
+            self.domain.diagonal[entries.clone()].fill(rho(entries.start));
+            (self.domain.offset, self.domain.scale) = (entries.start, -rho(entries.start));
+            block.set.projection_jacobian(&self.shifted, &function.inside[entries], &mut self.domain);
+        }
+        self.domain.diagonal.iter_mut().enumerate().for_each(|(j, entry)| *entry += function.pull(j));
+    }
+}
+
+fn add_term(forms: &mut Curvature, weight: f64, vector: &[(usize, f64)]) {
+    match vector {
+        [] => {}
+        [(form, value)] => forms.diagonal[*form] += weight * value * value,
+        _ => forms.add_outer(weight, vector.iter().copied()),
+    }
+}
+
+/// A reverse sweep from a few forms, which visits only the nodes that they read.
+struct Follower {
+    weights: Vec<f64>,
+    waiting: BinaryHeap<u32>,
+    reached: Vec<(usize, f64)>,
+}
+
+impl Follower {
+    /// The weights on the operator's rows in the gradient of a combination of forms.
+    fn follow(&mut self, function: &Smoothed<'_>, vector: impl IntoIterator<Item = (usize, f64)>) -> &[(usize, f64)] {
+        let (program, adjoint) = (function.program, &function.adjoint);
+        self.reached.clear();
+        vector.into_iter().for_each(|(form, weight)| self.reach(program, form, weight));
+        while let Some(node) = self.waiting.pop().map(|node| node as usize) {
+            // The last reverse sweep left each node's slope, times its weight, on its arguments.
+            let share = std::mem::take(&mut self.weights[node]) / adjoint.outputs[node];
+            if share.is_finite() && share != 0.0 {
+                for form in program.nodes[node].args.clone().filter(|&form| adjoint.forms[form] != 0.0) {
+                    self.reach(program, form, share * adjoint.forms[form]);
+                }
+            }
+        }
+        &self.reached
+    }
+
+    #[inline]
+    fn reach(&mut self, program: &Program, form: usize, weight: f64) {
+        if program.operator.length(form) > 0 {
+            self.reached.push((form, weight));
+        }
+        for (node, link) in program.links.entries(form) {
+            if self.weights[node] == 0.0 {
+                self.waiting.push(node as u32);
+            }
+            self.weights[node] += weight * link;
+        }
+    }
+}

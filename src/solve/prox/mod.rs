@@ -1,0 +1,113 @@
+//! `prox`: the robust game played with proximal steps by the adversary and quasi-Newton steps by the decisions.
+
+mod descent;
+mod engine;
+mod hessian;
+mod line_search;
+mod memory;
+mod metric;
+mod smoothed;
+
+use super::{Contest, MethodEntry};
+use crate::certify::Evidence;
+use crate::program::Program;
+use engine::Engine;
+use smoothed::Anchors;
+
+pub(super) const METHOD: MethodEntry = MethodEntry {
+    name: "prox",
+    summary: "quasi-Newton steps on the decisions against proximal steps of the adversary",
+    accepts: |_| Ok(()),
+    run,
+};
+
+fn knob(name: &str, default: f64) -> f64 {
+    static K: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
+    let k = K.get_or_init(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect()
+    });
+    k.iter().find(|e| e.0 == name).map_or(default, |e| e.1)
+}
+fn knob_floor() -> f64 {
+    knob("FLOOR", 0.01)
+}
+
+/// The game is given up after this many rounds that bring neither the residual nor the gap to a new low.
+const PATIENCE: usize = 40;
+
+fn run(contest: &mut Contest<'_>) {
+    let program = contest.program;
+    if program.variables() == 0 {
+        return settle_constant(contest);
+    }
+    let weight = f64::from(program.objective.is_some());
+    play(Engine::new(program, Anchors::cold(program), knob("SIGMA", 1.0), weight), contest);
+}
+
+/// With no decisions, the exact worst cases are the whole answer.
+fn settle_constant(contest: &mut Contest<'_>) {
+    let program = contest.program;
+    let state = program.evaluate(&[]);
+    let mut evidence = Evidence { point: Vec::new(), multipliers: vec![0.0; program.rows.len()], duals: state.duals };
+    contest.referee.offer_bound(&evidence);
+    contest.referee.offer_point(&[]);
+    if !contest.is_over() {
+        evidence.multipliers = program.rows.iter().map(|row| state.forms[row.form]).collect();
+        contest.referee.offer_infeasibility(&evidence);
+    }
+}
+
+/// Plays rounds until the contest is over, the engine stalls or, with no weight on the objective, a point is feasible.
+fn play(mut engine: Engine<'_>, contest: &mut Contest<'_>) {
+    let tolerance = contest.settings.tolerance;
+    let optimizing = engine.function.objective_weight != 0.0;
+    let (mut lowest, mut idle) = ([f64::INFINITY; 2], 0);
+    let (mut least_violation, mut stuck) = (f64::INFINITY, 0);
+    let mut sought_feasibility = false;
+    while idle < PATIENCE {
+        engine.descend(contest);
+        let evidence = engine.function.evidence();
+        if optimizing {
+            contest.referee.offer_bound(&evidence);
+        }
+        let (_, violation) = contest.referee.offer_point(&engine.function.inside);
+        if contest.is_over() || (!optimizing && violation <= tolerance) || !engine.function.value.is_finite() {
+            return;
+        }
+        (least_violation, stuck) =
+            if violation < 0.5 * least_violation { (violation, 0) } else { (least_violation, stuck + 1) };
+        let feasible = least_violation <= tolerance || contest.referee.has_feasible_point();
+        if !feasible && (stuck > 0 || !optimizing) && contest.referee.offer_infeasibility(&evidence) {
+            return;
+        }
+        if optimizing {
+            let runs_away = offer_ray(&engine, contest);
+            if !contest.is_over() && (runs_away || (!feasible && stuck >= 5 && !sought_feasibility)) {
+                // Without the objective, nothing blurs the multipliers that prove infeasibility.
+                sought_feasibility = true;
+                play(Engine::new(contest.program, Anchors::cold(contest.program), 1.0, 0.0), contest);
+            }
+            if runs_away || contest.is_over() {
+                return;
+            }
+        }
+        let progress = [engine.residual, contest.referee.gap().unwrap_or(f64::INFINITY)];
+        idle = if progress.iter().zip(lowest).any(|(now, lowest)| *now < 0.9 * lowest) { 0 } else { idle + 1 };
+        if idle == 0 {
+            lowest = [progress[0].min(lowest[0]), progress[1].min(lowest[1])];
+        }
+        if engine.residual <= knob("FINISH", 30.0) * tolerance || !optimizing {
+            // The bound is first-order in the gradient, which the rounds so far have needed only roughly.
+            engine.stationarity = (0.3 * engine.slope()).min(engine.residual).min(0.5 * engine.stationarity);
+        }
+        engine.advance();
+    }
+}
+
+/// Offers the last round's move as a ray if it was a long one.
+fn offer_ray(engine: &Engine<'_>, contest: &mut Contest<'_>) -> bool {
+    let function = &engine.function;
+    let moved: Vec<f64> = function.x.iter().zip(&function.anchors.x).map(|(x, anchor)| x - anchor).collect();
+    let long = moved.iter().zip(&function.program.units().variables).any(|(moved, unit)| moved.abs() > 10.0 * unit);
+    long && contest.referee.offer_ray(&moved)
+}

@@ -1,0 +1,195 @@
+//! The function that the decision player minimizes between two moves of the adversary.
+//!
+//! Every maximizing player (a node's dual, a row's multiplier, the domain's normal) answers `x` with a proximal
+//! step from its anchor. The sum of their payoffs, less their proximal terms, is convex and smooth in `x`, and its
+//! gradient is the Lagrangian's at those answers. A node's proximal term is weighed by what its row carries, which
+//! is a Bregman step on the paper's lifted set (Appendix A) that needs only the projection onto the set itself.
+
+use crate::certify::Evidence;
+use crate::linalg;
+use crate::program::{Adjoint, Program, State};
+
+/// Where every player last stood.
+#[derive(Clone, Debug)]
+pub(super) struct Anchors {
+    pub x: Vec<f64>,
+    pub duals: Vec<f64>,
+    pub multipliers: Vec<f64>,
+    /// The domain's multipliers, a vector of its normal cone.
+    pub normals: Vec<f64>,
+}
+
+impl Anchors {
+    pub fn cold(program: &Program) -> Self {
+        let (x, duals) = (program.domain.start(), State::new(program).duals);
+        Self { normals: vec![0.0; x.len()], x, duals, multipliers: vec![0.0; program.rows.len()] }
+    }
+}
+
+/// The players' step lengths when the common factor `sigma` is 1; they make the steps alike in any units.
+#[derive(Debug)]
+pub(super) struct Steps {
+    pub nodes: Vec<f64>,
+    pub rows: Vec<f64>,
+    /// The same throughout a block.
+    pub domain: Vec<f64>,
+    /// The objective's unit.
+    pub energy: f64,
+}
+
+/// How strongly the decisions are held to their anchor, beside the domain's penalty at `sigma = 1`.
+fn pull() -> f64 {
+    super::knob("PULL", 1e-3)
+}
+
+impl Steps {
+    fn new(program: &Program) -> Self {
+        let units = program.units();
+        let energy = program.objective.map_or(1.0, |form| units.forms[form]);
+        let typical = |sizes: &[f64]| linalg::norm(sizes) / (sizes.len() as f64).sqrt();
+        let node_step = |node| program.atom(node).natural_rho(typical(&units.forms[node.args.clone()]));
+        let usable = |rho: f64| if rho.is_normal() { rho } else { 1.0 };
+        let share = |count: usize| energy / (count as f64).sqrt();
+        let (rk, dk, nk) = (super::knob("ROW", 1.0), super::knob("DOM", 1.0), super::knob("NODE", 1.0));
+        let rows =
+            program.rows.iter().map(|row| usable(rk * share(program.rows.len()) / units.forms[row.form].powi(2)));
+        let mut sizes = units.variables.clone();
+        for block in &program.domain.blocks {
+            sizes[block.entries.clone()].fill(typical(&units.variables[block.entries.clone()]));
+        }
+        let domain = sizes.iter().map(|size| usable(dk * share(sizes.len()) / (size * size))).collect();
+        Self {
+            nodes: program.nodes.iter().map(node_step).map(|r| usable(nk * r)).collect(),
+            rows: rows.collect(),
+            domain,
+            energy,
+        }
+    }
+}
+
+/// The smoothed function, and its value and the players' answers at one point.
+pub(super) struct Smoothed<'a> {
+    pub program: &'a Program,
+    pub steps: Steps,
+    pub sigma: f64,
+    /// Zero while only feasibility is sought.
+    pub objective_weight: f64,
+    pub anchors: Anchors,
+    pub x: Vec<f64>,
+    /// The operator's part of the forms at `x`, which a line search updates without reading the data.
+    pub affine: Vec<f64>,
+    pub state: State,
+    pub multipliers: Vec<f64>,
+    pub normals: Vec<f64>,
+    /// The nearest point of the domain to `x + anchor normal/rho`.
+    pub inside: Vec<f64>,
+    pub adjoint: Adjoint,
+    /// The part of the gradient that does not pass through the operator.
+    pub local: Vec<f64>,
+    pub value: f64,
+    pull: f64,
+}
+
+impl<'a> Smoothed<'a> {
+    pub fn new(program: &'a Program, anchors: Anchors, sigma: f64, objective_weight: f64) -> Self {
+        let state = State {
+            forms: vec![0.0; program.forms()],
+            outputs: vec![0.0; program.nodes.len()],
+            duals: anchors.duals.clone(),
+        };
+        Self {
+            program,
+            steps: Steps::new(program),
+            sigma,
+            objective_weight,
+            x: anchors.x.clone(),
+            affine: vec![0.0; program.forms()],
+            state,
+            multipliers: anchors.multipliers.clone(),
+            normals: anchors.normals.clone(),
+            inside: anchors.x.clone(),
+            adjoint: Adjoint::new(program),
+            local: vec![0.0; program.variables()],
+            value: 0.0,
+            anchors,
+            pull: pull(),
+        }
+    }
+
+    /// The weight of the proximal term on decision `j`.
+    #[inline]
+    pub fn pull(&self, j: usize) -> f64 {
+        self.pull / self.sigma * self.steps.domain[j]
+    }
+
+    /// Computes everything but the gradient, from `x` and `affine`.
+    pub fn evaluate(&mut self) {
+        let Self { program, anchors, steps, sigma, state, .. } = self;
+        state.forms.copy_from_slice(&self.affine);
+        program.forward_nodes(state, |index, atom, args, dual| {
+            atom.smoothed(&anchors.duals[program.nodes[index].duals.clone()], *sigma * steps.nodes[index], args, dual)
+        });
+        self.value = program.objective.filter(|_| self.objective_weight != 0.0).map_or(0.0, |form| state.forms[form]);
+        for (i, row) in program.rows.iter().enumerate() {
+            let (rho, anchor, level) = (*sigma * steps.rows[i], anchors.multipliers[i], state.forms[row.form]);
+            let answer = anchor + rho * level;
+            let slack = answer < 0.0 && !row.equality;
+            self.multipliers[i] = if slack { 0.0 } else { answer };
+            self.value += if slack { -anchor * anchor / (2.0 * rho) } else { 0.5 * (anchor + answer) * level };
+        }
+        program.backward_nodes(state, self.objective_weight, &self.multipliers, &mut self.adjoint);
+        self.answer_domain();
+    }
+
+    fn answer_domain(&mut self) {
+        let n = self.x.len();
+        let (x, anchors, steps) = (&self.x[..n], &self.anchors, &self.steps.domain[..n]);
+        let shifted = |j: usize| x[j] + anchors.normals[j] / (self.sigma * steps[j]);
+        self.inside.iter_mut().enumerate().for_each(|(j, entry)| *entry = shifted(j));
+        self.program.domain.project(&mut self.inside);
+        for j in 0..n {
+            let normal = self.sigma * steps[j] * (shifted(j) - self.inside[j]);
+            let (moved, pull) = (x[j] - anchors.x[j], self.pull / self.sigma * steps[j]);
+            self.value += 0.5 * ((normal + anchors.normals[j]) * (x[j] - self.inside[j]) + pull * moved * moved);
+            (self.normals[j], self.local[j]) = (normal, normal + pull * moved);
+        }
+    }
+
+    /// Writes the gradient at the last evaluation; one pass over the data.
+    pub fn gradient(&mut self, gradient: &mut [f64]) {
+        self.program.operator.apply_transpose(&self.adjoint.forms, &mut self.adjoint.gradient);
+        gradient.copy_from_slice(&self.adjoint.gradient);
+        linalg::axpy(1.0, &self.local, gradient);
+    }
+
+    /// The proximal terms at the last evaluation: of the maximizing players together, and of the decisions.
+    pub fn movement(&self) -> (f64, f64) {
+        let (program, anchors, steps) = (self.program, &self.anchors, &self.steps);
+        let mut total = 0.0;
+        for (index, node) in program.nodes.iter().enumerate() {
+            let weight = self.adjoint.outputs[index];
+            if weight > 0.0 && !program.atom(node).is_smooth() {
+                let (dual, anchor) = (&self.state.duals[node.duals.clone()], &anchors.duals[node.duals.clone()]);
+                total += weight * linalg::squared_distance(dual, anchor) / steps.nodes[index];
+            }
+        }
+        let weighted =
+            |a: &[f64], b: &[f64], rho: &[f64]| (0..a.len()).map(|k| (a[k] - b[k]).powi(2) / rho[k]).sum::<f64>();
+        total += weighted(&self.multipliers, &anchors.multipliers, &steps.rows);
+        total += weighted(&self.normals, &anchors.normals, &steps.domain);
+        let decisions: f64 = (0..self.x.len()).map(|j| self.pull(j) * (self.x[j] - anchors.x[j]).powi(2)).sum();
+        (total / (2.0 * self.sigma), 0.5 * decisions)
+    }
+
+    /// The adversary's move: every player anchors at its last answer.
+    pub fn advance(&mut self) {
+        self.anchors.x.copy_from_slice(&self.x);
+        self.anchors.duals.copy_from_slice(&self.state.duals);
+        self.anchors.multipliers.copy_from_slice(&self.multipliers);
+        self.anchors.normals.copy_from_slice(&self.normals);
+    }
+
+    pub fn evidence(&self) -> Evidence {
+        Evidence { point: self.x.clone(), multipliers: self.multipliers.clone(), duals: self.state.duals.clone() }
+    }
+}
