@@ -1,8 +1,10 @@
 //! Robust convex optimization from a small algebraic language.
 #![allow(dead_code, unused_imports, unused_variables)]
 
+mod api;
 mod atoms;
 mod certify;
+mod cli;
 mod compile;
 mod conic;
 mod data;
@@ -12,6 +14,11 @@ mod linalg;
 mod lower;
 mod model;
 mod program;
+mod report;
 mod sets;
 mod solve;
 mod syntax;
+
+pub use api::{Array, Constraint, Diagnostic, Error, Model, Options, Problem, Progress, Solution, Status};
+#[doc(hidden)]
+pub use cli::run_command;

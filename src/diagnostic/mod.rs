@@ -1,5 +1,9 @@
 //! Located errors, and the source texts they point into.
 
+mod render;
+
+pub(crate) use render::{printable, render};
+
 /// A byte range in one of the [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Span {
@@ -67,6 +71,14 @@ impl Sources {
 
     pub fn get(&self, file: u32) -> &Source {
         &self.files[file as usize]
+    }
+
+    /// The line and the column at which a span starts, both from 1.
+    pub fn position(&self, span: Span) -> (usize, usize) {
+        let text = &self.get(span.file).text;
+        let before = &text[..text.floor_char_boundary(span.start as usize)];
+        let line_start = before.rfind('\n').map_or(0, |at| at + 1);
+        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
     }
 
     pub fn text(&self, span: Span) -> &str {

@@ -1,0 +1,125 @@
+//! Arrays as they pass in and out of the library.
+
+use super::Error;
+use crate::compile::Declared;
+use crate::data::{self, Labels};
+use crate::linalg::Values;
+
+/// Numbers with a shape, in row-major order. It is made from a number, a vector or a slice, or by [`Array::new`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Array {
+    shape: Vec<usize>,
+    values: Values,
+    labels: Vec<Option<Labels>>,
+}
+
+impl Array {
+    /// An array of any shape; that of a scalar is empty.
+    ///
+    /// # Errors
+    /// If the values do not fill the shape.
+    pub fn new(shape: &[usize], values: impl Into<Vec<f64>>) -> Result<Self, Error> {
+        let values = values.into();
+        if shape.iter().try_fold(1, |size: usize, &length| size.checked_mul(length)) != Some(values.len()) {
+            return Err(Error::new(format!("{} values do not fill an array of shape {shape:?}", values.len())));
+        }
+        Ok(Self { shape: shape.into(), values: values.into(), labels: Vec::new() })
+    }
+
+    /// The length of each axis.
+    pub fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    /// Every entry, with the last axis running fastest.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The names of the positions along an axis, counted from 0, if a data file gave any.
+    pub fn labels(&self, axis: usize) -> Option<&[String]> {
+        self.labels.get(axis)?.as_deref()
+    }
+
+    pub(crate) fn of(declared: &Declared, values: Vec<f64>) -> Self {
+        Self { shape: declared.shape.clone(), values: values.into(), labels: declared.labels.clone() }
+    }
+
+    pub(crate) fn map(&self, change: impl Fn(f64) -> f64) -> Self {
+        Self { values: self.values.iter().map(|&value| change(value)).collect(), ..self.clone() }
+    }
+
+    pub(crate) fn from_data(array: &data::Array) -> Self {
+        Self { shape: array.shape.clone(), values: array.to_values(), labels: array.labels.clone() }
+    }
+
+    pub(crate) fn into_data(self) -> data::Array {
+        data::Array { labels: self.labels, ..data::Array::dense(self.shape, self.values) }
+    }
+}
+
+impl From<f64> for Array {
+    fn from(value: f64) -> Self {
+        Self { shape: Vec::new(), values: vec![value].into(), labels: Vec::new() }
+    }
+}
+
+impl From<Vec<f64>> for Array {
+    fn from(values: Vec<f64>) -> Self {
+        Self { shape: vec![values.len()], values: values.into(), labels: Vec::new() }
+    }
+}
+
+impl From<&[f64]> for Array {
+    fn from(values: &[f64]) -> Self {
+        values.to_vec().into()
+    }
+}
+
+impl<const N: usize> From<[f64; N]> for Array {
+    fn from(values: [f64; N]) -> Self {
+        values.to_vec().into()
+    }
+}
+
+/// The subscripts, from 1, of a flat position.
+pub(crate) fn subscripts(shape: &[usize], mut position: usize) -> Vec<usize> {
+    let mut subscripts = vec![0; shape.len()];
+    for (subscript, length) in subscripts.iter_mut().zip(shape).rev() {
+        *subscript = position % length + 1;
+        position /= length;
+    }
+    subscripts
+}
+
+/// What a list of entries of all the uncertain data says about one declaration.
+#[derive(Clone, Copy)]
+pub(crate) struct Part<'a> {
+    pub declared: &'a Declared,
+    pub entries: &'a [(usize, f64)],
+}
+
+/// Splits entries, in increasing order, among the declarations that they touch.
+pub(crate) fn parts<'a>(uncertain: &'a [Declared], mut entries: &'a [(usize, f64)]) -> impl Iterator<Item = Part<'a>> {
+    std::iter::from_fn(move || {
+        let first = entries.first()?.0;
+        let declared = &uncertain[uncertain.partition_point(|declared| declared.entries.end <= first)];
+        let (own, rest) = entries.split_at(entries.partition_point(|entry| entry.0 < declared.entries.end));
+        entries = rest;
+        Some(Part { declared, entries: own })
+    })
+}
+
+impl Part<'_> {
+    /// Each entry with its flat position in the declaration.
+    pub fn positions(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.entries.iter().map(|&(entry, value)| (entry - self.declared.entries.start, value))
+    }
+
+    /// The whole declaration, with `background` giving the entries that are not listed.
+    pub fn filled(&self, background: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut listed = self.entries.iter().peekable();
+        let value = |entry| listed.next_if(|next| next.0 == entry).map_or_else(|| background(entry), |next| next.1);
+        self.declared.entries.clone().map(value).collect()
+    }
+}

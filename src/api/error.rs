@@ -1,0 +1,102 @@
+//! Errors, with the source text that they point into.
+
+use crate::data::DataError;
+use crate::diagnostic::{self, Sources};
+use std::fmt;
+
+/// One or more faults in a model, its data or the options. It prints as the `roc` command prints it.
+#[derive(Clone)]
+pub struct Error {
+    faults: Vec<diagnostic::Diagnostic>,
+    sources: Sources,
+}
+
+/// One fault of an [`Error`].
+#[derive(Clone, Copy)]
+pub struct Diagnostic<'a> {
+    fault: &'a diagnostic::Diagnostic,
+    sources: &'a Sources,
+}
+
+impl Error {
+    /// The faults, of which there is at least one.
+    pub fn diagnostics(&self) -> impl Iterator<Item = Diagnostic<'_>> {
+        self.faults.iter().map(|fault| Diagnostic { fault, sources: &self.sources })
+    }
+
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self { faults: vec![diagnostic::Diagnostic::new(message)], sources: Sources::default() }
+    }
+
+    pub(crate) fn located(faults: Vec<diagnostic::Diagnostic>, sources: &Sources) -> Self {
+        Self { faults, sources: sources.clone() }
+    }
+
+    pub(crate) fn from_data(error: DataError) -> Self {
+        error.hint.into_iter().fold(Self::new(error.message), Self::hint)
+    }
+
+    /// Says that there is no such `kind` of thing, and names the likeliest or else all.
+    pub(crate) fn unknown<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        const MOST_LISTED: usize = 24;
+        let known: Vec<&str> = known.into_iter().collect();
+        let error = Self::new(format!("there is no {kind} `{name}`"));
+        match diagnostic::closest(name, known.iter().copied()) {
+            Some(likeliest) => error.hint(format!("did you mean `{likeliest}`?")),
+            None if known.is_empty() || known.len() > MOST_LISTED => error,
+            None => error.hint(format!("choose from `{}`", known.join("`, `"))),
+        }
+    }
+
+    /// Adds a hint to the last fault.
+    pub(crate) fn hint(mut self, text: impl Into<String>) -> Self {
+        if let Some(fault) = self.faults.last_mut() {
+            fault.hints.push(text.into());
+        }
+        self
+    }
+
+    pub(crate) fn render(&self, color: bool) -> String {
+        diagnostic::render(&self.faults, &self.sources, color)
+    }
+}
+
+impl<'a> Diagnostic<'a> {
+    /// What is wrong, in one sentence.
+    pub fn message(&self) -> &'a str {
+        &self.fault.message
+    }
+
+    /// What might put it right.
+    pub fn hints(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.fault.hints.iter().map(String::as_str)
+    }
+
+    /// The name of the source, and the line and column in it, both from 1.
+    pub fn location(&self) -> Option<(&'a str, usize, usize)> {
+        let (span, _) = self.fault.labels.first()?;
+        let (line, column) = self.sources.position(*span);
+        Some((&self.sources.get(span.file).name, line, column))
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.render(false).trim_end())
+    }
+}
+
+/// As `Display`, so that an error that leaves `main` can be read.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl fmt::Debug for Diagnostic<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Diagnostic").field("message", &self.message()).field("location", &self.location()).finish()
+    }
+}
+
+impl std::error::Error for Error {}

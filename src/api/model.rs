@@ -1,0 +1,196 @@
+//! A model's text and its data.
+
+use super::{Array, Error, Problem};
+use crate::compile::{self, Inputs};
+use crate::data::{self, Contents};
+use crate::diagnostic::{Diagnostic, Source, Sources};
+use crate::syntax::{self, ast};
+use std::fmt;
+use std::path::Path;
+
+/// A parsed model, and the data bound to it so far.
+///
+/// A value given by [`set`](Self::set) comes before one that is bound or loaded, and that before the model's own
+/// `data` files and defaults. Clones share their arrays and the files already read.
+#[derive(Clone)]
+pub struct Model {
+    pub(crate) sources: Sources,
+    pub(crate) statements: Vec<ast::Statement>,
+    pub(crate) inputs: Inputs,
+    pub(crate) provenance: Provenance,
+}
+
+/// What a model was given from outside, spelt as on the command line. A saved result records it.
+#[derive(Clone, Debug, Default, serde::Deserialize, serde::Serialize)]
+#[serde(default)]
+pub(crate) struct Provenance {
+    /// `[NAME=]FILE`.
+    pub data: Vec<String>,
+    /// `NAME=EXPR`.
+    pub set: Vec<String>,
+}
+
+impl Model {
+    /// Parses a model. Its paths are relative to the working directory.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        let mut model = Self::empty();
+        model.statements = model.read("<model>", text, Path::new(""), syntax::parse)?;
+        Ok(model)
+    }
+
+    /// Reads and parses a model file. Its paths are relative to its folder.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let mut model = Self::empty();
+        model.statements = model.read_file(path.as_ref())?;
+        Ok(model)
+    }
+
+    /// Gives a name a value, in place of any that was bound or loaded before. A NaN in it is an error.
+    pub fn bind(&mut self, name: &str, value: impl Into<Array>) -> Result<&mut Self, Error> {
+        let array = value.into();
+        if let Some(position) = array.values().iter().position(|value| value.is_nan()) {
+            return Err(Error::new(format!("entry {} of the array for `{name}` is NaN", position + 1)));
+        }
+        self.insert(name.into(), array.into_data());
+        Ok(self)
+    }
+
+    /// Binds every name in a data file, as `--data FILE` does.
+    pub fn load(&mut self, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
+        let path = path.as_ref();
+        let Contents::Named(arrays) = data::read(path, &[]).map_err(Error::from_data)? else {
+            return Err(Error::new(format!("`{}` holds one array and gives it no name", path.display()))
+                .hint(format!("name it, as in `--data {}={}`", self.likely_name(), path.display())));
+        };
+        for (name, array) in arrays {
+            self.insert(name, array);
+        }
+        self.provenance.data.push(path.display().to_string());
+        Ok(self)
+    }
+
+    /// Binds a name to the array in a data file, as `--data NAME=FILE` does.
+    pub fn load_as(&mut self, name: &str, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
+        let path = path.as_ref();
+        let array = match data::read(path, &[]).map_err(Error::from_data)? {
+            Contents::One(array) => array,
+            Contents::Named(mut arrays) => {
+                let position = arrays.iter().position(|(own, _)| own == name).or((arrays.len() == 1).then_some(0));
+                let position = position.ok_or_else(|| {
+                    let kind = format!("array in `{}` named", path.display());
+                    Error::unknown(&kind, name, arrays.iter().map(|(own, _)| own.as_str()))
+                })?;
+                arrays.swap_remove(position).1
+            }
+        };
+        self.insert(name.into(), array);
+        self.provenance.data.push(format!("{name}={}", path.display()));
+        Ok(self)
+    }
+
+    /// Gives a name the value of a constant expression, as `--set NAME=EXPR` does.
+    pub fn set(&mut self, name: &str, expression: &str) -> Result<&mut Self, Error> {
+        let value = self.read(&format!("--set {name}"), expression, Path::new(""), syntax::parse_expression)?;
+        self.unset(name);
+        self.inputs.settings.push((name.into(), value));
+        self.provenance.set.push(format!("{name}={expression}"));
+        Ok(self)
+    }
+
+    /// Seeds `rand`, `randn` and the methods that draw random numbers. The default is 0.
+    pub fn seed(&mut self, seed: u64) -> &mut Self {
+        self.inputs.seed = seed;
+        self
+    }
+
+    /// Checks the model against its data, and prepares it for solving.
+    pub fn compile(&self) -> Result<Problem, Error> {
+        let compiled = compile::compile(&self.statements, &self.sources, &self.inputs);
+        Ok(Problem::new(self.clone(), compiled.map_err(|faults| self.error(faults))?))
+    }
+
+    pub(crate) fn empty() -> Self {
+        Self {
+            sources: Sources::default(),
+            statements: Vec::new(),
+            inputs: Inputs::default(),
+            provenance: Provenance::default(),
+        }
+    }
+
+    /// Keeps a text among the sources, so that diagnostics can point into it, and parses it.
+    pub(crate) fn read<T>(
+        &mut self,
+        name: &str,
+        text: &str,
+        folder: &Path,
+        parse: fn(u32, &str) -> Result<T, Vec<Diagnostic>>,
+    ) -> Result<T, Error> {
+        let file = self.sources.add(Source { name: name.into(), text: text.into(), folder: folder.into() });
+        parse(file, text).map_err(|faults| self.error(faults))
+    }
+
+    pub(crate) fn read_file(&mut self, path: &Path) -> Result<Vec<ast::Statement>, Error> {
+        let text = data::read_text(path).map_err(Error::from_data)?;
+        self.read(&path.display().to_string(), &text, path.parent().unwrap_or(Path::new("")), syntax::parse)
+    }
+
+    pub(crate) fn error(&self, faults: Vec<Diagnostic>) -> Error {
+        Error::located(faults, &self.sources)
+    }
+
+    /// Forgets what `set` gave a name.
+    pub(crate) fn unset(&mut self, name: &str) {
+        self.inputs.settings.retain(|(own, _)| own != name);
+        self.provenance.set.retain(|setting| setting.split('=').next() != Some(name));
+    }
+
+    /// The same model with all uncertain data at its set's centre.
+    pub(crate) fn nominal(&self) -> Self {
+        let mut model = self.clone();
+        model.inputs.nominal = true;
+        model
+    }
+
+    pub(crate) fn declaration(&self, name: &str) -> Option<&ast::Statement> {
+        self.statements.iter().find(|statement| declared_name(statement) == Some(name))
+    }
+
+    pub(crate) fn missing_names(&self) -> Vec<String> {
+        compile::missing_names(&self.statements, &self.sources, &self.inputs)
+    }
+
+    fn likely_name(&self) -> String {
+        self.missing_names().into_iter().next().unwrap_or_else(|| "NAME".into())
+    }
+
+    fn insert(&mut self, name: String, array: data::Array) {
+        self.inputs.arrays.retain(|(own, _)| *own != name);
+        self.inputs.arrays.push((name, array));
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let statements: Vec<&str> = self.statements.iter().map(|statement| self.sources.text(statement.span)).collect();
+        f.debug_struct("Model").field("statements", &statements).finish_non_exhaustive()
+    }
+}
+
+/// The name that a statement declares; for a family `d_i`, `d`.
+pub(crate) fn declared_name(statement: &ast::Statement) -> Option<&str> {
+    use ast::StatementKind::{Adapt, Data, Let, Objective, Param, Row, Uncertain, Var};
+    match &statement.kind {
+        Param { name, .. } | Let { name, .. } => Some(&name.text),
+        Var(declaration) | Uncertain(declaration) => {
+            let is_index = |word: &str| declaration.over.iter().any(|over| over.index.text == word);
+            let mut name = declaration.name.text.as_str();
+            while let Some((stem, _)) = name.rsplit_once('_').filter(|(_, last)| is_index(last)) {
+                name = stem;
+            }
+            Some(name)
+        }
+        Row { name, .. } => name.as_ref().map(|name| name.text.as_str()),
+        Data { .. } | Objective { .. } | Adapt { .. } => None,
+    }
+}

@@ -1,0 +1,95 @@
+//! A compiled model.
+
+use super::{Error, Model, Options, Solution};
+use crate::compile::{Compiled, Sense};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::solve::{self, SolveError};
+use crate::syntax::ast::StatementKind;
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+use std::time::Instant;
+
+/// A model that has passed every check, ready to be solved any number of times. It is cheap to clone.
+#[derive(Clone)]
+pub struct Problem(Arc<Shared>);
+
+struct Shared {
+    model: Model,
+    compiled: Compiled,
+    center: OnceLock<Vec<f64>>,
+}
+
+impl Problem {
+    /// Solves the problem. That it is infeasible or unbounded, or a limit was reached, is a status and no error.
+    ///
+    /// # Errors
+    /// If an option is invalid, the method cannot take the model, or a row overflows.
+    pub fn solve(&self, options: &Options) -> Result<Solution, Error> {
+        options.check()?;
+        let started = Instant::now();
+        let outcome = solve::solve(&self.compiled().program, &options.method, &options.settings(self));
+        let outcome = outcome.map_err(|error| self.solve_error(error))?;
+        Solution::new(self.clone(), outcome, options.tolerance, started.elapsed().as_secs_f64())
+    }
+
+    pub(super) fn new(model: Model, compiled: Compiled) -> Self {
+        Self(Arc::new(Shared { model, compiled, center: OnceLock::new() }))
+    }
+
+    pub(crate) fn model(&self) -> &Model {
+        &self.0.model
+    }
+
+    pub(crate) fn compiled(&self) -> &Compiled {
+        &self.0.compiled
+    }
+
+    /// All the uncertain data at its sets' centres.
+    pub(crate) fn center(&self) -> &[f64] {
+        self.0.center.get_or_init(|| self.compiled().center())
+    }
+
+    /// The user's objective, given the program's, which is always minimized.
+    pub(crate) fn as_written(&self, minimized: f64) -> Option<f64> {
+        match self.compiled().sense {
+            Sense::Minimize => Some(minimized),
+            Sense::Maximize => Some(0.0 - minimized),
+            Sense::Feasibility => None,
+        }
+    }
+
+    /// A checksum of the program's structure. Duals mean the same in two programs only if it is equal.
+    pub(crate) fn layout(&self) -> u32 {
+        let program = &self.compiled().program;
+        let names: Vec<u32> = program.atoms.iter().map(|atom| crc32fast::hash(atom.name().as_bytes())).collect();
+        let mut words = vec![program.variables() as u32, program.rows.len() as u32];
+        words.extend(program.nodes.iter().flat_map(|node| [names[node.atom as usize], node.duals.len() as u32]));
+        crc32fast::hash(bytemuck::cast_slice(&words))
+    }
+
+    pub(super) fn solve_error(&self, error: SolveError) -> Error {
+        let overflow = |what: String, span: Option<Span>| {
+            let fault = Diagnostic::new(format!("{what} overflowed or became NaN during the solve"))
+                .hint("rescale its data, or bound the decisions that it holds");
+            self.model().error(vec![span.into_iter().fold(fault, |fault, span| fault.label(span, ""))])
+        };
+        match error {
+            SolveError::Refused(reason) => Error::new(reason),
+            SolveError::NotFinite(Some(program_row)) => {
+                let row = self.compiled().row_of(program_row);
+                overflow(format!("the row `{}`", self.row_title(row)), Some(self.compiled().row(row).span))
+            }
+            SolveError::NotFinite(None) => {
+                let mut statements = self.model().statements.iter();
+                let objective = statements.find(|statement| matches!(statement.kind, StatementKind::Objective { .. }));
+                overflow("the objective".into(), objective.map(|statement| statement.span))
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Problem").field("model", self.model()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,224 @@
+//! The answer to a problem.
+
+use super::{Array, Constraint, Error, Problem, parts};
+use crate::certify::{CheckedBound, CheckedPoint, Verdict};
+use crate::compile::{Scenario, Target};
+use crate::program::State;
+use crate::solve::{Outcome, SolveError, Stop, TracePoint};
+use std::fmt;
+
+/// How a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// The rows hold and the bound meets the objective, within the tolerance.
+    Optimal,
+    /// The model has no objective, and the rows hold.
+    Feasible,
+    /// No point meets the rows in every scenario.
+    Infeasible,
+    /// The objective improves without end.
+    Unbounded,
+    /// Time or iterations ran out, or the method stalled. The solution is the best point found.
+    Limit,
+    /// The solve was cancelled. The solution is the best point found.
+    Interrupted,
+}
+
+impl Status {
+    /// Whether the point is an answer: the status is `Optimal` or `Feasible`.
+    pub fn is_solved(self) -> bool {
+        matches!(self, Status::Optimal | Status::Feasible)
+    }
+}
+
+/// The word used in a JSON result.
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Status::Optimal => "optimal",
+            Status::Feasible => "feasible",
+            Status::Infeasible => "infeasible",
+            Status::Unbounded => "unbounded",
+            Status::Limit => "limit",
+            Status::Interrupted => "interrupted",
+        })
+    }
+}
+
+/// A point with its exact worst cases, and the evidence for its status.
+#[derive(Clone)]
+pub struct Solution {
+    pub(crate) problem: Problem,
+    pub(crate) end: Result<Verdict, Stop>,
+    pub(crate) point: CheckedPoint,
+    /// Behind the infeasibility if that is the verdict, and otherwise behind the bound.
+    proof: Option<CheckedBound>,
+    pub(crate) ray: Option<Vec<f64>>,
+    pub(crate) tolerance: f64,
+    pub(crate) trace: Vec<TracePoint>,
+    method: &'static str,
+    iterations: usize,
+    seconds: f64,
+}
+
+/// A term of the sum that proves a bound or infeasibility.
+pub(crate) struct WeightedScenario {
+    pub target: Target,
+    pub weight: f64,
+    pub scenario: Scenario,
+}
+
+impl Solution {
+    /// How the solve ended.
+    pub fn status(&self) -> Status {
+        match self.end {
+            Ok(Verdict::Optimal) => Status::Optimal,
+            Ok(Verdict::Feasible) => Status::Feasible,
+            Ok(Verdict::Infeasible) => Status::Infeasible,
+            Ok(Verdict::Unbounded) => Status::Unbounded,
+            Err(Stop::Interrupted) => Status::Interrupted,
+            Err(_) => Status::Limit,
+        }
+    }
+
+    /// The worst case of the objective at the point; `None` if there is no objective, or no optimum to approach.
+    pub fn objective(&self) -> Option<f64> {
+        self.reported(self.point.objective)
+    }
+
+    /// The other side of the optimum, if one was found.
+    pub fn bound(&self) -> Option<f64> {
+        self.reported(self.proof()?.value)
+    }
+
+    /// Whether the bound, or a status that needs none, is proved. It is not when it rests on a small residual.
+    pub fn is_certified(&self) -> bool {
+        matches!(self.status(), Status::Feasible | Status::Unbounded)
+            || self.proof().is_some_and(|proof| proof.certified)
+    }
+
+    /// The largest worst-case violation of any row, in the model's own units.
+    pub fn max_violation(&self) -> f64 {
+        self.point.max_violation
+    }
+
+    /// The value of a decision; for an adapted one, its rule's constant term.
+    pub fn variable(&self, name: &str) -> Option<Array> {
+        Some(self.decision(self.problem.compiled().decisions().iter().position(|declared| declared.name == name)?))
+    }
+
+    /// Every decision with its name, in the model's order.
+    pub fn variables(&self) -> impl Iterator<Item = (&str, Array)> {
+        let decisions = self.problem.compiled().decisions().iter().enumerate();
+        decisions.map(|(position, declared)| (declared.name.as_str(), self.decision(position)))
+    }
+
+    /// Every scalar row, in the model's order.
+    pub fn constraints(&self) -> impl ExactSizeIterator<Item = Constraint<'_>> {
+        (0..self.problem.compiled().listed_rows()).map(|row| Constraint::new(self, row))
+    }
+
+    /// The value of the named uncertain data at which the objective is worst, if the objective depends on it.
+    pub fn objective_worst_case(&self, name: &str) -> Option<Array> {
+        self.value_in(&self.worst_scenario(Target::Objective), name)
+    }
+
+    /// The method that finished the solve; never `auto`.
+    pub fn method(&self) -> &str {
+        self.method
+    }
+
+    /// How many iterations the solve took.
+    pub fn iterations(&self) -> usize {
+        self.iterations
+    }
+
+    /// How long the solve took, without reading and compiling.
+    pub fn seconds(&self) -> f64 {
+        self.seconds
+    }
+
+    pub(crate) fn new(problem: Problem, outcome: Outcome, tolerance: f64, seconds: f64) -> Result<Self, Error> {
+        let Outcome { end, findings, method, iterations, trace } = outcome;
+        let point = findings.point.ok_or_else(|| problem.solve_error(SolveError::NotFinite(None)))?;
+        let (proof, ray) = match end {
+            Ok(Verdict::Infeasible) => (findings.infeasibility, None),
+            Ok(Verdict::Unbounded) => (None, findings.ray),
+            _ => (findings.bound.filter(|_| problem.compiled().program.objective.is_some()), None),
+        };
+        Ok(Self { problem, end, point, proof, ray, tolerance, trace, method, iterations, seconds })
+    }
+
+    pub(crate) fn proof(&self) -> Option<&CheckedBound> {
+        self.proof.as_ref()
+    }
+
+    pub(crate) fn gap(&self) -> Option<f64> {
+        Some(relative_gap(self.objective()?, self.bound()?))
+    }
+
+    pub(crate) fn decision(&self, position: usize) -> Array {
+        let compiled = self.problem.compiled();
+        Array::of(&compiled.decisions()[position], compiled.values(position, &self.point.x))
+    }
+
+    pub(crate) fn worst_scenario(&self, target: Target) -> Scenario {
+        let compiled = self.problem.compiled();
+        if target == Target::Objective && compiled.program.objective.is_none() {
+            return Scenario::new();
+        }
+        compiled.scenario(target, &self.point.state)
+    }
+
+    pub(crate) fn value_in(&self, scenario: &Scenario, name: &str) -> Option<Array> {
+        let part = parts(self.problem.compiled().uncertain(), scenario).find(|part| part.declared.name == name)?;
+        Some(Array::of(part.declared, part.filled(|entry| self.problem.center()[entry])))
+    }
+
+    /// The terms of the proof, in the model's order.
+    pub(crate) fn weighted_scenarios(&self) -> impl Iterator<Item = WeightedScenario> {
+        let compiled = self.problem.compiled();
+        self.proof().into_iter().flat_map(move |CheckedBound { evidence, .. }| {
+            let mut state = State::new(&compiled.program);
+            state.duals.clone_from(&evidence.duals);
+            compiled.program.forward(&evidence.point, &mut state, |_, atom, args, dual| atom.payoff(dual, args));
+            // An uncertain equality is several rows of the program, and weighs as much as the heaviest.
+            let mut weights = Vec::from_iter(self.bound().map(|_| (Target::Objective, 1.0f64)));
+            for (row, &weight) in evidence.multipliers.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
+                let target = Target::Row(compiled.row_of(row));
+                match weights.last_mut().filter(|last| last.0 == target) {
+                    Some(last) if last.1.abs() >= weight.abs() => {}
+                    Some(last) => last.1 = weight,
+                    None => weights.push((target, weight)),
+                }
+            }
+            let weighted = move |(target, weight)| WeightedScenario {
+                target,
+                weight,
+                scenario: compiled.scenario(target, &state),
+            };
+            weights.into_iter().map(weighted)
+        })
+    }
+
+    fn reported(&self, minimized: f64) -> Option<f64> {
+        let has_optimum = !matches!(self.status(), Status::Infeasible | Status::Unbounded);
+        self.problem.as_written(minimized).filter(|_| has_optimum)
+    }
+}
+
+impl fmt::Debug for Solution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Solution")
+            .field("status", &self.status())
+            .field("objective", &self.objective())
+            .field("bound", &self.bound())
+            .finish_non_exhaustive()
+    }
+}
+
+/// The distance between two values as a share of the larger.
+pub(super) fn relative_gap(objective: f64, bound: f64) -> f64 {
+    if objective == bound { 0.0 } else { (objective - bound).abs() / objective.abs().max(bound.abs()) }
+}

@@ -1,0 +1,96 @@
+//! Carries an answer over to a problem that may have changed.
+
+use super::{Problem, Solution, Status};
+use crate::certify::Evidence;
+use crate::compile::{Compiled, Rule};
+
+/// An earlier answer, in terms that outlast its program.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Start {
+    pub decisions: Vec<Decision>,
+    pub multipliers: Vec<f64>,
+    pub duals: Vec<f64>,
+    /// That of the program to which the duals belong.
+    pub layout: Option<u32>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Decision {
+    pub name: String,
+    pub shape: Vec<usize>,
+    pub values: Vec<f64>,
+    pub rules: Vec<Rule>,
+}
+
+impl Start {
+    pub fn from_solution(solution: &Solution) -> Self {
+        let (compiled, x) = (solution.problem.compiled(), &solution.point.x);
+        let decisions = compiled.decisions().iter().enumerate().map(|(position, declared)| Decision {
+            name: declared.name.clone(),
+            shape: declared.shape.clone(),
+            values: compiled.values(position, x),
+            rules: compiled.rules(position, x),
+        });
+        // The weights that prove infeasibility say nothing of an optimum's multipliers.
+        let (multipliers, duals) = match solution.proof().filter(|_| solution.status() != Status::Infeasible) {
+            Some(proof) => (proof.evidence.multipliers.clone(), proof.evidence.duals.clone()),
+            None => (Vec::new(), solution.point.state.duals.clone()),
+        };
+        Self { decisions: decisions.collect(), multipliers, duals, layout: Some(solution.problem.layout()) }
+    }
+
+    /// Keeps what still fits, or nothing if no decision does.
+    pub fn fitted_to(&self, problem: &Problem) -> Option<Evidence> {
+        let program = &problem.compiled().program;
+        let (point, matched) = self.point(problem.compiled());
+        if matched == 0 || !point.iter().all(|value| value.is_finite()) {
+            return None;
+        }
+        let sound = |values: &[f64], length: usize| {
+            if values.len() == length && values.iter().all(|value| value.is_finite()) {
+                values.to_vec()
+            } else {
+                Vec::new()
+            }
+        };
+        let mut multipliers = sound(&self.multipliers, program.rows.len());
+        for (multiplier, _) in multipliers.iter_mut().zip(&program.rows).filter(|(_, row)| !row.equality) {
+            *multiplier = multiplier.max(0.0);
+        }
+        let mut duals =
+            if self.layout == Some(problem.layout()) { sound(&self.duals, program.dual_len) } else { Vec::new() };
+        if !duals.is_empty() {
+            program.nodes.iter().for_each(|node| program.atom(node).admit(&mut duals[node.duals.clone()]));
+        }
+        Some(Evidence { point, multipliers, duals })
+    }
+
+    /// A point that holds each decision of the same name and shape, and how many there were.
+    pub fn point(&self, compiled: &Compiled) -> (Vec<f64>, usize) {
+        let mut x = compiled.program.domain.start();
+        let mut matched = 0;
+        let earlier: rustc_hash::FxHashMap<&str, &Decision> =
+            self.decisions.iter().map(|decision| (decision.name.as_str(), decision)).collect();
+        for (position, declared) in compiled.decisions().iter().enumerate() {
+            if let Some(decision) = earlier.get(declared.name.as_str()).filter(|own| own.shape == declared.shape) {
+                let mut rules = compiled.rules(position, &x);
+                rules.iter_mut().for_each(|rule| decision.copy_coefficients(rule));
+                compiled.assign(position, &decision.values, &rules, &mut x);
+                matched += 1;
+            }
+        }
+        (x, matched)
+    }
+}
+
+impl Decision {
+    /// Gives a rule this decision's coefficients on the data that it may see.
+    fn copy_coefficients(&self, rule: &mut Rule) {
+        let own =
+            self.rules.binary_search_by_key(&rule.entry, |own| own.entry).map(|at| &self.rules[at].coefficients[..]);
+        let own = own.unwrap_or_default();
+        for (entry, coefficient) in &mut rule.coefficients {
+            *coefficient = own.binary_search_by_key(entry, |own| own.0).map_or(0.0, |at| own[at].1);
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! The command line's grammar.
+
+use crate::api::method_names;
+use crate::report::highlight::is_name_character;
+use crate::solve::METHODS;
+use crate::solve::game::{Choice, LEARNERS, STEP_RULES, WEIGHTS};
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::{Args, Parser, Subcommand, ValueHint};
+use std::path::PathBuf;
+use std::time::Duration;
+
+const EXAMPLES: &str = "\
+Examples:
+  roc example portfolio                   write out an example with its data
+  roc portfolio.ro                        solve it
+  roc model.ro --data plant.npz --set rho=0.1 --out result.json
+  roc verify model.ro result.json         recheck that answer without solving
+  roc sweep model.ro --over rho=0:0.1:1   see what protection costs
+  roc -i model.ro                         try other sets in the REPL
+
+Exit status:
+  0 optimal or feasible   1 error in the model or data   2 usage
+  3 infeasible            4 unbounded                    5 limit
+  130 interrupted";
+
+/// Solves robust convex optimization models. With no model, starts the REPL.
+#[derive(Parser)]
+#[command(name = "roc", version, after_help = EXAMPLES)]
+#[command(args_conflicts_with_subcommands = true, args_override_self = true)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub solve: Solve,
+}
+
+#[derive(Args)]
+pub(super) struct Solve {
+    /// The model to solve
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub model: Option<PathBuf>,
+    /// Load the model into the REPL
+    #[arg(short, long, conflicts_with_all = ["json", "out", "report", "trace"])]
+    pub interactive: bool,
+    #[command(flatten)]
+    pub inputs: InputFlags,
+    #[command(flatten)]
+    pub solver: SolverFlags,
+    /// Start from a saved result
+    #[arg(long, value_name = "FILE", help_heading = "Solving")]
+    pub start: Option<PathBuf>,
+    #[command(flatten)]
+    pub output: OutputFlags,
+    /// Write each iteration's bounds to a CSV file
+    #[arg(long, value_name = "FILE", requires = "model", help_heading = "Output")]
+    pub trace: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Compile a model without solving it
+    Check(Target),
+    /// Show curvature, gradients, lowering and the method chosen
+    Explain(Target),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
+}
+
+/// A model, and how to solve it.
+#[derive(Args)]
+pub(super) struct Target {
+    /// The model file
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub model: PathBuf,
+    #[command(flatten)]
+    pub inputs: InputFlags,
+    #[command(flatten)]
+    pub solver: SolverFlags,
+}
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Data")]
+pub(super) struct InputFlags {
+    /// Bind every name in a file, or NAME to its one array
+    #[arg(long, value_name = "[NAME=]FILE", value_hint = ValueHint::FilePath)]
+    pub data: Vec<String>,
+    /// Give a name the value of a constant expression
+    #[arg(long, value_name = "NAME=EXPR", value_parser = assignment)]
+    pub set: Vec<String>,
+    /// Seed for everything random [default: 0]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Solving")]
+pub(super) struct SolverFlags {
+    /// How to solve
+    #[arg(long, value_name = "M", default_value = "auto", value_parser = methods())]
+    pub method: String,
+    /// Relative tolerance on the gap and the rows [default: 1e-6]
+    #[arg(long, value_name = "TOL", value_parser = tolerance, allow_negative_numbers = true)]
+    pub tol: Option<f64>,
+    /// Stop after this long, with the best point found
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub time_limit: Option<Duration>,
+    /// Stop after this many iterations
+    #[arg(long, value_name = "N")]
+    pub max_iters: Option<usize>,
+    /// Threads to use [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// The online learner of the paper's methods
+    #[arg(long, value_name = "NAME", value_parser = choices(LEARNERS), hide_short_help = true)]
+    pub learner: Option<String>,
+    /// The learners' step rule
+    #[arg(long, value_name = "RULE", value_parser = choices(STEP_RULES), hide_short_help = true)]
+    pub step: Option<String>,
+    /// The weights of the learners' rounds
+    #[arg(long, value_name = "NAME", value_parser = choices(WEIGHTS), hide_short_help = true)]
+    pub weights: Option<String>,
+    /// Show no progress, and of a solution only its status
+    #[arg(short, long, help_heading = "Output")]
+    pub quiet: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct OutputFlags {
+    /// Print the result as one JSON object
+    #[arg(long, requires = "model")]
+    pub json: bool,
+    /// Save the result as JSON, or as CSV if FILE ends in .csv
+    #[arg(long, value_name = "FILE", requires = "model")]
+    pub out: Option<PathBuf>,
+    /// Write a self-contained HTML page
+    #[arg(long, value_name = "FILE", requires = "model")]
+    pub report: Option<PathBuf>,
+}
+
+fn methods() -> PossibleValuesParser {
+    let summary = |name| {
+        METHODS
+            .iter()
+            .find(|method| method.name == name)
+            .map_or("chosen from the model's structure", |method| method.summary)
+    };
+    PossibleValuesParser::new(method_names().map(|name| PossibleValue::new(name).help(summary(name))))
+}
+
+fn choices<T>(choices: &'static [Choice<T>]) -> PossibleValuesParser {
+    PossibleValuesParser::new(choices.iter().map(|choice| PossibleValue::new(choice.name).help(choice.summary)))
+}
+
+/// The two sides of `NAME=REST`, if the text starts with a name.
+pub(super) fn split_name(text: &str) -> Option<(&str, &str)> {
+    let (name, rest) = text.split_once('=')?;
+    let name = name.trim();
+    (name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(is_name_character)).then_some((name, rest))
+}
+
+fn assignment(text: &str) -> Result<String, &'static str> {
+    split_name(text).map(|_| text.into()).ok_or("write a name, `=` and a value, as in `rho=0.1`")
+}
+
+fn tolerance(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value| *value > 0.0 && *value < 1.0).ok_or("write a number between 0 and 1, as in `1e-4`")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds =
+        text.parse().ok().filter(|seconds| *seconds >= 0.0).ok_or("write a number of seconds, as in `2.5`")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_plain_name_is_split_off() {
+        assert_eq!(split_name("μ = a=b"), Some(("μ", " a=b")));
+        assert_eq!(["./a=b.csv", "f.csv?missing=drop", "=1", "1=1", "x"].map(split_name), [None; 5]);
+    }
+}

@@ -1,0 +1,113 @@
+//! The process's streams and its interrupt signal.
+
+use crate::api::{Error, Options, Progress};
+use crate::report::number::{duration, grouped, magnitude, number};
+use crate::report::{Document, Screen, file};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use std::io::{self, IsTerminal, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::Instant;
+
+pub(super) const INTERRUPTED: u8 = 130;
+
+/// Whether a stream takes escape sequences.
+fn is_capable(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+fn takes_color(stream: &impl IsTerminal) -> bool {
+    is_capable(stream) && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+/// Standard output as it is now.
+pub(super) fn screen() -> Screen {
+    let width = console::Term::stdout().size_checked().map_or(Screen::PLAIN.width, |(_, columns)| columns.into());
+    Screen { width: width.clamp(40, 120), color: takes_color(&io::stdout()) }
+}
+
+/// Writes to standard output. A reader that has gone away has had all it wants, so that is no error.
+pub(super) fn print(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Error> {
+    let mut out = io::BufWriter::with_capacity(file::BUFFER, io::stdout().lock());
+    match fill(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::new(format!("cannot write to standard output: {}", file::reason(&error))))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn show(document: &Document) -> Result<(), Error> {
+    print(|out| out.write_all(screen().show(document).as_bytes()))
+}
+
+pub(super) fn complain(error: &Error) {
+    warn(&error.render(takes_color(&io::stderr())));
+}
+
+pub(super) fn warn(text: &str) {
+    // If standard error fails too, there is nowhere left to say so.
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// Returns a flag that Ctrl-C sets. If `impatient`, a second Ctrl-C ends the process.
+pub(super) fn catch_interrupts(impatient: bool) -> Arc<AtomicBool> {
+    let flag = Arc::new(AtomicBool::new(false));
+    let (shared, first) = (flag.clone(), std::sync::OnceLock::new());
+    // Where no handler can be installed, Ctrl-C ends the process as usual.
+    let _ = ctrlc::set_handler(move || {
+        shared.store(true, Ordering::Relaxed);
+        // `timeout` signals the process and then its group, which is one request.
+        if impatient && first.get_or_init(Instant::now).elapsed().as_millis() > 200 {
+            std::process::exit(INTERRUPTED.into());
+        }
+    });
+    flag
+}
+
+/// One line on standard error that follows a long solve, if that is a terminal.
+pub(super) struct Meter(Option<ProgressBar>);
+
+impl Meter {
+    /// Quick work shows nothing, and slow work is redrawn no more often than this.
+    const SILENCE_MS: u64 = 300;
+    const PERIOD_MS: u64 = 100;
+
+    /// Makes the options report to a new meter, which is wiped when it is dropped.
+    pub fn watch(options: Options, quiet: bool) -> (Options, Self) {
+        if quiet || !is_capable(&io::stderr()) {
+            return (options, Self(None));
+        }
+        let style = ProgressStyle::with_template("{spinner} {wide_msg}").expect("the template is valid");
+        let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr()).with_style(style);
+        let (shared, started, due) = (bar.clone(), Instant::now(), AtomicU64::new(Self::SILENCE_MS));
+        let options = options.on_progress(move |progress| {
+            let now = started.elapsed().as_millis() as u64;
+            if now >= due.load(Ordering::Relaxed) {
+                due.store(now + Self::PERIOD_MS, Ordering::Relaxed);
+                shared.set_message(describe(progress));
+                shared.tick();
+            }
+        });
+        (options, Self(Some(bar)))
+    }
+}
+
+impl Drop for Meter {
+    fn drop(&mut self) {
+        if let Some(bar) = &self.0 {
+            bar.finish_and_clear();
+        }
+    }
+}
+
+fn describe(progress: &Progress) -> String {
+    let figures = [
+        Some(duration(progress.seconds)),
+        Some(format!("iteration {}", grouped(progress.iteration))),
+        progress.objective.map(|value| format!("objective {}", number(value))),
+        progress.gap().map(|gap| format!("gap {}", magnitude(gap))),
+        progress.violation.filter(|&value| value > 0.0).map(|value| format!("violation {}", magnitude(value))),
+    ];
+    figures.into_iter().flatten().collect::<Vec<_>>().join("  ")
+}

@@ -1,0 +1,60 @@
+//! The `roc` command. This is the only module that prints.
+
+mod arguments;
+mod console;
+mod setup;
+mod solve;
+
+use crate::api::Error;
+use crate::report::{Document, explain};
+use arguments::{Arguments, Command};
+use clap::{CommandFactory, Parser};
+use std::process::ExitCode;
+
+/// Room for the deepest expression that the parser lets through. Only the pages that are used cost anything.
+const STACK_BYTES: usize = 64 << 20;
+const FAILED: u8 = 1;
+
+/// Runs the `roc` command on the process's arguments.
+pub fn run_command() -> ExitCode {
+    let code = match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(run) {
+        Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        // Address space may be capped, and most models need little stack.
+        Err(_) => run(),
+    };
+    ExitCode::from(code)
+}
+
+fn run() -> u8 {
+    dispatch(Arguments::parse()).unwrap_or_else(|error| {
+        console::complain(&error);
+        FAILED
+    })
+}
+
+fn dispatch(Arguments { command, solve }: Arguments) -> Result<u8, Error> {
+    let Some(command) = command else {
+        return match &solve.model {
+            Some(path) if !solve.interactive => solve::run(path, &solve),
+            _ => todo!(),
+        };
+    };
+    match command {
+        Command::Check(target) => {
+            let sizes = explain::sizes(&target.open()?.0.compile()?);
+            if !target.solver.quiet {
+                console::show(&Document::saying(format!("ok: {sizes}")))?;
+            }
+        }
+        Command::Explain(target) => {
+            let (model, options) = target.open()?;
+            console::show(&explain::explain(&model.compile()?, &options))?;
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "roc", &mut script);
+            console::print(|out| out.write_all(&script))?;
+        }
+    }
+    Ok(0)
+}

@@ -1,0 +1,48 @@
+//! From flags to a model and options.
+
+use super::arguments::{InputFlags, SolverFlags, Target, split_name};
+use crate::api::{Error, Model, Options};
+use crate::solve::game::{Choice, LEARNERS, STEP_RULES, Tuning, WEIGHTS};
+
+impl InputFlags {
+    pub fn apply(&self, mut model: Model) -> Result<Model, Error> {
+        model.seed(self.seed.unwrap_or_default());
+        for (name, expression) in self.set.iter().filter_map(|setting| split_name(setting)) {
+            model.set(name, expression)?;
+        }
+        for data in &self.data {
+            match split_name(data) {
+                Some((name, path)) if !std::path::Path::new(data).exists() => model.load_as(name, path)?,
+                _ => model.load(data)?,
+            };
+        }
+        Ok(model)
+    }
+}
+
+impl SolverFlags {
+    /// Also sizes the pool of threads, so it comes before any other work.
+    pub fn options(&self) -> Result<Options, Error> {
+        if let Some(threads) = self.threads {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+            pool.map_err(|error| Error::new(format!("cannot start {threads} threads: {error}")))?;
+        }
+        let mut options = Options::new().method(&self.method);
+        options.tolerance = self.tol.unwrap_or(options.tolerance);
+        options.time_limit = self.time_limit;
+        options.max_iterations = self.max_iters;
+        options.tuning = Tuning {
+            learner: self.learner.as_ref().and_then(|name| Choice::find(LEARNERS, name)),
+            step: self.step.as_ref().and_then(|name| Choice::find(STEP_RULES, name)),
+            weights: self.weights.as_ref().and_then(|name| Choice::find(WEIGHTS, name)),
+        };
+        Ok(options)
+    }
+}
+
+impl Target {
+    pub fn open(&self) -> Result<(Model, Options), Error> {
+        let options = self.solver.options()?;
+        Ok((self.inputs.apply(Model::open(&self.model)?)?, options))
+    }
+}

@@ -1,0 +1,260 @@
+//! A solution as a person wants to read it.
+
+use super::number::{brief, counted, duration, grouped, magnitude, number, significant};
+use super::values::{cleaned, heaviest, scenario_line, show_array, show_rules};
+use super::{Cell, Document, Table, Tone};
+use crate::api::{Array, Constraint, Solution, Status};
+use crate::compile::{Origin, Sense, Target};
+use crate::solve::{METHODS, Stop};
+use crate::syntax::ast::Relation;
+
+/// How many lines each list may take in a terminal.
+pub(crate) const SCREENFUL: usize = 12;
+
+pub(crate) fn status_cell(status: Status) -> Cell {
+    let tone = match status {
+        Status::Optimal | Status::Feasible => Tone::Good,
+        Status::Infeasible | Status::Unbounded => Tone::Bad,
+        Status::Limit | Status::Interrupted => Tone::Warning,
+    };
+    tone.of(status.to_string())
+}
+
+pub(crate) fn objective_text(value: f64) -> String {
+    significant(value, 7)
+}
+
+/// The whole answer, with each list cut to about `most` lines.
+pub(crate) fn answer(solution: &Solution, most: usize) -> Document {
+    let mut document = headline(solution);
+    match solution.status() {
+        Status::Infeasible => show_conflict(&mut document, solution, most),
+        Status::Unbounded => show_ray(&mut document, solution, most),
+        _ => {
+            show_decisions(&mut document, solution, most);
+            show_tight_rows(&mut document, solution, most);
+            let scenario = solution.worst_scenario(Target::Objective);
+            if !scenario.is_empty() {
+                document.heading("Worst case of the objective");
+                document.text(scenario_line(&solution.problem, &scenario, most.min(8)));
+            }
+        }
+    }
+    document
+}
+
+/// The status and the figures that back it.
+pub(crate) fn headline(solution: &Solution) -> Document {
+    let mut document = Document::default();
+    let compiled = solution.problem.compiled();
+    document.field("status", status_cell(solution.status()));
+    if let Some(objective) = solution.objective() {
+        let remark = if compiled.uncertain().is_empty() { "" } else { " in the worst case" };
+        document.field("objective", Tone::Strong.of(objective_text(objective) + remark));
+    }
+    if let Some((bound, gap)) = solution.bound().zip(solution.gap()) {
+        let proof = if solution.is_certified() { "certified" } else { "from a small residual" };
+        // Next to an optimum of zero a share means nothing.
+        let gap = if gap < 0.5 {
+            magnitude(gap)
+        } else {
+            format!("{} absolute", magnitude((bound - solution.objective().unwrap_or(0.0)).abs()))
+        };
+        document.field("bound", format!("{}, {proof}; gap {gap}", objective_text(bound)));
+    }
+    if !compiled.program.rows.is_empty() && !matches!(solution.status(), Status::Infeasible | Status::Unbounded) {
+        document.field("violation", magnitude(solution.max_violation()));
+    }
+    let effort = format!("{}, {}", counted(solution.iterations(), "iteration"), duration(solution.seconds()));
+    document.field("method", Tone::Faint.of(format!("{}, {effort}", solution.method())));
+    if let Err(stop) = solution.end {
+        document.toned(Tone::Warning, why_stopped(solution, stop));
+    }
+    document
+}
+
+fn why_stopped(solution: &Solution, stop: Stop) -> String {
+    let reason = match stop {
+        Stop::Time => "The time limit was reached".into(),
+        Stop::Iterations => "The limit on iterations was reached".into(),
+        Stop::Interrupted => "The solve was interrupted".into(),
+        Stop::Stalled => {
+            format!("`{}` stalled short of the tolerance {}", solution.method(), magnitude(solution.tolerance))
+        }
+    };
+    let caveat =
+        if solution.point.relative_violation > solution.tolerance { ", and it violates some rows" } else { "" };
+    let program = &solution.problem.compiled().program;
+    let accepts = |name: &&str| METHODS.iter().any(|method| method.name == *name && (method.accepts)(program).is_ok());
+    let mut others = ["counterpart", "prox", "cutting-set"].into_iter().filter(|name| *name != solution.method());
+    let advice = match (stop == Stop::Stalled).then(|| others.find(accepts)) {
+        Some(Some(other)) => format!(" Try the method `{other}`, or a looser tolerance."),
+        Some(None) => " Try a looser tolerance.".into(),
+        None => String::new(),
+    };
+    format!("{reason}. This is the best point found{caveat}.{advice}")
+}
+
+pub(crate) fn show_decisions(document: &mut Document, solution: &Solution, most: usize) {
+    let compiled = solution.problem.compiled();
+    let decisions = compiled.decisions();
+    if !decisions.is_empty() {
+        document.heading("Decisions");
+    }
+    for position in 0..decisions.len().min(2 * most) {
+        show_decision(document, solution, position, most);
+    }
+    if decisions.len() > 2 * most {
+        document.note(format!("and {} more", grouped(decisions.len() - 2 * most)));
+    }
+}
+
+pub(crate) fn show_decision(document: &mut Document, solution: &Solution, position: usize, most: usize) {
+    let compiled = solution.problem.compiled();
+    let (declared, array) = (&compiled.decisions()[position], cleaned(&solution.decision(position)));
+    match compiled.rules(position, &solution.point.x) {
+        rules if rules.is_empty() => show_array(document, &declared.name, &array, most),
+        rules => show_rules(document, &solution.problem, declared, array.values(), &rules, most),
+    }
+}
+
+/// Judges rows against their own scales.
+pub(crate) struct Scales<'a> {
+    solution: &'a Solution,
+    forms: &'a [f64],
+}
+
+impl<'a> Scales<'a> {
+    pub fn new(solution: &'a Solution) -> Self {
+        Self { solution, forms: &solution.problem.compiled().program.units().forms }
+    }
+
+    pub fn of_row(&self, row: usize) -> f64 {
+        let compiled = self.solution.problem.compiled();
+        compiled.row(row).program_rows.map(|at| self.forms[compiled.program.rows[at].form]).fold(0.0, f64::max)
+    }
+
+    /// The worst value as a share of the row's scale: positive when violated, and minus infinity against `inf`.
+    pub fn excess(&self, row: &Constraint<'_>) -> f64 {
+        let value = row.worst_value();
+        (if row.info.relation == Relation::Equal { value.abs() } else { value }) / self.of_row(row.row)
+    }
+
+    /// How much of the objective's scale the row's multiplier stands for.
+    fn influence(&self, row: &Constraint<'_>) -> f64 {
+        let objective = self.solution.problem.compiled().program.objective.map_or(1.0, |form| self.forms[form]);
+        row.multiplier().abs() * self.of_row(row.row) / objective
+    }
+
+    pub fn is_binding(&self, row: &Constraint<'_>) -> bool {
+        let tolerance = self.solution.tolerance;
+        self.excess(row) >= -tolerance || self.influence(row) > self.excess(row).abs().max(tolerance.sqrt())
+    }
+
+    /// The worst value and the multiplier, each zero where it is negligible.
+    pub fn figures(&self, row: &Constraint<'_>) -> [String; 2] {
+        let floor = self.solution.tolerance.min(1e-6);
+        let shown = |value: f64, share: f64| number(if share.abs() <= floor { 0.0 } else { value });
+        let is_priced = self.solution.bound().is_some();
+        let multiplier = if is_priced { shown(row.multiplier(), 10.0 * self.influence(row)) } else { String::new() };
+        [shown(row.worst_value(), self.excess(row)), multiplier]
+    }
+}
+
+/// At an optimum, the rows that bind; at any other point, those nearest to being violated or farthest past it.
+fn show_tight_rows(document: &mut Document, solution: &Solution, most: usize) {
+    let total = solution.constraints().len();
+    if total == 0 {
+        return;
+    }
+    let scales = Scales::new(solution);
+    let is_optimal = solution.status() == Status::Optimal;
+    let weigh = |row: Constraint<'_>| match is_optimal {
+        true => scales.is_binding(&row).then(|| (row.row, scales.influence(&row))),
+        false => Some((row.row, scales.excess(&row))),
+    };
+    let rows: Vec<(usize, f64)> = solution.constraints().filter_map(weigh).collect();
+    document.heading(match rows.len() {
+        count if is_optimal && count > most => {
+            format!("Binding rows ({} of {}; the {most} that cost most)", grouped(count), grouped(total))
+        }
+        count if is_optimal => format!("Binding rows ({count} of {})", grouped(total)),
+        count if count > most => format!("Tightest rows ({most} of {})", grouped(total)),
+        _ => "Rows".into(),
+    });
+    document.table(row_table(&scales, &heaviest(rows, most), !is_optimal));
+}
+
+pub(crate) fn row_table(scales: &Scales<'_>, rows: &[usize], with_values: bool) -> Table {
+    let problem = &scales.solution.problem;
+    let mut table = Table::default().words(["row"]).numbers(["worst value", "multiplier"]).words(["worst case"]);
+    for row in rows.iter().map(|&row| Constraint::new(scales.solution, row)) {
+        let [value, multiplier] = scales.figures(&row);
+        let tone = if scales.excess(&row) > scales.solution.tolerance && with_values { Tone::Bad } else { Tone::Plain };
+        let value = tone.of(if with_values { value } else { String::new() });
+        table.push([
+            problem.row_title(row.row).into(),
+            value,
+            multiplier.into(),
+            scenario_line(problem, &row.scenario(), 4).into(),
+        ]);
+    }
+    table
+}
+
+/// The terms of the proof that carry weight, heaviest first if some are left out, and how many there are.
+pub(crate) fn proof_table(solution: &Solution, most: usize) -> (Table, Vec<usize>) {
+    let (problem, scales) = (&solution.problem, Scales::new(solution));
+    let mut terms: Vec<_> = solution.weighted_scenarios().collect();
+    let share = |target, weight: f64| {
+        if let Target::Row(row) = target { weight.abs() * scales.of_row(row) } else { f64::INFINITY }
+    };
+    let top =
+        terms.iter().map(|term| share(term.target, term.weight)).filter(|share| share.is_finite()).fold(0.0, f64::max);
+    terms.retain(|term| share(term.target, term.weight) > 1e-6 * top);
+    // Any multiple of a proof of infeasibility is one too.
+    let unit =
+        if solution.bound().is_some() { 1.0 } else { terms.iter().map(|term| term.weight.abs()).fold(0.0, f64::max) };
+    let mut table = Table::default().words(["row"]).numbers(["weight"]).words(["scenario"]);
+    for at in heaviest(terms.iter().map(|term| share(term.target, term.weight)).enumerate(), most) {
+        let term = &terms[at];
+        let title = if let Target::Row(row) = term.target { problem.row_title(row) } else { "objective".into() };
+        table.push([title, brief(term.weight / unit), scenario_line(problem, &term.scenario, 4)]);
+    }
+    let rows = terms.iter().filter_map(|term| if let Target::Row(row) = term.target { Some(row) } else { None });
+    (table, rows.collect())
+}
+
+fn show_conflict(document: &mut Document, solution: &Solution, most: usize) {
+    let compiled = solution.problem.compiled();
+    let (table, rows) = proof_table(solution, most);
+    let excerpt =
+        if rows.len() > most { format!(" (the {most} heaviest of {})", grouped(rows.len())) } else { String::new() };
+    document.heading(format!("Rows in conflict{excerpt}"));
+    let doubt = if solution.is_certified() { "" } else { ", up to a small residual" };
+    document.text(format!("With these weights the rows add up to one that no allowed decision meets{doubt}."));
+    document.table(table);
+    let equality =
+        rows.iter().find(|&&row| compiled.row(row).uncertain_equality && compiled.row(row).origin == Origin::Written);
+    if let Some(&row) = equality {
+        let advice = format!(
+            "The equality `{}` must hold for every value of the uncertain data at once, which a decision fixed in \
+             advance can seldom do. Let a decision follow the data with `adapt`, or define the quantity with `let` \
+             in place of a decision and an equality.",
+            solution.problem.row_title(row)
+        );
+        document.toned(Tone::Warning, advice);
+    }
+}
+
+fn show_ray(document: &mut Document, solution: &Solution, most: usize) {
+    let (compiled, Some(ray)) = (solution.problem.compiled(), &solution.ray) else { return };
+    let trend = if compiled.sense == Sense::Maximize { "rises" } else { "falls" };
+    document.heading("Direction of no bound");
+    document.text(format!("Along it every row keeps holding and the objective {trend} without end."));
+    let length = ray.iter().fold(f64::MIN_POSITIVE, |top, value| top.max(value.abs()));
+    for (position, declared) in compiled.decisions().iter().enumerate().take(2 * most) {
+        let direction = Array::of(declared, compiled.values(position, ray)).map(|value| value / length);
+        show_array(document, &declared.name, &cleaned(&direction), most);
+    }
+}

@@ -1,0 +1,144 @@
+//! What the compiler made of a model, and how it would be solved.
+
+use super::Document;
+use super::number::{brief, counted, dimensions, grouped, magnitude};
+use crate::api::{Error, Options, Problem};
+use crate::compile::{Declared, Facts};
+use crate::solve::{self, METHODS, game};
+
+const MOST_STATEMENTS: usize = 40;
+
+/// The sizes of a problem, in a sentence.
+pub(crate) fn sizes(problem: &Problem) -> String {
+    let compiled = problem.compiled();
+    let entries = |declared: &[Declared]| declared.iter().map(|declared| declared.entries.len()).sum::<usize>();
+    let objective = if compiled.program.objective.is_some() { "an objective" } else { "no objective" };
+    format!(
+        "{}, {}, {} and {objective}",
+        counted(entries(compiled.decisions()), "decision"),
+        counted(entries(compiled.uncertain()), "uncertain value"),
+        counted(compiled.listed_rows(), "row")
+    )
+}
+
+pub(crate) fn explain(problem: &Problem, options: &Options) -> Document {
+    let compiled = problem.compiled();
+    let mut document = Document::saying(format!("The model has {}.", sizes(problem)));
+    for (heading, declared) in [("Decisions", compiled.decisions()), ("Uncertain data", compiled.uncertain())] {
+        if !declared.is_empty() {
+            document.heading(heading);
+        }
+        declared.iter().take(MOST_STATEMENTS).for_each(|declared| document.field(&declared.name, extent(declared)));
+    }
+    compiled.facts.iter().take(MOST_STATEMENTS).for_each(|facts| show_facts(&mut document, problem, facts));
+    if compiled.facts.len() > MOST_STATEMENTS {
+        document.note(format!("and {} more statements", grouped(compiled.facts.len() - MOST_STATEMENTS)));
+    }
+    show_program(&mut document, problem);
+    show_method(&mut document, problem, options);
+    document
+}
+
+/// Explains one row statement or declaration, or `objective`.
+pub(crate) fn explain_name(problem: &Problem, name: &str) -> Result<Document, Error> {
+    let compiled = problem.compiled();
+    let title = |facts: &'_ Facts| facts.name.clone().or(facts.objective.then(|| "objective".into()));
+    let declared = || compiled.decisions().iter().chain(compiled.uncertain());
+    let mut document = Document::default();
+    declared().filter(|declared| declared.name == name).for_each(|declared| document.field(name, extent(declared)));
+    for facts in compiled.facts.iter().filter(|facts| title(facts).is_some_and(|title| title == name)) {
+        show_facts(&mut document, problem, facts);
+    }
+    if document.blocks.is_empty() {
+        let known: Vec<String> =
+            compiled.facts.iter().filter_map(title).chain(declared().map(|own| own.name.clone())).collect();
+        return Err(Error::unknown("row, decision or uncertain data", name, known.iter().map(String::as_str)));
+    }
+    Ok(document)
+}
+
+/// A declaration's shape and set.
+pub(crate) fn extent(declared: &Declared) -> String {
+    let shape = match declared.shape[..] {
+        [] => "a scalar".into(),
+        [length] => counted(length, "entry"),
+        _ => format!("{} entries", dimensions(&declared.shape)),
+    };
+    let Some(set) = declared.members.first().map(|member| &member.set) else { return shape };
+    let (lower, upper) = set.range();
+    let low = lower.iter().copied().fold(f64::INFINITY, f64::min);
+    let high = upper.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    match (low.is_finite(), high.is_finite()) {
+        _ if declared.family => format!("{shape}, a family of {} in `{}`", grouped(declared.members.len()), set.name()),
+        (true, true) => format!("{shape} in `{}`, between {} and {}", set.name(), brief(low), brief(high)),
+        (true, false) => format!("{shape}, at least {}", brief(low)),
+        (false, true) => format!("{shape}, at most {}", brief(high)),
+        (false, false) if lower.iter().chain(&upper).any(|bound| bound.is_finite()) => {
+            format!("{shape}, partly bounded")
+        }
+        (false, false) => format!("{shape}, free"),
+    }
+}
+
+fn show_facts(document: &mut Document, problem: &Problem, facts: &Facts) {
+    let rows = counted(facts.rows.len(), "row");
+    document.heading(match &facts.name {
+        _ if facts.objective => "Objective".into(),
+        Some(name) => format!("`{name}`, {rows}"),
+        None => rows,
+    });
+    let text = problem.model().sources.text(facts.span);
+    document.code(text.lines().take(6).map(|line| super::terminal::clip(line, 300)).collect::<Vec<_>>().join("\n"));
+    document.field(
+        "curvature",
+        format!("{} in the decisions, {} in the uncertain data", facts.in_decisions, facts.in_uncertain),
+    );
+    if !facts.forms.is_empty() {
+        document.field("worst case", facts.forms.join("; "));
+    }
+    let atoms: Vec<String> = facts.atoms.iter().map(|(name, count)| format!("{} × {name}", grouped(*count))).collect();
+    document.field("lowering", if atoms.is_empty() { "affine forms only".into() } else { atoms.join(", ") });
+    for (at, line) in facts.gradients.iter().enumerate() {
+        document.field(if at == 0 { "gradients" } else { "" }, line);
+    }
+}
+
+fn show_program(document: &mut Document, problem: &Problem) {
+    let program = &problem.compiled().program;
+    document.heading("Lowered program");
+    document.text(format!(
+        "{}, {}, {} and {}.",
+        counted(program.variables(), "variable"),
+        counted(program.rows.len(), "row"),
+        counted(program.forms(), "affine form"),
+        counted(program.nodes.len(), "atom")
+    ));
+}
+
+fn show_method(document: &mut Document, problem: &Problem, options: &Options) {
+    let program = &problem.compiled().program;
+    let (method, reason) = match METHODS.iter().find(|method| method.name == options.method) {
+        Some(method) => {
+            (method, (method.accepts)(program).err().map_or("as asked".into(), |why| format!("refused: {why}")))
+        }
+        None => solve::choose(program),
+    };
+    document.heading("Method");
+    document.field("method", format!("{}: {}", method.name, method.summary));
+    document.field("why", reason);
+    for (label, text) in game::describe(program, method.name, &options.tuning) {
+        document.field(label, text);
+    }
+    if let Some(game::Corollary { noise, sigma, chi, rho, beta, iterations }) =
+        game::corollary(program, options.tolerance)
+    {
+        document.heading("The paper's Corollary 5.1");
+        let [sigma, chi, rho, beta] = [sigma, chi, rho, beta].map(brief);
+        document.field("constants", format!("K = {noise}, σ = {sigma}, χ = {chi}, ρ = {rho}, β = {beta}"));
+        let tolerance = magnitude(options.tolerance);
+        document.field(
+            "iteration bound",
+            format!("{} for `ofo` to decide feasibility within {tolerance}", brief(iterations)),
+        );
+    }
+}

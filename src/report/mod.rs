@@ -1,0 +1,20 @@
+//! Answers as text, JSON, CSV, HTML and pictures. Nothing here prints.
+
+pub(crate) mod answer;
+mod chart;
+mod document;
+pub(crate) mod explain;
+pub(crate) mod file;
+pub(crate) mod highlight;
+pub(crate) mod html;
+pub(crate) mod json;
+pub(crate) mod number;
+pub(crate) mod reference;
+pub(crate) mod result;
+pub(crate) mod sheet;
+mod terminal;
+pub(crate) mod values;
+
+pub(crate) use chart::{Chart, Mark, Plot};
+pub(crate) use document::{Block, Cell, Document, Table, Tone};
+pub(crate) use terminal::Screen;

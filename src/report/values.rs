@@ -1,0 +1,196 @@
+//! Arrays, scenarios and rules, shown whole when they are short and by their largest entries when not.
+
+use super::number::{brief, counted, dimensions, grouped, number};
+use super::{Chart, Document, Table};
+use crate::api::{Array, Part, Problem, parts, subscripts};
+use crate::compile::{Declared, Rule, Scenario};
+
+/// An entry below this share of its array's largest is beyond what a solve resolves, and shows as zero.
+const NEGLIGIBLE: f64 = 1e-7;
+const MOST_COLUMNS: usize = 12;
+
+/// An entry's labels where it has them, and otherwise its subscripts.
+pub(crate) fn entry_label(array: &Array, position: usize) -> String {
+    label_with(array.shape(), position, |axis| array.labels(axis))
+}
+
+fn label_with<'a>(shape: &[usize], position: usize, labels: impl Fn(usize) -> Option<&'a [String]>) -> String {
+    let name =
+        |(axis, at): (usize, usize)| labels(axis).map_or_else(|| at.to_string(), |labels| labels[at - 1].clone());
+    subscripts(shape, position).into_iter().enumerate().map(name).collect::<Vec<_>>().join(", ")
+}
+
+/// As in `x[2]`, `x[AAPL]` or `t`.
+pub(crate) fn entry_name(declared: &Declared, position: usize) -> String {
+    let label = label_with(&declared.shape, position, |axis| declared.labels.get(axis)?.as_deref());
+    if label.is_empty() { declared.name.clone() } else { format!("{}[{label}]", declared.name) }
+}
+
+fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().filter(|value| value.is_finite()).fold(0.0, |top, value| top.max(value.abs()))
+}
+
+/// The values without a solver's noise.
+pub(crate) fn cleaned(array: &Array) -> Array {
+    let floor = NEGLIGIBLE * largest(array.values().iter().copied());
+    array.map(|value| if value.abs() < floor { 0.0 } else { value })
+}
+
+/// The positions of the `most` entries of greatest weight, in their own order if none is left out.
+pub(crate) fn heaviest(weights: impl IntoIterator<Item = (usize, f64)>, most: usize) -> Vec<usize> {
+    let mut weights: Vec<(usize, f64)> = weights.into_iter().collect();
+    if weights.len() > most {
+        weights.sort_by(|a, b| b.1.total_cmp(&a.1));
+        weights.truncate(most);
+    }
+    weights.into_iter().map(|(position, _)| position).collect()
+}
+
+/// Shows an array in about `most` lines.
+pub(crate) fn show_array(document: &mut Document, name: &str, array: &Array, most: usize) {
+    let values = array.values();
+    match *array.shape() {
+        [] => document.field(name, number(values[0])),
+        _ if values.is_empty() => document.field(name, "[]"),
+        [length] if length <= most.min(MOST_COLUMNS) && array.labels(0).is_none() => {
+            document.field(name, list(values, number))
+        }
+        [rows, columns] if rows <= most && columns <= MOST_COLUMNS => {
+            document.table(matrix(name, array, rows, columns))
+        }
+        _ => show_bars(document, name, array, most),
+    }
+}
+
+pub(crate) fn list(values: &[f64], format: fn(f64) -> String) -> String {
+    format!("[{}]", values.iter().map(|&value| format(value)).collect::<Vec<_>>().join(", "))
+}
+
+/// The first `rows` rows and `columns` columns of a matrix.
+pub(crate) fn matrix(name: &str, array: &Array, rows: usize, columns: usize) -> Table {
+    let titles = |axis: usize, count: usize| (0..count).map(move |at| label_with(&[count], at, |_| array.labels(axis)));
+    let mut table = Table::default().words([name]).numbers(titles(1, columns));
+    for (title, row) in titles(0, rows).zip(array.values().chunks(array.shape()[1])) {
+        table.push(std::iter::once(title).chain(row[..columns].iter().map(|&value| number(value))));
+    }
+    table
+}
+
+/// Draws the entries as bars: all if they are few, or else those that are not zero, or else the largest.
+pub(crate) fn show_bars(document: &mut Document, name: &str, array: &Array, most: usize) {
+    let values = array.values();
+    let candidates =
+        || values.iter().map(|value| value.abs()).enumerate().filter(|entry| values.len() <= most || entry.1 != 0.0);
+    let (count, shown) = (candidates().count(), heaviest(candidates(), most));
+    let size = if array.shape().len() > 1 {
+        format!("{} entries", dimensions(array.shape()))
+    } else {
+        counted(values.len(), "entry")
+    };
+    let title = match count {
+        0 => return document.field(name, format!("{size}, all zero")),
+        _ if shown.len() == values.len() => name.into(),
+        _ if count == shown.len() => format!("{name}: {size}, zero but for {count}"),
+        _ => {
+            let (low, high) =
+                values.iter().fold((f64::MAX, f64::MIN), |(low, high), &value| (low.min(value), high.max(value)));
+            let zeros = if count < values.len() { format!(", {} not zero", grouped(count)) } else { String::new() };
+            format!("{name}: {size} from {} to {}{zeros}; the {most} largest in size", brief(low), brief(high))
+        }
+    };
+    let label = |at| match entry_label(array, at) {
+        label if array.labels(0).is_some() => label,
+        label => format!("[{label}]"),
+    };
+    document.chart(Chart::bars(title, shown.into_iter().map(|at| (label(at), values[at])).collect()));
+}
+
+/// A scenario on one line: short data whole, and of long data the entries farthest from the centre.
+pub(crate) fn scenario_line(problem: &Problem, scenario: &Scenario, most: usize) -> String {
+    let center = problem.center();
+    let describe = |part: Part<'_>| {
+        let declared = part.declared;
+        if declared.shape.len() <= 1 && declared.entries.len() <= most {
+            let array = cleaned(&Array::of(declared, part.filled(|entry| center[entry])));
+            let value = if declared.shape.is_empty() { brief(array.values()[0]) } else { list(array.values(), brief) };
+            return format!("{} = {value}", declared.name);
+        }
+        let moves = || part.entries.iter().map(|&(entry, value)| (value - center[entry]).abs());
+        let floor = NEGLIGIBLE * largest(moves());
+        let moved = || moves().enumerate().filter(|&(_, distance)| distance > floor);
+        let entry = |at: usize| {
+            format!(
+                "{} = {}",
+                entry_name(declared, part.entries[at].0 - declared.entries.start),
+                brief(part.entries[at].1)
+            )
+        };
+        let mut words: Vec<String> = heaviest(moved(), most.div_ceil(2)).into_iter().map(entry).collect();
+        match moved().count() - words.len() {
+            0 if words.is_empty() => words.push(format!("{} at its centre", declared.name)),
+            0 => {}
+            more => words.push(format!("{} more", grouped(more))),
+        }
+        words.join(", ")
+    };
+    parts(problem.compiled().uncertain(), scenario).map(describe).collect::<Vec<_>>().join("; ")
+}
+
+/// Shows an adapted decision: each entry's value at the centre, its range over the set, and its rule.
+pub(crate) fn show_rules(
+    document: &mut Document,
+    problem: &Problem,
+    declared: &Declared,
+    values: &[f64],
+    rules: &[Rule],
+    most: usize,
+) {
+    let floor = NEGLIGIBLE * largest(rules.iter().flat_map(|rule| [rule.range.0, rule.range.1]));
+    let shown = |value: f64| brief(if value.abs() < floor { 0.0 } else { value });
+    let rule_of = |entry| rules.binary_search_by_key(&entry, |rule| rule.entry).ok().map(|at| &rules[at]);
+    let swing = |entry| (entry, rule_of(entry).map_or(0.0, |rule| rule.range.1 - rule.range.0));
+    let mut table = Table::default().words([""]).numbers(["at centre", "least", "most"]).words(["rule"]);
+    let mut entries = heaviest((0..values.len()).map(swing), most);
+    entries.sort_unstable();
+    for entry in entries {
+        let name = entry_name(declared, entry);
+        table.push(match rule_of(entry) {
+            Some(rule) => {
+                let formula = if rule.range.1 - rule.range.0 <= floor {
+                    shown(rule.at_center)
+                } else {
+                    formula(problem, rule, floor)
+                };
+                [name, shown(rule.at_center), shown(rule.range.0), shown(rule.range.1), formula]
+            }
+            None => [name, shown(values[entry]), String::new(), String::new(), "fixed".into()],
+        });
+    }
+    let excerpt = if values.len() > most {
+        format!("; the {most} of {} that vary most", grouped(values.len()))
+    } else {
+        String::new()
+    };
+    document.text(format!("`{}` adapts to the data, so each entry is a rule{excerpt}:", declared.name));
+    document.table(table);
+}
+
+/// As in `12 + 0.5 d[1] - d[2]`.
+fn formula(problem: &Problem, rule: &Rule, floor: f64) -> String {
+    let least = NEGLIGIBLE * largest(rule.coefficients.iter().map(|entry| entry.1));
+    let mut text = if rule.constant.abs() < floor { String::new() } else { brief(rule.constant) };
+    for part in parts(problem.compiled().uncertain(), &rule.coefficients) {
+        for (position, coefficient) in part.positions().filter(|entry| entry.1.abs() > least) {
+            text += match (text.is_empty(), coefficient < 0.0) {
+                (true, true) => "-",
+                (true, false) => "",
+                (false, true) => " - ",
+                (false, false) => " + ",
+            };
+            let factor = brief(coefficient.abs());
+            text += &if factor == "1" { String::new() } else { factor + " " };
+            text += &entry_name(part.declared, position);
+        }
+    }
+    text
+}
