@@ -33,6 +33,15 @@ impl Program {
         })
     }
 
+    /// Takes the decisions' units from a larger program, raised to what this one's domain needs.
+    pub(super) fn inherit_units(&self, variables: Vec<f64>) {
+        let mut balance = Balance::new(self);
+        for ((unit, inherited), &(least, most)) in balance.units.iter_mut().zip(variables).zip(&balance.limits) {
+            *unit = inherited.min(most).max(least);
+        }
+        self.units.get_or_init(|| balance.finish());
+    }
+
     /// The size of the terms that each form adds up, when the decisions have the given sizes.
     pub fn magnitudes(&self, sizes: &[f64]) -> Vec<f64> {
         let mut forms = vec![0.0; self.forms()];

@@ -84,11 +84,9 @@ impl Adversary for Quadratic {
         } else if self.shape.root {
             model.constrain(Cone::SecondOrder, [room].into_iter().chain(rows));
         } else {
-            // ‖rows‖² ≤ room, since (room + ¼)² − (room − ¼)² = room.
-            model.constrain(
-                Cone::SecondOrder,
-                [room.clone().shifted(0.25), room.shifted(-0.25)].into_iter().chain(rows),
-            );
+            let length = model.variable();
+            model.constrain(Cone::SecondOrder, [length.clone()].into_iter().chain(rows));
+            model.constrain(Cone::Power(0.5), [room, Affine::constant(1.0), length]);
         }
     }
 }

@@ -2,7 +2,8 @@
 
 use super::descent::Descent;
 use super::knob;
-use super::smoothed::{Anchors, Smoothed};
+use super::opening::Opening;
+use super::smoothed::Smoothed;
 use crate::program::Program;
 use crate::solve::Contest;
 
@@ -21,8 +22,8 @@ pub(super) struct Engine<'a> {
 }
 
 impl<'a> Engine<'a> {
-    pub fn new(program: &'a Program, anchors: Anchors, sigma: f64, objective_weight: f64) -> Self {
-        let function = Smoothed::new(program, anchors, sigma, objective_weight);
+    pub fn new(program: &'a Program, opening: Opening, objective_weight: f64) -> Self {
+        let function = Smoothed::new(program, opening.anchors, opening.sigma, objective_weight);
         let (residual, last_residual, stationarity) = (f64::INFINITY, f64::INFINITY, f64::INFINITY);
         Self { function, descent: Descent::new(program), residual, last_residual, stationarity, steps: 0 }
     }
@@ -82,9 +83,18 @@ impl<'a> Engine<'a> {
         squares.sqrt() / self.function.steps.energy
     }
 
+    /// Whether the referee might now be satisfied.
+    pub fn is_worth_checking(&self, tolerance: f64) -> bool {
+        self.residual <= knob("CHECK", 300.0) * tolerance
+    }
+
     /// Moves the anchors. Longer steps shorten the game but make each round harder, so they lengthen only while
     /// the residual falls slowly, and by more the easier the last round was.
-    pub fn advance(&mut self) {
+    pub fn advance(&mut self, tolerance: f64) {
+        if self.residual <= knob("FINISH", 30.0) * tolerance || self.function.objective_weight == 0.0 {
+            // The bound is first-order in the gradient, which the rounds so far have needed only roughly.
+            self.stationarity = (0.3 * self.slope()).min(self.residual).min(0.5 * self.stationarity);
+        }
         self.function.advance();
         let effort =
             self.steps as f64 / if self.descent.is_second_order() { knob("EASY", 8.0) } else { knob("EASY1", 15.0) };

@@ -1,18 +1,21 @@
 //! `prox`: the robust game played with proximal steps by the adversary and quasi-Newton steps by the decisions.
 
+mod columns;
 mod descent;
 mod engine;
 mod hessian;
 mod line_search;
 mod memory;
 mod metric;
+mod opening;
 mod smoothed;
 
 use super::{Contest, MethodEntry};
 use crate::certify::Evidence;
 use crate::program::Program;
+use columns::WorkingSet;
 use engine::Engine;
-use smoothed::Anchors;
+use opening::Opening;
 
 pub(super) const METHOD: MethodEntry = MethodEntry {
     name: "prox",
@@ -40,8 +43,14 @@ fn run(contest: &mut Contest<'_>) {
     if program.variables() == 0 {
         return settle_constant(contest);
     }
-    let weight = f64::from(program.objective.is_some());
-    play(Engine::new(program, Anchors::cold(program), knob("SIGMA", 1.0), weight), contest);
+    let mut opening =
+        contest.settings.start.as_ref().map_or_else(|| Opening::cold(program), |start| Opening::warm(program, start));
+    if let Some(columns) = WorkingSet::new(program).filter(|_| knob("WS", 1.0) > 0.0) {
+        opening = columns.play(opening, contest);
+    }
+    if !contest.is_over() {
+        play(Engine::new(program, opening, f64::from(program.objective.is_some())), contest);
+    }
 }
 
 /// With no decisions, the exact worst cases are the whole answer.
@@ -85,7 +94,7 @@ fn play(mut engine: Engine<'_>, contest: &mut Contest<'_>) {
             if !contest.is_over() && (runs_away || (!feasible && stuck >= 5 && !sought_feasibility)) {
                 // Without the objective, nothing blurs the multipliers that prove infeasibility.
                 sought_feasibility = true;
-                play(Engine::new(contest.program, Anchors::cold(contest.program), 1.0, 0.0), contest);
+                play(Engine::new(contest.program, Opening::cold(contest.program), 0.0), contest);
             }
             if runs_away || contest.is_over() {
                 return;
@@ -96,11 +105,7 @@ fn play(mut engine: Engine<'_>, contest: &mut Contest<'_>) {
         if idle == 0 {
             lowest = [progress[0].min(lowest[0]), progress[1].min(lowest[1])];
         }
-        if engine.residual <= knob("FINISH", 30.0) * tolerance || !optimizing {
-            // The bound is first-order in the gradient, which the rounds so far have needed only roughly.
-            engine.stationarity = (0.3 * engine.slope()).min(engine.residual).min(0.5 * engine.stationarity);
-        }
-        engine.advance();
+        engine.advance(tolerance);
     }
 }
 

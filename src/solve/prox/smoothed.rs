@@ -19,13 +19,6 @@ pub(super) struct Anchors {
     pub normals: Vec<f64>,
 }
 
-impl Anchors {
-    pub fn cold(program: &Program) -> Self {
-        let (x, duals) = (program.domain.start(), State::new(program).duals);
-        Self { normals: vec![0.0; x.len()], x, duals, multipliers: vec![0.0; program.rows.len()] }
-    }
-}
-
 /// The players' step lengths when the common factor `sigma` is 1; they make the steps alike in any units.
 #[derive(Debug)]
 pub(super) struct Steps {

@@ -1,0 +1,125 @@
+//! A smaller program in which only some decisions move and the others rest at zero.
+
+use super::{Form, Program, ProgramBuilder, Run, State};
+use crate::linalg::Values;
+use crate::sets::{self, Kind};
+use std::ops::Range;
+
+pub(crate) struct Restriction {
+    /// Has the same rows as the whole program.
+    pub program: Program,
+    /// The whole program's index of each decision.
+    pub columns: Vec<usize>,
+    /// The whole program's index of each node. The nodes left out are constant.
+    pub nodes: Vec<usize>,
+}
+
+const LEFT_OUT: u32 = u32::MAX;
+
+struct Restrictor<'a> {
+    whole: &'a Program,
+    resting: &'a State,
+    /// How many kept columns come before each column, and last how many there are.
+    before: Vec<u32>,
+    new_nodes: Vec<u32>,
+    /// The kept coefficients of every run, packed, and where each run's start.
+    packed: Values,
+    packed_starts: Vec<usize>,
+}
+
+impl Program {
+    /// Keeps the given decisions, in increasing order. `resting` is the program's state at zero.
+    /// A simplex must keep at least one entry, and any other block all of them.
+    pub fn restrict(&self, columns: Vec<usize>, resting: &State) -> Restriction {
+        let mut before = vec![0; self.variables() + 1];
+        columns.iter().for_each(|&j| before[j + 1] = 1);
+        (1..before.len()).for_each(|j| before[j] += before[j - 1]);
+        let (mut packed, mut packed_starts) = (Vec::new(), Vec::with_capacity(self.operator.runs.len()));
+        for run in &self.operator.runs {
+            packed_starts.push(packed.len());
+            let values: &[f64] = &run.values;
+            packed.extend(columns[kept(&before, run.columns())].iter().map(|&j| values[j - run.column]));
+        }
+        let new_nodes = vec![LEFT_OUT; self.nodes.len()];
+        let mut restrictor =
+            Restrictor { whole: self, resting, before, new_nodes, packed: packed.into(), packed_starts };
+        let mut builder = ProgramBuilder::new();
+        restrictor.add_domain(&columns, &mut builder);
+        let nodes = restrictor.add_nodes(&mut builder);
+        for row in &self.rows {
+            builder.row(&restrictor.form(row.form), row.equality);
+        }
+        if let Some(objective) = self.objective {
+            builder.minimize(&restrictor.form(objective));
+        }
+        let program = builder.finish();
+        program.inherit_units(columns.iter().map(|&j| self.units().variables[j]).collect());
+        Restriction { program, columns, nodes }
+    }
+}
+
+/// The new indices of the kept columns among `columns`.
+fn kept(before: &[u32], columns: Range<usize>) -> Range<usize> {
+    before[columns.start] as usize..before[columns.end] as usize
+}
+
+impl Restrictor<'_> {
+    fn add_domain(&self, columns: &[usize], builder: &mut ProgramBuilder) {
+        let domain = &self.whole.domain;
+        let add_intervals = |builder: &mut ProgramBuilder, entries: Range<usize>| {
+            for &j in &columns[kept(&self.before, entries)] {
+                builder.bounded_variables(&[domain.lower[j]], &[domain.upper[j]]);
+            }
+        };
+        let mut done = 0;
+        for block in &domain.blocks {
+            add_intervals(builder, done..block.entries.start);
+            match block.set.kind() {
+                Kind::Simplex => builder.variables(&sets::simplex(kept(&self.before, block.entries.clone()).len())),
+                _ => builder.variables(&block.set),
+            };
+            done = block.entries.end;
+        }
+        add_intervals(builder, done..domain.lower.len());
+    }
+
+    fn add_nodes(&mut self, builder: &mut ProgramBuilder) -> Vec<usize> {
+        let mut nodes = Vec::new();
+        for (index, node) in self.whole.nodes.iter().enumerate() {
+            if node.args.clone().any(|form| self.moves(form)) {
+                let atom = &self.whole.atoms[node.atom as usize];
+                self.new_nodes[index] = builder.node(atom, node.args.clone().map(|form| self.form(form)));
+                nodes.push(index);
+            }
+        }
+        nodes
+    }
+
+    fn moves(&self, form: usize) -> bool {
+        let (operator, any_kept) = (&self.whole.operator, |columns| !kept(&self.before, columns).is_empty());
+        operator.runs(form).iter().any(|run| any_kept(run.columns()))
+            || operator.sparse.entries(form).any(|(j, _)| any_kept(j..j + 1))
+            || self.whole.links.entries(form).any(|(node, _)| self.new_nodes[node] != LEFT_OUT)
+    }
+
+    fn form(&self, form: usize) -> Form {
+        let operator = &self.whole.operator;
+        let mut result = Form { constant: operator.constants[form], ..Form::default() };
+        for (run, &start) in operator.runs(form).iter().zip(&self.packed_starts[operator.run_starts[form] as usize..]) {
+            let columns = kept(&self.before, run.columns());
+            if !columns.is_empty() {
+                let values = self.packed.slice(start..start + columns.len());
+                result.runs.push(Run { column: columns.start, scale: run.scale, values });
+            }
+        }
+        let entries = operator.sparse.entries(form).filter(|&(j, _)| self.before[j] < self.before[j + 1]);
+        result.entries.extend(entries.map(|(j, value)| (self.before[j], value)));
+        for (node, weight) in self.whole.links.entries(form) {
+            match self.new_nodes[node] {
+                LEFT_OUT => result.constant += weight * self.resting.outputs[node],
+                new => result.links.push((new, weight)),
+            }
+        }
+        result
+    }
+}

@@ -1,0 +1,64 @@
+//! Where a game starts: cold, or from an earlier answer.
+
+use super::smoothed::Anchors;
+use crate::certify::Evidence;
+use crate::program::{Adjoint, Program, State};
+
+pub(super) struct Opening {
+    pub anchors: Anchors,
+    /// The common factor of the players' steps.
+    pub sigma: f64,
+}
+
+impl Opening {
+    pub fn cold(program: &Program) -> Self {
+        let (x, duals) = (program.domain.start(), State::new(program).duals);
+        let anchors = Anchors { normals: vec![0.0; x.len()], x, duals, multipliers: vec![0.0; program.rows.len()] };
+        Self { anchors, sigma: super::knob("SIGMA", 1.0) }
+    }
+
+    /// Takes from an earlier answer whatever fits the program.
+    pub fn warm(program: &Program, start: &Evidence) -> Self {
+        let mut opening = Self::cold(program);
+        let anchors = &mut opening.anchors;
+        let fits =
+            |values: &[f64], length: usize| values.len() == length && values.iter().all(|value| value.is_finite());
+        if !fits(&start.point, anchors.x.len()) {
+            return opening;
+        }
+        anchors.x.copy_from_slice(&start.point);
+        program.domain.project(&mut anchors.x);
+        let mut state = program.evaluate(&anchors.x);
+        if !fits(&state.forms, program.forms()) {
+            return Self::cold(program);
+        }
+        if !(fits(&start.duals, program.dual_len) && fits(&start.multipliers, program.rows.len())) {
+            return opening;
+        }
+        for node in program.nodes.iter().filter(|node| !program.atom(node).is_smooth()) {
+            state.duals[node.duals.clone()].copy_from_slice(&start.duals[node.duals.clone()]);
+            program.atom(node).admit(&mut state.duals[node.duals.clone()]);
+        }
+        for ((multiplier, &old), row) in anchors.multipliers.iter_mut().zip(&start.multipliers).zip(&program.rows) {
+            *multiplier = if row.equality { old } else { old.max(0.0) };
+        }
+        let mut adjoint = Adjoint::new(program);
+        program.backward(&state, 1.0, &anchors.multipliers, &mut adjoint);
+        anchors.normals = normal_part(program, &anchors.x, &adjoint.gradient);
+        anchors.duals = state.duals;
+        opening.sigma = super::knob("WARM", 10.0);
+        opening
+    }
+}
+
+/// The part of `−gradient` that the domain holds back at `x`, by a short projected step.
+fn normal_part(program: &Program, x: &[f64], gradient: &[f64]) -> Vec<f64> {
+    let units = &program.units().variables;
+    let steepest =
+        gradient.iter().zip(units).fold(f64::MIN_POSITIVE, |most, (slope, unit)| most.max(slope.abs() / unit));
+    let step = 1e-4 / steepest;
+    let moved: Vec<f64> = x.iter().zip(gradient).map(|(x, slope)| x - step * slope).collect();
+    let mut inside = moved.clone();
+    program.domain.project(&mut inside);
+    moved.iter().zip(inside).map(|(moved, inside)| (moved - inside) / step).collect()
+}
