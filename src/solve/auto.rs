@@ -1,16 +1,74 @@
 //! `auto`: picks a method from the program's structure, and changes it when it stalls.
 
-use super::{Contest, METHODS, MethodEntry};
+use super::{Contest, MethodEntry, counterpart, prox};
 use crate::program::Program;
+
+/// Past this many coefficients, or this many decisions and rows both, a factorization may be very slow.
+const CONIC_ENTRIES: usize = 200_000;
+const CONIC_ORDER: usize = 4_000;
+/// With at most this many dense coefficients a model is small enough for an interior-point method.
+const FEW_DENSE: usize = 20_000;
+/// The steps that `prox` gets before the counterpart has a turn.
+const PROX_ALLOWANCE: usize = 3_000;
+/// Past this many coefficients the counterpart is not tried at all, for want of memory.
+const HOPELESS_ENTRIES: usize = 5_000_000;
 
 /// The method that `auto` starts with, and why.
 pub(crate) fn choose(program: &Program) -> (&'static MethodEntry, String) {
-    (&METHODS[0], "it takes every model".into())
+    let (method, reason) = match leaning(program) {
+        Err(reason) => (&prox::METHOD, reason.into()),
+        Ok(reason) => match (counterpart::ENTRY.accepts)(program) {
+            Ok(()) => (&counterpart::ENTRY, reason.into()),
+            Err(refusal) => (&prox::METHOD, refusal),
+        },
+    };
+    (method, reason)
+}
+
+/// Why the counterpart would suit the program, or why not.
+fn leaning(program: &Program) -> Result<&'static str, &'static str> {
+    let operator = &program.operator;
+    let noise_sets = program.atoms.iter().filter_map(|atom| Some(atom.adversary()?.noise_set()));
+    if operator.stored_entries() > HOPELESS_ENTRIES {
+        Err("the model is too large to factorize")
+    } else if noise_sets.chain(program.domain.blocks.iter().map(|block| &block.set)).any(|set| !set.is_cheap()) {
+        Ok("a set has no quick projection")
+    } else if operator.dense_entries() > FEW_DENSE.max(operator.sparse.values.len()) {
+        Err("the data is dense")
+    } else if operator.stored_entries() > CONIC_ENTRIES || program.variables().min(program.rows.len()) > CONIC_ORDER {
+        Err("the model is large")
+    } else if program.atoms.iter().all(|atom| atom.is_piecewise_linear()) {
+        Ok("the model is a sparse or small linear program, which may be ill-conditioned")
+    } else if program.rows.len() >= 100 && program.variables() >= 100 {
+        Ok("the model is sparse with many rows, and may be ill-conditioned")
+    } else {
+        Err("the model is curved and has few rows or few decisions")
+    }
 }
 
 /// Returns the name of the method that ran last.
 pub(super) fn run(contest: &mut Contest<'_>) -> &'static str {
-    let (first, _) = choose(contest.program);
-    (first.run)(contest);
-    first.name
+    let program = contest.program;
+    let conic_fits =
+        || program.operator.stored_entries() <= HOPELESS_ENTRIES && (counterpart::ENTRY.accepts)(program).is_ok();
+    if choose(program).0.name == prox::METHOD.name {
+        contest.allowance = Some(PROX_ALLOWANCE).filter(|_| program.operator.stored_entries() <= HOPELESS_ENTRIES);
+        (prox::METHOD.run)(contest);
+        let cut_short = contest.allowance.take().is_some_and(|allowance| contest.iterations >= allowance);
+        if contest.is_over() {
+            return prox::METHOD.name;
+        }
+        if conic_fits() {
+            (counterpart::ENTRY.run)(contest);
+        } else if !cut_short {
+            return prox::METHOD.name;
+        }
+    } else {
+        (counterpart::ENTRY.run)(contest);
+    }
+    if contest.is_over() {
+        return counterpart::ENTRY.name;
+    }
+    prox::resume(contest);
+    prox::METHOD.name
 }

@@ -91,13 +91,15 @@ pub(crate) struct Contest<'a> {
     pub referee: Referee<'a>,
     pub iterations: usize,
     pub trace: Vec<TracePoint>,
+    /// The count of iterations at which the present method must give way to another.
+    pub allowance: Option<usize>,
     started: Instant,
 }
 
 impl<'a> Contest<'a> {
     pub fn new(program: &'a Program, settings: &'a Settings) -> Self {
         let referee = Referee::new(program, settings.tolerance);
-        Self { program, settings, referee, iterations: 0, trace: Vec::new(), started: Instant::now() }
+        Self { program, settings, referee, iterations: 0, trace: Vec::new(), allowance: None, started: Instant::now() }
     }
 
     /// Counts one iteration and returns its record, if records are kept.
