@@ -1,5 +1,6 @@
 //! Labelled arrays, dense or sparse.
 
+use super::fault::Fault;
 use crate::linalg::{Csr, Values};
 use std::sync::Arc;
 
@@ -47,12 +48,33 @@ impl Array {
         }
     }
 
+    /// A sparse matrix from a file's entries. Repeated positions add up, as they do in SciPy.
+    pub(super) fn from_triplets(rows: usize, columns: usize, entries: Vec<(u32, u32, f64)>) -> Result<Self, Fault> {
+        let matrix = Csr::from_triplets(rows, columns, entries);
+        if matrix.values.iter().any(|value| value.is_nan()) {
+            return Err(Fault::new("opposite infinities stand at the same position"));
+        }
+        Ok(Self::sparse(matrix))
+    }
+
     pub fn size(&self) -> usize {
         self.shape.iter().product()
     }
 
     pub fn axis_labels(&self, axis: usize) -> Option<&Labels> {
         self.labels.get(axis)?.as_ref()
+    }
+
+    pub fn labelled(self, labels: Vec<Option<Labels>>) -> Self {
+        Self { labels: if labels.iter().any(Option::is_some) { labels } else { Vec::new() }, ..self }
+    }
+
+    /// Turns a matrix of one column into a vector, and leaves any other array alone.
+    pub(super) fn column_as_vector(self) -> Self {
+        match self.shape[..] {
+            [rows, 1] => Self::dense(vec![rows], self.to_values()).labelled(vec![self.axis_labels(0).cloned()]),
+            _ => self,
+        }
     }
 
     /// Every entry, row-major. A sparse array is expanded, so check its size first.

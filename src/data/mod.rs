@@ -1,9 +1,38 @@
 //! Files to labelled arrays. Knows nothing of the language.
+//!
+//! A reader never guesses silently: where a file can be read in two ways, it names the option that settles it.
 
 mod array;
+mod fault;
+mod json;
+mod matrix_market;
+mod memory;
+mod mps;
+mod numpy;
+mod options;
+mod table;
+#[cfg(test)]
+mod tests;
+mod text;
 
 pub(crate) use array::{Array, Labels, Storage};
+use fault::{Fault, listed};
+use options::Options;
 use std::path::Path;
+use unicode_normalization::UnicodeNormalization;
+
+/// Every kind of file that can be read.
+pub(crate) const FORMATS: &[Format] =
+    &[json::FORMAT, numpy::NPY, numpy::NPZ, table::TEXT, table::WORKBOOK, matrix_market::FORMAT, mps::FORMAT];
+
+pub(crate) struct Format {
+    pub name: &'static str,
+    /// In lower case. A format made of text is also read through a further `.gz`.
+    pub extensions: &'static [&'static str],
+    /// The named arguments of `load` that it takes.
+    pub options: &'static [&'static str],
+    read: fn(&Path, Options) -> Result<Contents, Fault>,
+}
 
 /// What a file holds.
 #[derive(Clone, Debug)]
@@ -30,11 +59,58 @@ pub(crate) enum Setting {
 }
 
 /// Reads a file. `settings` are `load`'s named arguments, which the file's format checks.
+/// More may follow the path, as in `plant.mps?relax`, for the places that take a path alone.
 pub(crate) fn read(path: &Path, settings: &[(String, Setting)]) -> Result<Contents, DataError> {
-    todo!()
+    let (path, mut all) = options::split_path(path);
+    all.extend_from_slice(settings);
+    read_with(path, Options::new(&all)).map_err(|fault| fault.in_file(path))
 }
 
 /// Reads a model's text, whatever its encoding.
 pub(crate) fn read_text(path: &Path) -> Result<String, DataError> {
-    todo!()
+    text::read(path, Options::new(&[])).map_err(|fault| fault.in_file(path))
+}
+
+fn read_with(path: &Path, options: Options) -> Result<Contents, Fault> {
+    if std::fs::metadata(path).map_err(|error| Fault::unopened(path, &error))?.is_dir() {
+        return Err(Fault::new("this is a folder, not a file"));
+    }
+    let format = format_of(path, options)?;
+    options.check(format)?;
+    match ((format.read)(path, options)?, options.text("key")?) {
+        (Contents::One(array), None) => Ok(Contents::One(array.column_as_vector())),
+        (Contents::One(_), Some(_)) => Err(Fault::new("this file holds one array, so it takes no `key`")),
+        (Contents::Named(arrays), None) => Ok(Contents::Named(normalise_names(arrays)?)),
+        (Contents::Named(arrays), Some(key)) => match arrays.iter().find(|(name, _)| *name == key) {
+            Some((_, array)) => Ok(Contents::One(array.clone())),
+            None => Err(Fault::new(format!("there is no `{key}` in this file"))
+                .hint(format!("it holds {}", listed(arrays.iter().map(|(name, _)| name))))),
+        },
+    }
+}
+
+fn format_of(path: &Path, options: Options) -> Result<&'static Format, Fault> {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let written = name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, extension)| extension);
+    let extension = options.text("format")?.map_or_else(|| written.to_owned(), |format| format.to_lowercase());
+    FORMATS.iter().find(|format| format.extensions.contains(&extension.as_str())).ok_or_else(|| {
+        let known: Vec<_> = FORMATS.iter().flat_map(|format| format.extensions).copied().collect();
+        let message = match extension.as_str() {
+            "" => "the name has no extension to tell the format".to_owned(),
+            _ => format!("`.{extension}` is not a known format"),
+        };
+        Fault::new(message).option("format = \"csv\"", format!("or the like if it is one of {}", known.join(", ")))
+    })
+}
+
+/// Folds names as a model's are folded, so that the micro sign and the Greek mu are one name.
+fn normalise_names(mut arrays: Vec<(String, Array)>) -> Result<Vec<(String, Array)>, Fault> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    for (name, _) in &mut arrays {
+        *name = name.trim().nfkc().collect();
+        if !seen.insert(name.clone()) {
+            return Err(Fault::new(format!("`{name}` appears twice")).hint("remove or rename one of them"));
+        }
+    }
+    Ok(arrays)
 }

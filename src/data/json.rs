@@ -1,0 +1,187 @@
+//! JSON: an object with one name a key, or one bare array.
+
+use super::fault::{Fault, quoted};
+use super::options::Options;
+use super::{Array, Contents, Format, memory, text};
+use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
+use std::borrow::Cow;
+use std::fmt;
+use std::path::Path;
+
+pub(super) const FORMAT: Format =
+    Format { name: "a JSON file", extensions: &["json"], options: &["key", "encoding"], read };
+
+fn read(path: &Path, options: Options) -> Result<Contents, Fault> {
+    let text = text::read(path, options)?;
+    let text = quote_non_finite(&text);
+    let mut parser = serde_json::Deserializer::from_str(&text);
+    let contents = match text.trim_start().chars().next() {
+        None => return Err(Fault::new("the file is empty")),
+        Some('{') => parser.deserialize_map(Keys).map(Contents::Named),
+        Some(_) => Nested::named("the array").deserialize(&mut parser).map(Contents::One),
+    };
+    contents.and_then(|contents| parser.end().map(|()| contents)).map_err(|error| explain(&error, &text))
+}
+
+fn explain(error: &serde_json::Error, text: &str) -> Fault {
+    let message = error.to_string();
+    let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
+    let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or("");
+    let fault = match line.as_bytes().get(error.column().saturating_sub(1)) {
+        _ if error.is_data() => Fault::new(cause),
+        _ if error.is_eof() => Fault::new("the file is cut short"),
+        Some(b'/' | b'#') => Fault::new("JSON allows no comments"),
+        Some(b'\'') => Fault::new("JSON takes double quotes only"),
+        _ => Fault::new(format!("this is not valid JSON: {cause}")),
+    };
+    fault.at(format!("line {}, column {}", error.line(), error.column()))
+}
+
+/// Python writes `Infinity` and `NaN` bare, which JSON forbids. They become strings of the same length, so that
+/// columns stay true; that leaves NaN room for one character, DEL.
+fn quote_non_finite(text: &str) -> Cow<'_, str> {
+    const WORDS: [(&str, &str); 3] = [("-Infinity", "\"-inf\"   "), ("Infinity", "\"inf\"   "), ("NaN", "\"\u{7f}\"")];
+    if !WORDS[1..].iter().any(|(word, _)| text.contains(word)) {
+        return text.into();
+    }
+    let (mut rest, mut result, mut in_string) = (text, String::new(), false);
+    while let Some(letter) = rest.chars().next() {
+        let word = WORDS.iter().find(|(word, _)| !in_string && rest.starts_with(word));
+        let escaped = if letter == '\\' { rest[1..].chars().next().map_or(0, char::len_utf8) } else { 0 };
+        let length = word.map_or(letter.len_utf8() + escaped, |(word, _)| word.len());
+        result.push_str(word.map_or(&rest[..length], |(_, replacement)| replacement));
+        in_string ^= letter == '"';
+        rest = &rest[length..];
+    }
+    result.into()
+}
+
+struct Keys;
+
+impl<'de> Visitor<'de> for Keys {
+    type Value = Vec<(String, Array)>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+        let mut arrays = Vec::new();
+        while let Some(key) = map.next_key::<String>()? {
+            let array = map.next_value_seed(Nested::named(&quoted(&key)))?;
+            arrays.push((key, array));
+        }
+        Ok(arrays)
+    }
+}
+
+/// Nested lists on their way into one flat vector.
+#[derive(Default)]
+struct Nested {
+    name: String,
+    values: Vec<f64>,
+    /// The length of the lists at each depth, known once the first of them ends.
+    lengths: Vec<Option<usize>>,
+    /// The position in each open list, from 1.
+    place: Vec<usize>,
+}
+
+impl Nested {
+    fn named(name: &str) -> Self {
+        Self { name: name.to_owned(), ..Self::default() }
+    }
+
+    fn fault<E: Error>(&self, complaint: impl fmt::Display) -> E {
+        let place = if self.place.is_empty() { String::new() } else { format!(" at {:?}", self.place) };
+        E::custom(format!("{}{place} {complaint}", self.name))
+    }
+
+    fn push<E: Error>(&mut self, value: f64) -> Result<(), E> {
+        if self.place.len() != self.lengths.len() {
+            return Err(self.fault("is a number where the others are lists"));
+        }
+        self.values.push(value);
+        Ok(())
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for Nested {
+    type Value = Array;
+
+    fn deserialize<D: Deserializer<'de>>(mut self, parser: D) -> Result<Array, D::Error> {
+        parser.deserialize_any(&mut self)?;
+        let shape: Vec<usize> = self.lengths.iter().flatten().copied().collect();
+        if memory::dense_size(&shape).is_err() {
+            return Err(self.fault("is past the limit on an array's entries or axes"));
+        }
+        Ok(Array::dense(shape, self.values))
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for &mut Nested {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, parser: D) -> Result<(), D::Error> {
+        parser.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for &mut Nested {
+    type Value = ();
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a number or a list")
+    }
+
+    fn visit_f64<E: Error>(self, value: f64) -> Result<(), E> {
+        self.push(value)
+    }
+
+    fn visit_i64<E: Error>(self, value: i64) -> Result<(), E> {
+        self.push(value as f64)
+    }
+
+    fn visit_u64<E: Error>(self, value: u64) -> Result<(), E> {
+        self.push(value as f64)
+    }
+
+    fn visit_bool<E: Error>(self, value: bool) -> Result<(), E> {
+        self.push(f64::from(value))
+    }
+
+    fn visit_str<E: Error>(self, word: &str) -> Result<(), E> {
+        match text::number(word.trim()) {
+            Ok(value) if !word.contains(['d', 'D']) => self.push(value),
+            _ if word == "\u{7f}" => Err(self.fault("is NaN")),
+            _ => Err(self.fault(format!("is the text {}, not a number", quoted(word)))),
+        }
+    }
+
+    fn visit_unit<E: Error>(self) -> Result<(), E> {
+        Err(self.fault("is null, not a number"))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, _: A) -> Result<(), A::Error> {
+        Err(self.fault("is an object, not a number or a list"))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
+        let depth = self.place.len();
+        if depth == self.lengths.len() {
+            if !self.values.is_empty() {
+                return Err(self.fault("is a list where the others are numbers"));
+            }
+            self.lengths.push(None);
+        }
+        self.place.push(1);
+        while list.next_element_seed(&mut *self)?.is_some() {
+            self.place[depth] += 1;
+        }
+        let length = self.place[depth] - 1;
+        self.place.pop();
+        match *self.lengths[depth].get_or_insert(length) {
+            expected if expected == length => Ok(()),
+            expected => Err(self.fault(format!("has length {length} where the lists before it have {expected}"))),
+        }
+    }
+}

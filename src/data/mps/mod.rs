@@ -1,0 +1,37 @@
+//! MPS, free or fixed: a linear program as `c`, `c0`, `A`, `b`, `E`, `f`, `lo` and `hi`.
+
+mod fields;
+mod problem;
+mod sections;
+
+use super::fault::Fault;
+use super::options::Options;
+use super::{Array, Contents, Format, text};
+use fields::Layout;
+use sections::Reader;
+use std::path::Path;
+
+pub(super) const FORMAT: Format = Format {
+    name: "an MPS file",
+    extensions: &["mps"],
+    options: &["relax", "rhs", "ranges", "bounds", "key", "encoding"],
+    read,
+};
+
+fn read(path: &Path, options: Options) -> Result<Contents, Fault> {
+    parse(&text::read(path, options)?, options).map(Contents::Named)
+}
+
+/// Nothing in a file tells its layout. The free one fails on names with spaces, and then the fixed one is tried.
+pub(super) fn parse(text: &str, options: Options) -> Result<Vec<(String, Array)>, Fault> {
+    let attempt = |layout| Reader::new(layout, options).map_err(|fault| (0, fault))?.read(text);
+    let problem = attempt(Layout::Free).or_else(|free| {
+        // The layout that got further is the file's own.
+        attempt(Layout::Fixed).map_err(|fixed| if fixed.0 > free.0 { fixed } else { free })
+    });
+    match problem {
+        Ok(problem) => problem.into_arrays(),
+        Err((0, fault)) => Err(fault),
+        Err((line, fault)) => Err(fault.at(format!("line {line}"))),
+    }
+}

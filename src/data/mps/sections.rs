@@ -1,0 +1,327 @@
+//! Reads an MPS file's sections into a [`Problem`].
+
+use super::fields::Layout;
+use super::problem::{Column, Problem, Row, Sense};
+use crate::data::fault::{Fault, quoted};
+use crate::data::options::Options;
+use crate::data::text::number;
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Section {
+    Name,
+    ObjectiveSense,
+    ObjectiveName,
+    Rows,
+    Columns,
+    Rhs,
+    Ranges,
+    Bounds,
+    End,
+    /// Anything beyond a linear program.
+    Nonlinear,
+}
+
+impl Section {
+    /// The section that a line opens, and the rest of the line.
+    fn opened_by(line: &str) -> Option<(Self, &str)> {
+        let trimmed = line.trim();
+        let (word, rest) = trimmed.split_once([' ', '\t']).unwrap_or((trimmed, ""));
+        let indented = line.starts_with([' ', '\t']);
+        if indented && !rest.is_empty() {
+            return None;
+        }
+        let section = match word.to_ascii_uppercase().as_str() {
+            "NAME" => Self::Name,
+            "OBJSENSE" | "OBJSENS" => Self::ObjectiveSense,
+            "OBJNAME" => Self::ObjectiveName,
+            "QSECTION" | "QCMATRIX" | "CSECTION" => Self::Nonlinear,
+            // Some writers do not indent, and `RHS` is the usual name of the right-hand side.
+            _ if !rest.is_empty() => return None,
+            "ROWS" | "LAZYCONS" => Self::Rows,
+            "COLUMNS" => Self::Columns,
+            "RHS" => Self::Rhs,
+            "RANGES" => Self::Ranges,
+            "BOUNDS" => Self::Bounds,
+            "ENDATA" => Self::End,
+            "QUADOBJ" | "QMATRIX" | "SOS" | "SETS" | "INDICATORS" | "GENCONS" | "PWLOBJ" => Self::Nonlinear,
+            _ => return None,
+        };
+        Some((section, rest.trim()))
+    }
+}
+
+/// Picks one of the named vectors that RHS, RANGES or BOUNDS may hold.
+struct Selector<'a> {
+    option: &'static str,
+    wanted: Option<String>,
+    first: Option<&'a str>,
+}
+
+impl<'a> Selector<'a> {
+    fn new(option: &'static str, options: Options) -> Result<Self, Fault> {
+        Ok(Self { option, wanted: options.text(option)?, first: None })
+    }
+
+    fn accepts(&mut self, name: Option<&'a str>) -> Result<bool, Fault> {
+        let Some(name) = name else { return Ok(true) };
+        if self.wanted.as_ref().is_some_and(|wanted| wanted != name) {
+            return Ok(false);
+        }
+        let (first, option) = (*self.first.get_or_insert(name), self.option);
+        if first == name {
+            return Ok(true);
+        }
+        Err(Fault::new(format!("{} holds two sets, {} and {}", option.to_uppercase(), quoted(first), quoted(name)))
+            .option(format!("{option} = \"{first}\""), "to choose one"))
+    }
+
+    fn check_found(&self) -> Result<(), Fault> {
+        match (&self.wanted, self.first) {
+            (Some(name), None) => {
+                Err(Fault::new(format!("{} has no set {}", self.option.to_uppercase(), quoted(name))))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+pub(super) struct Reader<'a> {
+    layout: Layout,
+    relax: bool,
+    section: Option<Section>,
+    problem: Problem<'a>,
+    row_numbers: FxHashMap<&'a str, u32>,
+    column_numbers: FxHashMap<&'a str, u32>,
+    /// For each row, one more than the last column that had an entry in it.
+    last_columns: Vec<u32>,
+    between_markers: bool,
+    rhs: Selector<'a>,
+    ranges: Selector<'a>,
+    bounds: Selector<'a>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(layout: Layout, options: Options) -> Result<Self, Fault> {
+        Ok(Self {
+            layout,
+            relax: options.flag("relax")?.unwrap_or(false),
+            section: None,
+            problem: Problem::default(),
+            row_numbers: FxHashMap::default(),
+            column_numbers: FxHashMap::default(),
+            last_columns: Vec::new(),
+            between_markers: false,
+            rhs: Selector::new("rhs", options)?,
+            ranges: Selector::new("ranges", options)?,
+            bounds: Selector::new("bounds", options)?,
+        })
+    }
+
+    /// A fault comes with its line, or with 0 if it is the whole file's.
+    pub fn read(mut self, text: &'a str) -> Result<Problem<'a>, (usize, Fault)> {
+        let mut count = 0;
+        for line in text.lines() {
+            count += 1;
+            self.line(line).map_err(|fault| (count, fault))?;
+        }
+        match self.section {
+            None => return Err((0, Fault::new("the file is empty"))),
+            Some(Section::End) => {}
+            Some(_) => return Err((count, Fault::new("the file ends without ENDATA, so it may be cut short"))),
+        }
+        [&self.rhs, &self.ranges, &self.bounds]
+            .into_iter()
+            .try_for_each(Selector::check_found)
+            .map_err(|fault| (count, fault))?;
+        Ok(self.problem)
+    }
+
+    fn line(&mut self, line: &'a str) -> Result<(), Fault> {
+        if line.starts_with('*') || line.trim_start().is_empty() {
+            // PuLP records the sense in a comment only.
+            self.problem.maximize |= self.section.is_none() && line.trim_end() == "*SENSE:Maximize";
+            return Ok(());
+        }
+        let data = match Section::opened_by(line) {
+            Some(_) if self.section == Some(Section::End) => {
+                return Err(Fault::new("another section follows ENDATA").hint("a file holds one linear program"));
+            }
+            Some((Section::Nonlinear, _)) => {
+                return Err(Fault::new(format!("the section {} is not part of a linear program", quoted(line.trim())))
+                    .hint("remove it, and write those terms in the model"));
+            }
+            Some((section, rest)) => {
+                self.section = Some(section);
+                if rest.is_empty() || section == Section::Name {
+                    return Ok(());
+                }
+                rest
+            }
+            None => line,
+        };
+        match self.section {
+            Some(Section::ObjectiveSense) => self.sense(data.trim()),
+            Some(Section::ObjectiveName) => {
+                self.problem.objective_name = Some(data.trim());
+                Ok(())
+            }
+            Some(Section::Rows) => self.row(&self.layout.fields(data)?),
+            Some(Section::Columns) => self.column(&self.layout.fields(data)?),
+            Some(section @ (Section::Rhs | Section::Ranges)) => self.side(section, &self.layout.fields(data)?),
+            Some(Section::Bounds) => self.bound(&self.layout.fields(data)?),
+            Some(Section::End) => Ok(()),
+            _ => Err(Fault::new(format!("expected a section such as NAME or ROWS, found {}", quoted(line.trim())))),
+        }
+    }
+
+    fn sense(&mut self, word: &str) -> Result<(), Fault> {
+        self.problem.maximize = match word.to_ascii_uppercase().as_str() {
+            "MAX" | "MAXIMIZE" | "MAXIMISE" => true,
+            "MIN" | "MINIMIZE" | "MINIMISE" => false,
+            _ => return Err(Fault::new(format!("expected MIN or MAX, found {}", quoted(word)))),
+        };
+        Ok(())
+    }
+
+    fn row(&mut self, fields: &[&'a str]) -> Result<(), Fault> {
+        let &[kind, name] = fields else { return Err(malformed("a row's type and name", fields)) };
+        let sense = match kind {
+            "N" | "n" => Sense::Free,
+            "L" | "l" => Sense::AtMost,
+            "G" | "g" => Sense::AtLeast,
+            "E" | "e" => Sense::Equal,
+            _ => return Err(Fault::new(format!("a row's type is N, L, G or E, not {}", quoted(kind)))),
+        };
+        if self.row_numbers.insert(name, self.problem.rows.len() as u32).is_some() {
+            return Err(Fault::new(format!("the row {} is declared twice", quoted(name))));
+        }
+        self.problem.rows.push(Row { name, sense, rhs: None, range: None });
+        self.last_columns.push(0);
+        Ok(())
+    }
+
+    fn column(&mut self, fields: &[&'a str]) -> Result<(), Fault> {
+        let (name, pairs) = match *fields {
+            [.., "'MARKER'", marker] | [.., "MARKER", marker @ ("INTORG" | "INTEND")] => return self.marker(marker),
+            [name, ref pairs @ ..] if pairs.len().is_multiple_of(2) && !pairs.is_empty() => (name, pairs),
+            _ => return Err(malformed("a column, then rows with their values", fields)),
+        };
+        if self.problem.columns.last().is_none_or(|column| column.name != name) {
+            self.add_column(name)?;
+        }
+        let count = self.problem.columns.len() as u32;
+        for &[row_name, value] in pairs.as_chunks().0 {
+            let (row, value) = (find(&self.row_numbers, "row", row_name)?, number(value)?);
+            if std::mem::replace(&mut self.last_columns[row], count) == count {
+                return Err(Fault::new(format!("{} has two entries in the row {}", quoted(name), quoted(row_name))));
+            }
+            if value.is_infinite() {
+                return Err(Fault::new("a coefficient cannot be infinite"));
+            }
+            self.problem.add_entry(row, value);
+        }
+        Ok(())
+    }
+
+    fn add_column(&mut self, name: &'a str) -> Result<(), Fault> {
+        if self.between_markers {
+            self.check_relaxed(name, "integer")?;
+        }
+        if self.column_numbers.insert(name, self.problem.columns.len() as u32).is_some() {
+            return Err(Fault::new(format!("the entries of the column {} do not stand together", quoted(name))));
+        }
+        self.problem.add_column(Column {
+            name,
+            lower: None,
+            upper: None,
+            marked: self.between_markers,
+            may_vanish: false,
+        });
+        Ok(())
+    }
+
+    fn marker(&mut self, marker: &str) -> Result<(), Fault> {
+        self.between_markers = match marker.trim_matches('\'') {
+            "INTORG" => true,
+            "INTEND" => false,
+            _ => return Err(Fault::new(format!("the marker {} is not supported", quoted(marker)))),
+        };
+        Ok(())
+    }
+
+    fn check_relaxed(&self, column: &str, kind: &str) -> Result<(), Fault> {
+        if self.relax {
+            return Ok(());
+        }
+        Err(Fault::new(format!(
+            "the column {} is {kind}, and only continuous variables can be solved for",
+            quoted(column)
+        ))
+        .option("relax = 1", "to read the continuous relaxation"))
+    }
+
+    /// A line of RHS or RANGES, whose set's name may be left out.
+    fn side(&mut self, section: Section, fields: &[&'a str]) -> Result<(), Fault> {
+        let (set, pairs) = fields.split_at(fields.len() % 2);
+        if pairs.is_empty() {
+            return Err(malformed("rows with their values", fields));
+        }
+        let selector = if section == Section::Rhs { &mut self.rhs } else { &mut self.ranges };
+        let chosen = selector.accepts(set.first().copied())?;
+        for &[name, value] in pairs.as_chunks().0 {
+            let (row, value) = (&mut self.problem.rows[find(&self.row_numbers, "row", name)?], number(value)?);
+            let slot = if section == Section::Rhs { &mut row.rhs } else { &mut row.range };
+            if chosen && slot.replace(value).is_some_and(|earlier| earlier != value) {
+                return Err(Fault::new(format!("the row {} is given two values", quoted(name))));
+            }
+        }
+        Ok(())
+    }
+
+    fn bound(&mut self, fields: &[&'a str]) -> Result<(), Fault> {
+        let kind = fields.first().map_or(String::new(), |kind| kind.to_ascii_uppercase());
+        let valued = matches!(kind.as_str(), "UP" | "LO" | "FX" | "LI" | "UI");
+        let (set, name, value) = match *fields {
+            [_, set, name, value] => (Some(set), name, Some(number(value)?)),
+            [_, set, name] if !valued && self.column_numbers.contains_key(name) => (Some(set), name, None),
+            [_, name, value] if valued || self.column_numbers.contains_key(name) => (None, name, Some(number(value)?)),
+            [_, set, name] => (Some(set), name, None),
+            [_, name] if !valued => (None, name, None),
+            _ => return Err(malformed("a bound's type, set, column and value", fields)),
+        };
+        let position = find(&self.column_numbers, "column", name)?;
+        if !self.bounds.accepts(set)? {
+            return Ok(());
+        }
+        match kind.as_str() {
+            "BV" | "LI" | "UI" => self.check_relaxed(name, "integer")?,
+            "SC" => self.check_relaxed(name, "semi-continuous")?,
+            _ => {}
+        }
+        let column = &mut self.problem.columns[position];
+        match kind.as_str() {
+            "UP" | "UI" => column.upper = value,
+            "LO" | "LI" => column.lower = value,
+            "FX" => (column.lower, column.upper) = (value, value),
+            "FR" => (column.lower, column.upper) = (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
+            "MI" => column.lower = Some(f64::NEG_INFINITY),
+            "PL" => column.upper = Some(f64::INFINITY),
+            "BV" => (column.lower, column.upper) = (Some(0.0), Some(1.0)),
+            "SC" => {
+                (column.may_vanish, column.upper) = (true, value.filter(|&value| value != 0.0).or(Some(f64::INFINITY)))
+            }
+            _ => return Err(Fault::new(format!("{} is not a type of bound", quoted(&kind)))),
+        }
+        Ok(())
+    }
+}
+
+fn find(numbers: &FxHashMap<&str, u32>, kind: &str, name: &str) -> Result<usize, Fault> {
+    let found = numbers.get(name).map(|&number| number as usize);
+    found.ok_or_else(|| Fault::new(format!("there is no {kind} {}", quoted(name))))
+}
+
+fn malformed(expected: &str, fields: &[&str]) -> Fault {
+    Fault::new(format!("expected {expected}, found {}", quoted(&fields.join(" "))))
+}

@@ -1,0 +1,83 @@
+//! Tables as people save them, in text or in a workbook.
+//!
+//! A file becomes rows of cells (`delimited`, `workbook`), the rows become tables with their headers (`layout`),
+//! and the chosen columns of one table become numbers (`columns`, `values`).
+
+mod cell;
+mod columns;
+mod delimited;
+mod layout;
+mod numeral;
+mod separator;
+mod values;
+mod workbook;
+
+use super::fault::{Fault, quoted};
+use super::options::Options;
+use super::{Array, Contents, Format, text};
+use cell::Row;
+use columns::Columns;
+use layout::Table;
+use separator::Separator;
+use std::path::Path;
+
+pub(super) const TEXT: Format = Format {
+    name: "a text table",
+    extensions: &["csv", "tsv", "txt"],
+    options: &["columns", "missing", "equals", "table", "rows", "header", "decimal", "separator", "encoding"],
+    read: |path, options| parse(&text::read(path, options)?, options).map(Contents::One),
+};
+
+pub(super) const WORKBOOK: Format = Format {
+    name: "a workbook",
+    extensions: &["xlsx", "xlsm"],
+    options: &["columns", "missing", "equals", "table", "rows", "header", "decimal", "sheet"],
+    read: read_workbook,
+};
+
+pub(super) fn parse(text: &str, options: Options) -> Result<Array, Fault> {
+    let separator = Separator::choose(text, options)?;
+    let rows = delimited::Rows::new(text, separator).collect::<Result<_, _>>()?;
+    interpret(rows, separator, options)
+}
+
+fn read_workbook(path: &Path, options: Options) -> Result<Contents, Fault> {
+    let sheet = workbook::read(path, options)?;
+    let array = interpret(sheet.rows(), Separator::Sheet, options);
+    array.map(Contents::One).map_err(|fault| fault.at(format!("sheet {}", quoted(&sheet.name))))
+}
+
+fn interpret(mut rows: Vec<Row>, separator: Separator, options: Options) -> Result<Array, Fault> {
+    if let Some(wanted) = options.list("rows") {
+        let mut wanted = wanted.iter().map(|row| row.position("rows")).collect::<Result<Vec<_>, _>>()?;
+        wanted.sort_unstable();
+        rows.retain(|row| wanted.binary_search(&(row.number - 1)).is_ok());
+    }
+    if rows.is_empty() {
+        return Err(Fault::new(if options.get("rows").is_some() {
+            "those rows are empty"
+        } else {
+            "the file is empty"
+        }));
+    }
+    let table = choose_table(layout::tables(&rows, separator), options)?;
+    let columns = Columns::new(table, separator, options)?;
+    values::read(&columns, separator, options)
+}
+
+fn choose_table<'a>(tables: Vec<Table<'a>>, options: Options) -> Result<Table<'a>, Fault> {
+    let count = tables.len();
+    let position = options.get("table").map(|table| table.position("table")).transpose()?;
+    if let Some(&table) = position.or((count == 1).then_some(0)).and_then(|position| tables.get(position)) {
+        return Ok(table);
+    }
+    let describe = |(position, table): (usize, &Table)| {
+        let title = table.title.map_or(String::new(), |title| format!(" ({})", quoted(title)));
+        format!("{} at row {}{title}", position + 1, table.heading.first().unwrap_or(&table.body[0]).number)
+    };
+    let places: Vec<_> = tables.iter().take(10).enumerate().map(describe).collect();
+    let held = if count == 1 { "one table".to_owned() } else { format!("{count} tables") };
+    let asked = position.map_or(String::new(), |position| format!("there is no table {}: ", position + 1));
+    Err(Fault::new(format!("{asked}the file holds {held}: {}", places.join(", ")))
+        .option("table = 1", "to take the first"))
+}

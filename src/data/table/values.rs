@@ -1,0 +1,213 @@
+//! The chosen cells as an array, with each fault named by row and column.
+
+use super::cell::{Cell, Kind, Row};
+use super::columns::Columns;
+use super::numeral::Mark;
+use super::separator::Separator;
+use crate::data::fault::{Fault, quoted};
+use crate::data::options::Options;
+use crate::data::{Array, Setting, memory};
+
+const TOTALS: &[&str] =
+    &["total", "totals", "grand total", "sum", "summe", "gesamt", "totaal", "totale", "average", "mean"];
+
+pub(super) fn read(columns: &Columns, separator: Separator, options: Options) -> Result<Array, Fault> {
+    if options.get("rows").is_none() {
+        check_totals(columns)?;
+    }
+    if separator == Separator::Byte(b',') && options.get("separator").is_none() {
+        check_decimal_split(columns)?;
+    }
+    let equals = options.get("equals");
+    let mark = match options.choice("decimal", &[(".", Mark::Point), (",", Mark::Comma)])? {
+        Some(mark) => mark,
+        None if matches!(equals, Some(Setting::Text(_))) => Mark::Point,
+        None => detect_mark(columns, separator)?,
+    };
+    let reading = Reading { columns, mark, equals };
+    reading.check_equals()?;
+    let drops = options.choice("missing", &[("drop", true), ("error", false)])?.unwrap_or(false);
+    let is_whole = |row: &&Row| !drops || !columns.chosen.iter().any(|&column| reading.is_missing(row.get(column)));
+    let rows: Vec<&Row> = columns.body.iter().filter(is_whole).collect();
+    if rows.is_empty() {
+        let fault = Fault::new("every row has a missing value, so none is left");
+        return Err(fault.hint("leave out the empty columns with `columns`"));
+    }
+    reading.array(&rows)
+}
+
+struct Reading<'a> {
+    columns: &'a Columns<'a>,
+    mark: Mark,
+    equals: Option<&'a Setting>,
+}
+
+impl Reading<'_> {
+    fn array(&self, rows: &[&Row]) -> Result<Array, Fault> {
+        let Columns { chosen, names, labels, .. } = self.columns;
+        let shape = vec![rows.len(), chosen.len()];
+        let mut values = memory::zeros(memory::dense_size(&shape)?)?;
+        for (row, values) in rows.iter().zip(values.chunks_mut(chosen.len())) {
+            for (&column, value) in chosen.iter().zip(values) {
+                *value = self.value(row.get(column)).ok_or_else(|| self.fault(row, column))?;
+            }
+        }
+        let labels = labels.filter(|column| !chosen.contains(column) || self.equals.is_some());
+        let row_labels = labels.map(|column| rows.iter().map(|row| row.get(column).label()).collect());
+        let column_labels =
+            (!names.is_empty()).then(|| chosen.iter().map(|&column| self.columns.name(column).label()).collect());
+        Ok(Array::dense(shape, values).labelled(vec![row_labels, column_labels]))
+    }
+
+    fn is_missing(&self, cell: Cell) -> bool {
+        match self.equals {
+            // `None` and `NA` may be categories.
+            Some(Setting::Text(_)) => {
+                cell.is_empty() || cell.kind == Kind::Missing && cell.text.eq_ignore_ascii_case("nan")
+            }
+            _ => matches!(cell.kind, Kind::Empty | Kind::Missing),
+        }
+    }
+
+    fn value(&self, cell: Cell) -> Option<f64> {
+        match self.equals {
+            None => cell.value(self.mark),
+            Some(_) if self.is_missing(cell) => None,
+            Some(Setting::Text(text)) => Some(f64::from(cell.label() == text.trim())),
+            Some(wanted) => Some(f64::from(cell.value(self.mark).map(Setting::Number).as_ref() == Some(wanted))),
+        }
+    }
+
+    /// A column of zeros is suspect when the text is there in another case, or may be in another encoding.
+    fn check_equals(&self) -> Result<(), Fault> {
+        let wanted = match self.equals {
+            Some(Setting::Text(text)) => text.trim(),
+            Some(Setting::List(_)) => return Err(Fault::new("`equals` takes one text or number, not a list")),
+            _ => return Ok(()),
+        };
+        let mut cells = self.columns.chosen.iter().flat_map(|&column| self.columns.cells(column));
+        if cells.clone().any(|cell| cell.label() == wanted) {
+            return Ok(());
+        }
+        let is_near =
+            |cell: &Cell| cell.text.eq_ignore_ascii_case(wanted) || !cell.text.is_ascii() && !wanted.is_ascii();
+        cells.find(is_near).map_or(Ok(()), |near| {
+            Err(Fault::new(format!("no cell equals {}", quoted(wanted)))
+                .hint(format!("did you mean {}?", quoted(near.text))))
+        })
+    }
+
+    fn fault(&self, row: &Row, column: usize) -> Fault {
+        let cell = row.get(column);
+        let text = quoted(cell.text);
+        let fault = if self.is_missing(cell) {
+            let message =
+                if cell.is_empty() { "the cell is empty".into() } else { format!("{text} marks a missing value") };
+            if self.columns.cells(column).all(|cell| self.is_missing(cell)) {
+                Fault::new(message).hint("the whole column is missing; leave it out with `columns`")
+            } else {
+                Fault::new(message).option("missing = \"drop\"", "to leave out such rows")
+            }
+        } else if cell.is_number() {
+            let mark = if self.mark == Mark::Point { "point" } else { "comma" };
+            Fault::new(format!("{text} is not a number with a decimal {mark}"))
+        } else {
+            self.text_fault(Fault::new(format!("{text} is not a number")), column)
+        };
+        fault.at(place(self.columns, row, column))
+    }
+
+    fn text_fault(&self, fault: Fault, column: usize) -> Fault {
+        let columns = self.columns;
+        let is_numeric = |&column: &usize| {
+            columns.cells(column).filter(Cell::is_number).count() > columns.cells(column).filter(Cell::is_text).count()
+        };
+        if is_numeric(&column) {
+            return fault.hint("correct the cell, or empty it and give `missing = \"drop\"`");
+        }
+        // The longest run of numeric columns is most likely the one wanted.
+        let numeric: Vec<_> = columns.span.clone().filter(is_numeric).collect();
+        match numeric.chunk_by(|a, b| a + 1 == *b).max_by_key(|run| run.len()) {
+            Some(run) => fault.option(
+                format!("columns = {}..{}", run[0] + 1, run[run.len() - 1] + 1),
+                "to take those numbers, or `equals` to turn a column of text into 0 and 1",
+            ),
+            None => {
+                fault.hint("no column holds numbers; check `separator`, or give `equals` to turn text into 0 and 1")
+            }
+        }
+    }
+}
+
+fn place(columns: &Columns, row: &Row, column: usize) -> String {
+    let name = columns.name(column);
+    let name = if name.is_empty() { String::new() } else { format!(" ({})", quoted(&name.label())) };
+    format!("row {}, column {}{name}", row.number, column + 1)
+}
+
+/// The decimal mark that the table's numbers prove. Any of its columns may prove it for the chosen ones.
+fn detect_mark(columns: &Columns, separator: Separator) -> Result<Mark, Fault> {
+    let all: Vec<_> = columns.span.clone().filter(|&column| Some(column) != columns.labels).collect();
+    let find = |among: &[usize], kind: Kind| {
+        let in_row = |row: &'_ Row| among.iter().copied().find(|&column| row.get(column).kind == kind);
+        columns.body.iter().find_map(|row| {
+            in_row(row).map(|column| format!("{} at {}", quoted(row.get(column).text), place(columns, row, column)))
+        })
+    };
+    for among in [&columns.chosen, &all] {
+        match (find(among, Kind::Marked(Mark::Point)), find(among, Kind::Marked(Mark::Comma))) {
+            (Some(_), None) => return Ok(Mark::Point),
+            (None, Some(_)) => return Ok(Mark::Comma),
+            (Some(point), Some(comma)) if among == &columns.chosen => {
+                return Err(Fault::new(format!("{point} has a decimal point, but {comma} has a decimal comma"))
+                    .hint("correct one of them, or read their columns apart with `columns`"));
+            }
+            _ => {}
+        }
+    }
+    // `1.234` is taken as written, except where `;` suggests a country that groups with points.
+    let doubtful_point =
+        || find(&columns.chosen, Kind::Ambiguous(Mark::Point)).filter(|_| separator == Separator::Byte(b';'));
+    match find(&columns.chosen, Kind::Ambiguous(Mark::Comma)).or_else(doubtful_point) {
+        Some(cell) => Err(Fault::new(format!("{cell} is ambiguous: its mark may be decimal, or may group thousands"))
+            .option("decimal = \".\"", "or `decimal = \",\"` to name the decimal mark")),
+        None => Ok(Mark::Point),
+    }
+}
+
+/// A last row of totals would pass for one more observation.
+fn check_totals(columns: &Columns) -> Result<(), Fault> {
+    let [_, .., previous, last] = columns.body else { return Ok(()) };
+    let is_total = |row: &Row| TOTALS.contains(&row.lead().text.trim_end_matches(':').to_lowercase().as_str());
+    if !is_total(last) || is_total(previous) && is_total(&columns.body[0]) {
+        return Ok(());
+    }
+    Err(Fault::new(format!(
+        "row {} looks like a summary, {}, and not like data",
+        last.number,
+        quoted(last.lead().text)
+    ))
+    .option(
+        format!("rows = 1..{}", previous.number),
+        format!("to leave it out, or `rows = 1..{}` to keep it", last.number),
+    ))
+}
+
+/// One column of decimal commas reads as two of whole numbers, unless something rules that out.
+fn check_decimal_split(columns: &Columns) -> Result<(), Fault> {
+    let could_be_one = |row: &Row| {
+        row.cells.len() == 2
+            && row.get(0).text.ends_with(|letter: char| letter.is_ascii_digit())
+            && row.get(1).is_digits()
+    };
+    let first = &columns.body[0];
+    let has_leading_zero = columns.cells(1).any(|cell| cell.text.len() > 1 && cell.text.starts_with('0'));
+    let under_one_word = first.number > 1 && !first.after_gap;
+    if !columns.names.is_empty() || !columns.body.iter().all(could_be_one) || !(has_leading_zero || under_one_word) {
+        return Ok(());
+    }
+    let written = format!("{},{}", first.get(0).text, first.get(1).text);
+    Err(Fault::new(format!("{} may be one number with a decimal comma, or two cells", quoted(&written)))
+        .at(format!("row {}", first.number))
+        .option("decimal = \",\"", "for one number, or `separator = \",\"` for two cells"))
+}

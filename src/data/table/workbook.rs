@@ -1,0 +1,142 @@
+//! The cells of one sheet of an `.xlsx` workbook.
+
+use super::cell::{Cell, Kind, Row};
+use crate::data::fault::{Fault, listed, quoted};
+use crate::data::options::Options;
+use crate::data::{Setting, text};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use std::fs::File;
+use std::io::{self, BufReader, Read};
+use std::path::Path;
+
+type Workbook = Xlsx<BufReader<File>>;
+
+/// Empty cells cost memory but no room in the file, so only this many may stand before the filled ones.
+const EMPTY_CELLS: usize = 20_000_000;
+
+pub(super) struct Sheet {
+    pub name: String,
+    /// The filled cells in reading order.
+    entries: Vec<Entry>,
+}
+
+struct Entry {
+    place: (u32, u32),
+    text: String,
+    /// Stored as a number, so that no decimal mark applies.
+    is_number: bool,
+}
+
+impl From<XlsxError> for Fault {
+    fn from(error: XlsxError) -> Self {
+        Fault::new(format!("this is not a readable workbook: {error}"))
+            .hint("save it again as `.xlsx`, with no password")
+    }
+}
+
+/// The sheet asked for, or else the first visible one that holds numbers.
+pub(super) fn read(path: &Path, options: Options) -> Result<Sheet, Fault> {
+    check_expansion(path)?;
+    let mut workbook = Workbook::new(BufReader::new(File::open(path)?))?;
+    let sheets: Vec<_> =
+        workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).cloned().collect();
+    let names = || listed(sheets.iter().map(|sheet| &sheet.name));
+    let Some(wanted) = options.get("sheet") else {
+        let mut first = None;
+        for sheet in sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible) {
+            let sheet = Sheet::read(&mut workbook, &sheet.name)?;
+            if sheet.entries.iter().any(|entry| entry.cell().is_number()) {
+                return Ok(sheet);
+            }
+            first.get_or_insert(sheet);
+        }
+        return first.ok_or_else(|| Fault::new("the workbook has no visible sheet"));
+    };
+    let name = options.text("sheet")?.unwrap_or_default().trim().to_lowercase();
+    let named = sheets.iter().find(|sheet| sheet.name.trim().to_lowercase() == name);
+    let found = match wanted {
+        Setting::Number(_) => sheets.get(wanted.position("sheet")?).or(named),
+        _ => named,
+    };
+    let missing =
+        || Fault::new(format!("there is no sheet {}", quoted(&name))).hint(format!("the sheets are {}", names()));
+    Sheet::read(&mut workbook, &found.ok_or_else(missing)?.name)
+}
+
+/// The sizes in the archive's directory may lie, so its parts are expanded once and thrown away.
+fn check_expansion(path: &Path) -> Result<(), Fault> {
+    let file = File::open(path)?;
+    let (compressed, mut expanded) = (file.metadata()?.len(), 0);
+    let mut archive = zip::ZipArchive::new(BufReader::new(file))?;
+    let claimed = archive.decompressed_size().unwrap_or(0);
+    text::check_expansion(compressed, claimed.try_into().unwrap_or(u64::MAX))?;
+    for index in 0..archive.len() {
+        let mut part = archive.by_index(index)?;
+        while let more @ 1.. = io::copy(&mut (&mut part).take(1 << 20), &mut io::sink())? {
+            expanded += more;
+            text::check_expansion(compressed, expanded)?;
+        }
+    }
+    Ok(())
+}
+
+impl Sheet {
+    fn read(workbook: &mut Workbook, name: &str) -> Result<Self, Fault> {
+        let mut reader = workbook.worksheet_cells_reader(name)?;
+        let mut entries = Vec::new();
+        while let Some(cell) = reader.next_cell()? {
+            let (text, is_number) = spell(cell.get_value());
+            if !text.trim().is_empty() {
+                entries.push(Entry { place: cell.get_position(), text, is_number });
+            }
+        }
+        entries.sort_by_key(|entry| entry.place);
+        let sheet = Self { name: name.to_owned(), entries };
+        let cells: usize = sheet.lines().map(|line| line[line.len() - 1].place.1 as usize + 1).sum();
+        if cells > sheet.entries.len() + EMPTY_CELLS {
+            return Err(Fault::new(format!("the sheet {} is too large: most of its range is empty", quoted(name))));
+        }
+        Ok(sheet)
+    }
+
+    fn lines(&self) -> impl Iterator<Item = &[Entry]> {
+        self.entries.chunk_by(|a, b| a.place.0 == b.place.0)
+    }
+
+    pub fn rows(&self) -> Vec<Row<'_>> {
+        let mut rows: Vec<Row> = Vec::new();
+        for line in self.lines() {
+            let number = line[0].place.0 as usize + 1;
+            let mut cells = vec![Cell::EMPTY; line[line.len() - 1].place.1 as usize + 1];
+            line.iter().for_each(|entry| cells[entry.place.1 as usize] = entry.cell());
+            let after_gap = number > rows.last().map_or(0, |row| row.number) + 1;
+            rows.push(Row { number, after_gap, indent: 0, cells });
+        }
+        rows
+    }
+}
+
+impl Entry {
+    fn cell(&self) -> Cell<'_> {
+        if self.is_number { Cell { text: &self.text, kind: Kind::Number } } else { Cell::new(&self.text) }
+    }
+}
+
+/// A value's text, and whether it is a number.
+fn spell(value: &DataRef) -> (String, bool) {
+    match value {
+        DataRef::Int(number) => (number.to_string(), true),
+        DataRef::Float(number) => (number.to_string(), number.is_finite()),
+        DataRef::Bool(truth) => (truth.to_string().to_uppercase(), true),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => (text.clone(), false),
+        DataRef::SharedString(text) => ((*text).to_owned(), false),
+        DataRef::DateTime(moment) => match moment.to_ymd_hms_milli() {
+            (year, month, day, 0, 0, 0, _) => (format!("{year}-{month:02}-{day:02}"), false),
+            (year, month, day, hour, minute, second, _) => {
+                (format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}"), false)
+            }
+        },
+        DataRef::Error(error) => (error.to_string(), false),
+        DataRef::Empty => (String::new(), false),
+    }
+}

@@ -1,0 +1,1 @@
+//! Each reader on small files made here.
