@@ -39,12 +39,23 @@ fn knob_floor() -> f64 {
 const PATIENCE: usize = 40;
 
 fn run(contest: &mut Contest<'_>) {
+    let settings = contest.settings;
+    run_from(settings.start.as_ref(), contest);
+}
+
+/// Starts from the best that the referee has seen, whichever method found it.
+pub(super) fn resume(contest: &mut Contest<'_>) {
+    let findings = &contest.referee.findings;
+    let start = findings.bound.as_ref().map(|bound| bound.evidence.clone());
+    run_from(start.as_ref(), contest);
+}
+
+fn run_from(start: Option<&Evidence>, contest: &mut Contest<'_>) {
     let program = contest.program;
     if program.variables() == 0 {
         return settle_constant(contest);
     }
-    let mut opening =
-        contest.settings.start.as_ref().map_or_else(|| Opening::cold(program), |start| Opening::warm(program, start));
+    let mut opening = start.map_or_else(|| Opening::cold(program), |start| Opening::warm(program, start));
     if let Some(columns) = WorkingSet::new(program).filter(|_| knob("WS", 1.0) > 0.0) {
         opening = columns.play(opening, contest);
     }
