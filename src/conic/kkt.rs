@@ -11,6 +11,7 @@ use faer::{Conj, MatMut, Par, Side};
 const SHIFT: f64 = 1e-7;
 
 /// `bends·x + linear = matrixᵀy` and `matrix·x + constants + softness·y = 0`.
+#[derive(Clone)]
 pub(super) struct Kkt {
     pub bends: Vec<f64>,
     pub linear: Vec<f64>,
@@ -23,7 +24,25 @@ pub(super) struct Kkt {
 impl Kkt {
     /// Moves `x` and `y` to the solution nearest them, by iterative refinement on the shifted matrix.
     pub fn solve(&self, x: &mut [f64], y: &mut [f64]) -> Option<()> {
-        let (n, order) = (x.len(), x.len() + y.len());
+        self.factored(|solve| self.refine(x, y, solve))?
+    }
+
+    /// For each of the first `count` variables, how all move as its linear cost falls by one.
+    pub fn responses(mut self, count: usize) -> Option<Vec<Vec<f64>>> {
+        [&mut self.linear, &mut self.constants].into_iter().for_each(|numbers| numbers.fill(0.0));
+        let mut pulled = self.clone();
+        let mut response = |index: usize, solve: &mut dyn FnMut(&mut [f64])| {
+            let mut x = vec![0.0; self.bends.len()];
+            pulled.linear.fill(0.0);
+            pulled.linear[index] = -1.0;
+            pulled.refine(&mut x, &mut vec![0.0; self.softness.len()], solve).map(|()| x)
+        };
+        self.factored(|solve| (0..count).map(|index| response(index, solve)).collect())?
+    }
+
+    /// Runs `task` with a function that solves the shifted system in place.
+    fn factored<T>(&self, task: impl FnOnce(&mut dyn FnMut(&mut [f64])) -> T) -> Option<T> {
+        let (n, order) = (self.bends.len(), self.bends.len() + self.softness.len());
         let upper = self.upper_triangle();
         let rows: Vec<usize> = upper.indices.iter().map(|&row| row as usize).collect();
         let pattern = SymbolicSparseColMatRef::new_checked(order, order, &upper.starts, None, &rows);
@@ -42,6 +61,18 @@ impl Kkt {
         let factors = symbolic
             .factorize_numeric_ldlt(&mut values, matrix, Side::Upper, pivots, Par::Seq, stack, Default::default())
             .ok()?;
+        Some(task(&mut |right| {
+            factors.solve_in_place_with_conj(
+                Conj::No,
+                MatMut::from_column_major_slice_mut(right, order, 1),
+                Par::Seq,
+                stack,
+            )
+        }))
+    }
+
+    fn refine(&self, x: &mut [f64], y: &mut [f64], solve: &mut dyn FnMut(&mut [f64])) -> Option<()> {
+        let n = x.len();
         let mut last = [f64::INFINITY; 2];
         for _ in 0..30 {
             let mut step = self.residual(x, y);
@@ -50,8 +81,7 @@ impl Kkt {
                 break;
             }
             last = [last[0].min(sizes[0]), last[1].min(sizes[1])];
-            let column = MatMut::from_column_major_slice_mut(&mut step, order, 1);
-            factors.solve_in_place_with_conj(Conj::No, column, Par::Seq, stack);
+            solve(&mut step);
             linalg::axpy(-1.0, &step[..n], x);
             linalg::axpy(1.0, &step[n..], y);
         }

@@ -7,6 +7,7 @@ mod interior;
 mod kkt;
 mod polish;
 mod problem;
+mod response;
 mod scaling;
 mod solver;
 

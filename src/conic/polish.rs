@@ -19,11 +19,12 @@ pub(super) fn polish(problem: &Problem, rough: &Pair, must_stop: &dyn Fn() -> bo
 }
 
 fn optimum(problem: &Problem, rough: &Pair, must_stop: &dyn Fn() -> bool) -> Option<Pair> {
-    let slacks = problem.slacks(&rough.x);
-    let guess = |(cone, rows): &(Cone, std::ops::Range<usize>)| {
-        Face::guess(*cone, &slacks[rows.clone()], &rough.z[rows.clone()])
-    };
-    settle(problem, problem.cones.iter().map(guess).collect(), rough, must_stop)
+    settle(problem, guess_faces(problem, rough), rough, must_stop)
+}
+
+pub(super) fn guess_faces(problem: &Problem, pair: &Pair) -> Vec<Face> {
+    let slacks = problem.slacks(&pair.x);
+    problem.cones.iter().map(|(cone, rows)| Face::guess(*cone, &slacks[rows.clone()], &pair.z[rows.clone()])).collect()
 }
 
 /// A certificate solves the problem without its constants and costs, and has only one side.
@@ -78,6 +79,15 @@ fn solve_on(problem: &Problem, faces: &[Face], start: &Pair, must_stop: &dyn Fn(
 }
 
 fn newton_step(problem: &Problem, faces: &[Face], pair: &Pair) -> Option<Pair> {
+    let (kkt, sources, mut y) = linearize(problem, faces, pair);
+    let mut next = Pair { status: pair.status, x: pair.x.clone(), z: vec![0.0; pair.z.len()] };
+    kkt.solve(&mut next.x, &mut y)?;
+    y.iter().enumerate().for_each(|(equation, &dual)| sources.add_row_to(equation, dual, &mut next.z));
+    Some(next)
+}
+
+/// The equations of the faces at a pair, the rows that each one combines, and each one's dual.
+pub(super) fn linearize(problem: &Problem, faces: &[Face], pair: &Pair) -> (Kkt, Csr, Vec<f64>) {
     let slacks = problem.slacks(&pair.x);
     let mut kkt = Kkt {
         bends: problem.squares.iter().map(|square| 2.0 * square).collect(),
@@ -98,10 +108,7 @@ fn newton_step(problem: &Problem, faces: &[Face], pair: &Pair) -> Option<Pair> {
             y.push(equation.dual);
         }
     }
-    let mut next = Pair { status: pair.status, x: pair.x.clone(), z: vec![0.0; slacks.len()] };
-    kkt.solve(&mut next.x, &mut y)?;
-    y.iter().enumerate().for_each(|(equation, &dual)| sources.add_row_to(equation, dual, &mut next.z));
-    Some(next)
+    (kkt, sources, y)
 }
 
 /// Takes in the violated cones and lets go of those whose dual pulls the wrong way. Says whether there were any.

@@ -7,10 +7,10 @@ use crate::linalg::{self, Csr};
 /// A problem's `x` is `columns` times the scaled one, whose rows are `rows` times the problem's.
 #[derive(Clone, Debug)]
 pub(super) struct Scaling {
-    columns: Vec<f64>,
+    pub columns: Vec<f64>,
     /// Diagonal, but for a shear within each exponential cone.
     rows: Csr,
-    objective: f64,
+    pub objective: f64,
 }
 
 /// Scaling by a power of two loses no digit.

@@ -41,6 +41,20 @@ impl Curvature {
         }
     }
 
+    /// Adds `F·J·F` for the dense Jacobian `J` of a projection and the diagonal `F` of `factor`, by Cholesky's
+    /// method with pivots. The eigenvalues of `J` are at most 1, so what is left far below that is noise.
+    pub fn add_projection(&mut self, mut jacobian: nalgebra::DMatrix<f64>, factor: impl Fn(usize) -> f64) {
+        for _ in 0..jacobian.nrows() {
+            let (pivot, size) = jacobian.diagonal().argmax();
+            if size.is_nan() || size < 1e-13 {
+                return;
+            }
+            let column = jacobian.column(pivot).map(|entry| if entry.abs() < 1e-9 * size { 0.0 } else { entry });
+            self.add_outer(1.0 / size, column.iter().enumerate().map(|(index, entry)| (index, entry * factor(index))));
+            jacobian.ger(-1.0 / size, &column, &column, 1.0);
+        }
+    }
+
     /// Runs `add` with its terms multiplied by `factor`.
     pub fn scaled(&mut self, factor: f64, add: impl FnOnce(&mut Self)) {
         let scale = self.scale;

@@ -20,6 +20,10 @@ pub(crate) struct Block {
 }
 
 impl Domain {
+    pub fn free(variables: usize) -> Self {
+        Self { lower: vec![f64::NEG_INFINITY; variables], upper: vec![f64::INFINITY; variables], blocks: Vec::new() }
+    }
+
     /// The runs of decisions that are in no block.
     pub fn intervals(&self) -> impl Iterator<Item = Range<usize>> + '_ {
         let starts = std::iter::once(0).chain(self.blocks.iter().map(|block| block.entries.end));

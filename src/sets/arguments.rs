@@ -2,6 +2,7 @@
 
 use super::{SetEntry, SetError, SetRef, ShapedSet};
 use crate::data::Array;
+use crate::limits;
 
 /// How far from 1 a distribution's sum may be, as it is when its entries were rounded for a file.
 const SUM_TOLERANCE: f64 = 1e-6;
@@ -137,8 +138,8 @@ impl<'a> Arguments<'a> {
         if entries == 0.0 {
             return Err(self.fault(index, "has no entries"));
         }
-        if entries > 500_000_000 as f64 {
-            let limit = 500_000_000;
+        if entries > limits::ARRAY_ENTRIES as f64 {
+            let limit = limits::spelled(limits::ARRAY_ENTRIES);
             return Err(self.fault(index, format!("asks for {entries:e} entries, but an array may have {limit}")));
         }
         Ok(())

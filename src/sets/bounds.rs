@@ -29,8 +29,9 @@ fn build(values: &[Option<Array>], brackets: Option<&[usize]>) -> Result<ShapedS
         (None, None, Some(_)) => cube(values, brackets),
         (_, _, size) => {
             let shape = if size.is_some() { arguments.shape(2)? } else { arguments.common_shape(&[0, 1])? };
-            let set = checked(arguments.entrywise(0, &shape)?, arguments.entrywise(1, &shape)?)?;
-            Ok(ShapedSet { set, shape })
+            let (lower, upper) = (arguments.entrywise(0, &shape)?, arguments.entrywise(1, &shape)?);
+            check(&lower, &upper)?;
+            Ok(ShapedSet { set: bounds(lower, upper), shape })
         }
     }
 }
@@ -44,10 +45,10 @@ pub(crate) fn bounds(lower: Vec<f64>, upper: Vec<f64>) -> SetRef {
     Arc::new(Bounds { lower, upper })
 }
 
-/// The box, unless some entry has no value between its bounds.
-pub(crate) fn checked(lower: Vec<f64>, upper: Vec<f64>) -> Result<SetRef, SetError> {
+/// Fails if some entry has no value between its bounds.
+pub(super) fn check(lower: &[f64], upper: &[f64]) -> Result<(), SetError> {
     let crossed = |(&lo, &hi): (&f64, &f64)| lo > hi || (lo == hi && lo.is_infinite());
-    let Some(index) = lower.iter().zip(&upper).position(crossed) else { return Ok(bounds(lower, upper)) };
+    let Some(index) = lower.iter().zip(upper).position(crossed) else { return Ok(()) };
     let entry = if lower.len() == 1 { "it".to_string() } else { format!("entry {}", index + 1) };
     Err(SetError::Empty(format!("{entry} must be at least {} and at most {}", lower[index], upper[index])))
 }

@@ -3,7 +3,7 @@
 use super::arguments::{Arguments, shaped};
 use super::common::{self, ALONG_A_RAY, add_face, along_a_ray, remainder};
 use super::search::{Level, Ramp, fill};
-use super::{Set, SetEntry, SetRef, bounds, simplex};
+use super::{Conditions, Set, SetEntry, SetRef, bounds, simplex};
 use crate::conic::{Affine, Cone, ConicModel, NoConicForm};
 use crate::linalg::{self, Curvature};
 use rand_chacha::ChaCha8Rng;
@@ -122,8 +122,11 @@ impl Set for Cvar {
         Some(found)
     }
 
-    fn parts(&self) -> Vec<SetRef> {
-        vec![simplex(self.dim()), bounds(vec![0.0; self.dim()], self.caps.clone())]
+    fn conditions(&self) -> Option<Conditions> {
+        let mut conditions = Conditions::new(self.dim());
+        self.caps.iter().enumerate().for_each(|(index, &cap)| conditions.add_bounds(index, 0.0, cap));
+        conditions.add_set(&simplex(self.dim()));
+        Some(conditions)
     }
 
     fn sample(&self, rng: &mut ChaCha8Rng) -> Vec<f64> {

@@ -3,7 +3,7 @@
 use super::arguments::{Arguments, describe, shaped};
 use super::common::{self, combination, difference, length, on_sphere, picked, radial_share};
 use super::search::{Scratch, increasing_root};
-use super::{Kind, Set, SetEntry, SetError, SetRef, ShapedSet, ball_about};
+use super::{Conditions, Kind, Set, SetEntry, SetError, SetRef, ShapedSet, ball_about};
 use crate::conic::{Affine, Cone, ConicModel, NoConicForm};
 use crate::data::Array;
 use crate::linalg::{self, Curvature};
@@ -228,6 +228,16 @@ impl Set for Ellipsoid {
             let reaches = DVector::from_vec(picked(&self.reaches, entries));
             ellipsoid(picked(&self.center, entries), DMatrix::from_diagonal(&reaches))
         })
+    }
+
+    fn conditions(&self) -> Option<Conditions> {
+        let mut conditions = self.aligned.then(|| Conditions::new(self.dim()))?;
+        for (index, &center) in self.center.iter().enumerate().filter(|entry| self.reaches[entry.0] == 0.0) {
+            conditions.add_bounds(index, center, center);
+        }
+        let weights = self.reaches.iter().map(|&reach| if reach > 0.0 { 1.0 / reach } else { 0.0 });
+        conditions.add_norm(self.center.clone(), weights.collect(), 2.0, 1.0);
+        Some(conditions)
     }
 
     fn sample(&self, rng: &mut ChaCha8Rng) -> Vec<f64> {

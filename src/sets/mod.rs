@@ -9,16 +9,23 @@ mod choose;
 mod common;
 mod cvar;
 mod ellipsoid;
+mod hull;
+mod intersection;
 mod kl;
+mod points;
+mod polytope;
 mod scattered;
 mod search;
 mod simplex;
 mod spectraplex;
 mod sphere;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use ball::{ball, ball_about};
 pub(crate) use bounds::bounds;
 pub(crate) use ellipsoid::ellipsoid;
+pub(crate) use intersection::{Condition, Conditions, Wall, intersect};
 pub(crate) use simplex::simplex;
 pub(crate) use spectraplex::spectraplex;
 
@@ -106,9 +113,9 @@ pub(crate) trait Set: std::fmt::Debug + Send + Sync {
         None
     }
 
-    /// Simpler sets whose intersection this is, if there are any.
-    fn parts(&self) -> Vec<SetRef> {
-        Vec::new()
+    /// The set as bounds, rows and norms, if it is made of these and its `kind` does not say how.
+    fn conditions(&self) -> Option<Conditions> {
+        None
     }
 
     /// A random member.
@@ -200,14 +207,12 @@ pub(crate) static SETS: &[SetEntry] = &[
     spectraplex::ENTRY,
     ellipsoid::ENTRY,
     budget::ENTRY,
+    polytope::ENTRY,
+    hull::ENTRY,
     kl::ENTRY,
     chi2::ENTRY,
     cvar::ENTRY,
+    points::ENTRY,
     sphere::ENTRY,
     choose::ENTRY,
 ];
-
-/// The intersection of convex sets of one dimension, as the simplest set that it equals.
-pub(crate) fn intersect(parts: Vec<SetRef>) -> Result<SetRef, SetError> {
-    todo!()
-}

@@ -1,9 +1,51 @@
 //! The set that the conditions after `where` describe, as the simplest set that it equals.
 
-use crate::program::Program;
-use crate::sets::{SetError, SetRef};
+mod expression;
+mod general;
+mod norms;
+#[cfg(test)]
+mod tests;
 
-/// The points of a program's domain that satisfy its rows.
+use crate::program::Program;
+use crate::sets::{Conditions, SetError, SetRef};
+use expression::Expression;
+use general::General;
+use std::sync::Arc;
+
+/// The most half-spaces into which a sum of maxima is multiplied out.
+const MOST_PIECES: usize = 256;
+
+/// The points of a program's domain that satisfy its rows. A block of the domain must cover every entry.
 pub(crate) fn set_from_program(program: &Program) -> Result<SetRef, SetError> {
-    todo!()
+    let (domain, mut conditions) = (&program.domain, Conditions::new(program.variables()));
+    conditions.add_set(&match domain.blocks.first() {
+        Some(block) => block.set.clone(),
+        None => crate::sets::bounds(domain.lower.clone(), domain.upper.clone()),
+    });
+    let mut unrecognised = Vec::new();
+    for &row in &program.rows {
+        let expression = Expression::of(program, row.form);
+        if row.equality {
+            conditions.add_row(expression.linear.terms, -expression.linear.constant, -expression.linear.constant);
+        } else if !recognise(program, expression, &mut conditions) {
+            unrecognised.push(row);
+        }
+    }
+    if !unrecognised.is_empty() {
+        conditions.add_general(Arc::new(General::new(program, unrecognised)));
+    }
+    conditions.into_set()
+}
+
+/// Adds what it can of `expression ≤ 0` as rows, norms and ellipsoids, and says whether that was all.
+fn recognise(program: &Program, expression: Expression, conditions: &mut Conditions) -> bool {
+    if expression.links.is_empty() {
+        conditions.add_row(expression.linear.terms, f64::NEG_INFINITY, -expression.linear.constant);
+        return true;
+    }
+    if norms::recognise(program, &expression, conditions) {
+        return true;
+    }
+    let pieces = expression.pieces(program, MOST_PIECES);
+    pieces.is_some_and(|pieces| pieces.into_iter().all(|piece| recognise(program, piece, conditions)))
 }

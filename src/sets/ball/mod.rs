@@ -1,7 +1,7 @@
 //! Balls of any norm. Each function of a norm's own file takes the ball to be about the origin.
 
 mod euclidean;
-mod power;
+pub(super) mod power;
 pub(super) mod taxicab;
 
 use super::arguments::{Arguments, shaped};

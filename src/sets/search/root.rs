@@ -31,7 +31,7 @@ pub(crate) fn increasing_root(
 }
 
 /// A point inside the bracket, which halves the orders of magnitude when it spans many.
-fn between(low: f64, high: f64) -> f64 {
+pub(super) fn between(low: f64, high: f64) -> f64 {
     if high == f64::INFINITY {
         if low > 0.0 { 8.0 * low } else { 0.5 * low + 1.0 }
     } else if low == f64::NEG_INFINITY {

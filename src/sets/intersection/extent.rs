@@ -1,0 +1,103 @@
+//! A box around an intersection, found before there is a way to project onto it.
+
+use super::conditions::{Conditions, Slab};
+use super::region::Conic;
+use super::simplify::{ROUNDING, no_common_point};
+use crate::conic::{Affine, Cone, ConicModel, ConicStatus};
+use crate::sets::SetError;
+use crate::sets::common::unit_vector;
+use nalgebra::DMatrix;
+
+/// Beyond this many open ends, a polytope gets one rough box instead of a solve for each.
+const SOLVED_ENDS: usize = 120;
+
+pub(super) type Intervals = Vec<(f64, f64)>;
+
+impl Conditions {
+    /// Outer bounds on each entry, of which some are infinite only if the set is unbounded.
+    pub(super) fn extent(&self) -> Result<Intervals, SetError> {
+        let narrowed = |((a, b), (c, d)): ((f64, f64), (f64, f64))| (a.max(c), b.min(d));
+        let mut intervals: Intervals = self.intervals().zip(self.curved_intervals()).map(narrowed).collect();
+        for _ in 0..3 {
+            self.slabs.iter().for_each(|slab| propagate(slab, &mut intervals));
+        }
+        if intervals.iter().any(|(least, most)| least - most > 100.0 * ROUNDING * least.abs()) {
+            return Err(no_common_point());
+        }
+        intervals.iter_mut().for_each(|(least, most)| *least = least.min(*most));
+        let open = intervals.iter().flat_map(|&(least, most)| [least, most]).filter(|end| end.is_infinite()).count();
+        if open > SOLVED_ENDS && self.is_linear() {
+            let rough = self.rough_box().unwrap_or_else(|| intervals.clone());
+            return Ok(intervals.into_iter().zip(rough).map(narrowed).collect());
+        }
+        if open > 0 {
+            self.close_ends(&mut intervals)?;
+        }
+        Ok(intervals)
+    }
+
+    /// Solves for each infinite end in turn, until one proves to be so.
+    fn close_ends(&self, intervals: &mut Intervals) -> Result<(), SetError> {
+        let Ok(conic) = Conic::new(self, intervals) else { return Ok(()) };
+        if conic.is_empty() {
+            return Err(no_common_point());
+        }
+        for (index, (least, most)) in intervals.iter_mut().enumerate() {
+            for (sign, end) in [(1.0, most), (-1.0, least)].into_iter().filter(|end| end.1.is_infinite()) {
+                let solution = conic.solve_linear(&unit_vector(self.dim(), index, sign));
+                if solution.status == ConicStatus::Unbounded || solution.error > 1e-6 {
+                    return Ok(());
+                }
+                *end = solution.primal[index] + sign * 10.0 * solution.error * solution.primal[index].abs();
+            }
+        }
+        Ok(())
+    }
+
+    /// If the slacks of `C·u ≤ d` add up to at most `S`, then `‖C(u − v)‖ ≤ 2S` for any two members.
+    fn rough_box(&self) -> Option<Intervals> {
+        let (dim, slabs) = (self.dim(), self.slabs.iter().cloned().chain(self.bound_slabs()).collect::<Vec<_>>());
+        if slabs.len() < dim {
+            return None;
+        }
+        let (mut model, mut gram) = (ConicModel::default(), DMatrix::zeros(dim, dim));
+        model.new_variables(dim);
+        for (slab, (sign, bound)) in slabs.iter().flat_map(|slab| slab.sides().map(move |side| (slab, side))) {
+            let slack = Affine { terms: slab.terms.clone(), constant: 0.0 }.times(-sign).shifted(bound);
+            model.objective = std::mem::take(&mut model.objective).plus(-1.0, &slack);
+            model.constrain(Cone::Nonnegative, [slack]);
+            slab.terms.iter().for_each(|&(j, b)| slab.terms.iter().for_each(|&(i, a)| gram[(i, j)] += a * b));
+        }
+        model.objective = std::mem::take(&mut model.objective).merged();
+        let solution = Some(model.solve_tightly()).filter(|solution| solution.status == ConicStatus::Solved)?;
+        let (slack, diagonal) = (-model.objective.at(&solution.primal), gram.diagonal());
+        let inverse = gram.cholesky()?.inverse();
+        let interval = |index: usize| {
+            let (reach, middle) = (2.0 * slack.max(0.0) * f64::sqrt(inverse[(index, index)]), solution.primal[index]);
+            // A singular matrix may pass Cholesky's method by rounding.
+            (inverse[(index, index)] * diagonal[index] < 1e13).then_some((middle - reach, middle + reach))
+        };
+        (0..dim).map(interval).collect()
+    }
+}
+
+/// Narrows each entry to what a slab leaves it when the others take as little as they can.
+fn propagate(slab: &Slab, intervals: &mut Intervals) {
+    for (sign, bound) in slab.sides() {
+        let least = |&(index, weight): &(usize, f64)| {
+            (sign * weight * intervals[index].0).min(sign * weight * intervals[index].1)
+        };
+        let shares: Vec<f64> = slab.terms.iter().map(least).collect();
+        let finite = || shares.iter().filter(|share| share.is_finite());
+        let (sum, open) = (finite().sum::<f64>(), shares.len() - finite().count());
+        let noise = ROUNDING * finite().map(|share| share.abs()).sum::<f64>();
+        for (&(index, weight), &share) in slab.terms.iter().zip(&shares) {
+            if open > usize::from(share.is_infinite()) {
+                continue;
+            }
+            let end = (bound - sum + if share.is_finite() { share } else { 0.0 } + noise) / (sign * weight);
+            let (least, most) = &mut intervals[index];
+            if sign * weight > 0.0 { *most = most.min(end) } else { *least = least.max(end) }
+        }
+    }
+}
