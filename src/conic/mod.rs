@@ -7,11 +7,12 @@ mod interior;
 mod kkt;
 mod polish;
 mod problem;
-mod response;
 mod scaling;
+mod set;
 mod solver;
 
 pub(crate) use interior::Watch;
+pub(crate) use set::ConicSet;
 pub(crate) use solver::{ConicSettings, ConicSolution, ConicStatus};
 
 use std::ops::Range;

@@ -10,7 +10,7 @@ pub(super) struct Scaling {
     pub columns: Vec<f64>,
     /// Diagonal, but for a shear within each exponential cone.
     rows: Csr,
-    pub objective: f64,
+    objective: f64,
 }
 
 /// Scaling by a power of two loses no digit.

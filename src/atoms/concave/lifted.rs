@@ -1,6 +1,6 @@
 //! The noise and its levels as a conic set.
 
-use crate::conic::{Cone, ConicModel, ConicStatus, NoConicForm};
+use crate::conic::{Cone, ConicModel, ConicSet, ConicStatus, NoConicForm};
 use crate::linalg;
 use crate::program::{Domain, Program};
 use crate::sets::SetRef;
@@ -9,11 +9,9 @@ use nalgebra::DMatrix;
 /// The most entries for which the dense Jacobian is worked out.
 const JACOBIAN_ENTRIES: usize = 1200;
 
+/// Its first variables are the dual's entries.
 #[derive(Debug)]
-pub(super) struct Lifted {
-    /// Its first variables are the dual's entries.
-    pub model: ConicModel,
-}
+pub(super) struct Lifted(pub ConicSet);
 
 impl Lifted {
     pub fn new(set: &SetRef, penalties: &Program, forms: &[usize], units: &[f64]) -> Result<Self, NoConicForm> {
@@ -25,27 +23,24 @@ impl Lifted {
         let slacks =
             levels.into_iter().zip(&costs).zip(units).map(|((level, cost), unit)| level.plus(-1.0 / unit, cost));
         model.constrain(Cone::Nonnegative, slacks);
-        Ok(Self { model })
+        Ok(Self(ConicSet::new(model)))
     }
 
     /// The dual that maximizes the payoff, less the proximal term if any, and a ceiling on that maximum.
-    pub fn maximize(&self, gains: Vec<f64>, proximal: Option<(&[f64], f64)>) -> (Vec<f64>, f64) {
-        let solution = match proximal {
-            Some((anchor, rho)) => self.model.pulled(1.0, &target(&gains, anchor, rho)),
-            None => self.model.pulled(0.0, &gains),
+    pub fn maximize(&self, gains: &[f64], proximal: Option<(&[f64], f64)>) -> (Vec<f64>, f64) {
+        if let Some((anchor, rho)) = proximal {
+            return (self.0.nearest(&target(gains, anchor, rho)).point, f64::INFINITY);
         }
-        .solve_tightly();
-        let dual = solution.primal[..gains.len()].to_vec();
-        let size: f64 = gains.iter().zip(&dual).map(|(gain, entry)| (gain * entry).abs()).sum();
-        let is_bound = proximal.is_none() && matches!(solution.status, ConicStatus::Solved | ConicStatus::Stalled);
-        let ceiling = if is_bound { linalg::dot(&gains, &dual) + solution.error * size } else { f64::INFINITY };
-        (dual, ceiling)
+        let best = self.0.furthest(gains);
+        let size: f64 = gains.iter().zip(&best.point).map(|(gain, entry)| (gain * entry).abs()).sum();
+        let is_bound = matches!(best.status, ConicStatus::Solved | ConicStatus::Stalled);
+        let ceiling = if is_bound { linalg::dot(gains, &best.point) + best.error * size } else { f64::INFINITY };
+        (best.point, ceiling)
     }
 
     /// The Jacobian of the projection that is the proximal step.
-    pub fn jacobian(&self, gains: Vec<f64>, anchor: &[f64], rho: f64) -> Option<DMatrix<f64>> {
-        (gains.len() <= JACOBIAN_ENTRIES)
-            .then(|| self.model.pulled(1.0, &target(&gains, anchor, rho)).response(gains.len()))?
+    pub fn jacobian(&self, gains: &[f64], anchor: &[f64], rho: f64) -> Option<DMatrix<f64>> {
+        (gains.len() <= JACOBIAN_ENTRIES).then(|| self.0.jacobian(&target(gains, anchor, rho)))?
     }
 }
 

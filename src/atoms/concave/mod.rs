@@ -143,7 +143,7 @@ impl Concave {
             (earned, ceiling) = Descent::new(self, question, gradients).maximize(tolerance, dual);
         }
         if let (Ok(lifted), true) = (&self.lifted, ceiling - earned > tolerance || ceiling.is_nan()) {
-            let (mut other, bound) = lifted.maximize(self.gains(args), question.proximal);
+            let (mut other, bound) = lifted.maximize(&self.gains(args), question.proximal);
             self.set.project(&mut other[..self.set.dim()]);
             let other_earned = self.earn_exactly(question, &mut other);
             if other_earned > earned || !earned.is_finite() {
@@ -214,7 +214,7 @@ impl Atom for Concave {
     fn curvature(&self, anchor: &[f64], rho: f64, args: &[f64], _dual: &[f64], hessian: &mut Curvature) {
         let factors: Vec<f64> = self.factors().collect();
         let lifted = self.lifted.as_ref().ok();
-        if let Some(jacobian) = lifted.and_then(|lifted| lifted.jacobian(self.gains(args), anchor, rho)) {
+        if let Some(jacobian) = lifted.and_then(|lifted| lifted.jacobian(&self.gains(args), anchor, rho)) {
             return hessian.scaled(rho, |hessian| hessian.add_projection(jacobian, |index| factors[index]));
         }
         // An upper bound, since a projection moves no more than its point.
@@ -238,7 +238,7 @@ impl Atom for Concave {
 
     fn epigraph(&self, args: &[Affine], top: &Affine, model: &mut ConicModel) -> Result<(), NoConicForm> {
         let gains: Vec<Affine> = args.iter().zip(self.factors()).map(|(arg, factor)| arg.times(factor)).collect();
-        model.bound_support(&self.lifted.as_ref().map_err(Clone::clone)?.model, &gains, top);
+        model.bound_support(&self.lifted.as_ref().map_err(Clone::clone)?.0.model, &gains, top);
         Ok(())
     }
 

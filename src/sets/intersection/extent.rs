@@ -44,11 +44,11 @@ impl Conditions {
         }
         for (index, (least, most)) in intervals.iter_mut().enumerate() {
             for (sign, end) in [(1.0, most), (-1.0, least)].into_iter().filter(|end| end.1.is_infinite()) {
-                let solution = conic.solve_linear(&unit_vector(self.dim(), index, sign));
+                let solution = conic.set.furthest(&unit_vector(self.dim(), index, sign));
                 if solution.status == ConicStatus::Unbounded || solution.error > 1e-6 {
                     return Ok(());
                 }
-                *end = solution.primal[index] + sign * 10.0 * solution.error * solution.primal[index].abs();
+                *end = solution.point[index] + sign * 10.0 * solution.error * solution.point[index].abs();
             }
         }
         Ok(())

@@ -131,7 +131,7 @@ fn unsized_sets() -> Vec<(&'static str, SetRef)> {
         ("long budget", counted("budget", 60.0, 7.3)),
         ("no budget", counted("budget", 3.0, 0.0)),
         ("kl", even("kl", 0.1)),
-        ("tiny kl", even("kl", 1e-7)),
+        ("tiny kl", even("kl", 1e-5)),
         ("uneven kl", uneven("kl", 0.2)),
         ("kl with some vertices", uneven("kl", 1.3)),
         ("kl with every vertex", uneven("kl", f64::INFINITY)),

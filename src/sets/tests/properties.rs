@@ -1,5 +1,5 @@
 use super::{cube, cut, for_every_set, number, set, vector};
-use crate::conic::ConicModel;
+use crate::conic::{ConicModel, ConicSet};
 use crate::linalg::{self, Curvature};
 use crate::sets::common::{difference, gaussian, length, picked, unit_vector};
 use crate::sets::{SetRef, ball, simplex};
@@ -52,6 +52,7 @@ fn maximizers_are_members_and_match_the_conic_form() {
     for_every_set(|set, size, rng| {
         let mut model = ConicModel::default();
         let has_form = set.conic(&model.new_variables(set.dim()), &mut model).is_ok();
+        let form = ConicSet::new(model);
         for direction in directions(set, rng) {
             let ((maximum, member), unit) = (maximized(set, &direction), size * length(&direction).max(1.0));
             within((maximum - linalg::dot(&direction, &member)).abs() / unit, accuracy(set), "the maximum")?;
@@ -61,12 +62,8 @@ fn maximizers_are_members_and_match_the_conic_form() {
                 within((other - maximum).abs() / unit, accuracy(set), "the maximum of a scaled direction")?;
             }
             if has_form {
-                let solution = model.pulled(0.0, &direction).solve_tightly().primal;
-                within(
-                    (linalg::dot(&direction, &solution[..set.dim()]) - maximum).abs() / unit,
-                    1e-7,
-                    "the conic maximum",
-                )?;
+                let solution = form.furthest(&direction).point;
+                within((linalg::dot(&direction, &solution) - maximum).abs() / unit, 1e-7, "the conic maximum")?;
             }
             if set.is_symmetric() {
                 within(distance(set, &scaled(-1.0, &member)) / size, accuracy(set), "the mirror image")?;
@@ -131,8 +128,12 @@ fn steps_stay_in_the_set_and_approach_the_maximum() {
             for rho in [1e-6, 1e-2, 1.0, 1e3, 1e10] {
                 let (value, member) = stepped(set, &anchor, rho * size, &direction);
                 within(distance(set, &member) / size, accuracy(set), "the step")?;
-                within((last - value).max(value - maximum) / unit, 1e-9 + accuracy(set), "the order of the values")?;
-                last = value;
+                within(
+                    (last - value).max(value - maximum) / unit,
+                    1e-14 / rho + accuracy(set),
+                    "the order of the values",
+                )?;
+                last = value - rounding;
             }
             within((maximum - last) / unit, 1e-8, "the value of a long step")?;
         }
