@@ -139,9 +139,11 @@ impl<'a> Balance<'a> {
             if constant > 0.0 && direct + linked > 0.0 {
                 misfits.push(constant / (direct + linked));
             }
-            let wanted = if constant + linked > 0.0 { direct.sqrt() * (constant + linked).sqrt() } else { direct };
+            let terms = operator.entries_before(group.end) - operator.entries_before(group.start);
+            // Several terms may balance each other, so a small node beside them is no reason to shrink them.
+            let others = if constant == 0.0 && terms > group.len() { linked.max(direct) } else { constant + linked };
+            let wanted = if others > 0.0 { direct.sqrt() * others.sqrt() } else { direct };
             if wanted > 0.0 {
-                let terms = operator.entries_before(group.end) - operator.entries_before(group.start);
                 weights[group].fill(terms as f64 / wanted);
             }
         }
