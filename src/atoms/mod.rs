@@ -18,6 +18,8 @@ mod softplus;
 mod sqrt;
 mod sublinear;
 mod support;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use concave::concave;
 pub(crate) use lambda_max::lambda_max;

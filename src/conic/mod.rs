@@ -10,6 +10,8 @@ mod problem;
 mod scaling;
 mod set;
 mod solver;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use interior::Watch;
 pub(crate) use set::ConicSet;
