@@ -3,6 +3,7 @@
 mod curvature;
 mod dense;
 mod eigen;
+mod elementary;
 mod kernels;
 mod sparse;
 mod values;
@@ -10,6 +11,7 @@ mod values;
 pub(crate) use curvature::Curvature;
 pub(crate) use dense::DenseSystem;
 pub(crate) use eigen::SmallEigen;
+pub(crate) use elementary::{exp_each, ln_each};
 pub(crate) use kernels::*;
 pub(crate) use sparse::Csr;
 pub(crate) use values::Values;

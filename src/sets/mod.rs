@@ -14,6 +14,7 @@ mod intersection;
 mod kl;
 mod points;
 mod polytope;
+mod product;
 mod scattered;
 mod search;
 mod simplex;
@@ -26,6 +27,7 @@ pub(crate) use ball::{ball, ball_about};
 pub(crate) use bounds::bounds;
 pub(crate) use ellipsoid::ellipsoid;
 pub(crate) use intersection::{Condition, Conditions, Wall, intersect};
+pub(crate) use product::product;
 pub(crate) use simplex::simplex;
 pub(crate) use spectraplex::spectraplex;
 

@@ -6,8 +6,8 @@ mod norms;
 #[cfg(test)]
 mod tests;
 
-use crate::program::Program;
-use crate::sets::{Conditions, SetError, SetRef};
+use crate::program::{Domain, Program};
+use crate::sets::{self, Conditions, SetError, SetRef};
 use expression::Expression;
 use general::General;
 use std::sync::Arc;
@@ -15,13 +15,14 @@ use std::sync::Arc;
 /// The most half-spaces into which a sum of maxima is multiplied out.
 const MOST_PIECES: usize = 256;
 
-/// The points of a program's domain that satisfy its rows. A block of the domain must cover every entry.
+/// The points of a program's domain that satisfy its rows.
 pub(crate) fn set_from_program(program: &Program) -> Result<SetRef, SetError> {
-    let (domain, mut conditions) = (&program.domain, Conditions::new(program.variables()));
-    conditions.add_set(&match domain.blocks.first() {
-        Some(block) => block.set.clone(),
-        None => crate::sets::bounds(domain.lower.clone(), domain.upper.clone()),
-    });
+    let whole = set_of_domain(&program.domain);
+    if program.rows.is_empty() {
+        return Ok(whole);
+    }
+    let mut conditions = Conditions::new(program.variables());
+    conditions.add_set(&whole);
     let mut unrecognised = Vec::new();
     for &row in &program.rows {
         let expression = Expression::of(program, row.form);
@@ -35,6 +36,16 @@ pub(crate) fn set_from_program(program: &Program) -> Result<SetRef, SetError> {
         conditions.add_general(Arc::new(General::new(program, unrecognised)));
     }
     conditions.into_set()
+}
+
+fn set_of_domain(domain: &Domain) -> SetRef {
+    let boxes = domain
+        .intervals()
+        .map(|run| (run.start, sets::bounds(domain.lower[run.clone()].to_vec(), domain.upper[run].to_vec())));
+    let mut factors: Vec<_> =
+        boxes.chain(domain.blocks.iter().map(|block| (block.entries.start, block.set.clone()))).collect();
+    factors.sort_by_key(|factor| factor.0);
+    sets::product(factors.into_iter().map(|factor| factor.1).collect())
 }
 
 /// Adds what it can of `expression ≤ 0` as rows, norms and ellipsoids, and says whether that was all.

@@ -50,19 +50,22 @@ struct Kl {
 impl Kl {
     /// The greatest direction among the possible outcomes.
     fn peak(&self, direction: &[f64]) -> f64 {
-        let possible = direction.iter().zip(&self.nominal).filter(|(_, q)| **q > 0.0);
-        possible.fold(f64::NEG_INFINITY, |peak, (slope, _)| slope.max(peak))
+        let mut peaks = [f64::NEG_INFINITY; 8];
+        for (slopes, weights) in direction.chunks(peaks.len()).zip(self.nominal.chunks(peaks.len())) {
+            for ((peak, &slope), &q) in peaks.iter_mut().zip(slopes).zip(weights) {
+                *peak = if q > 0.0 && slope > *peak { slope } else { *peak };
+            }
+        }
+        peaks.into_iter().fold(f64::NEG_INFINITY, f64::max)
     }
 
     /// The entropic step is the nominal distribution tilted, by at most 1, towards these scores.
     fn scores(&self, anchor: &[f64], rate: f64, direction: &[f64], peak: f64) -> Scratch {
-        let score = |((a, &q), slope): ((&f64, &f64), &f64)| rate * (slope - peak) + (a / q).max(LEAST_RATIO).ln();
-        anchor
-            .iter()
-            .zip(&self.nominal)
-            .zip(direction)
-            .map(|entry| if *entry.0.1 > 0.0 { score(entry) } else { 0.0 })
-            .collect()
+        let mut scores: Scratch =
+            anchor.iter().zip(&self.nominal).map(|(a, q)| (a / q.max(1e-300)).max(LEAST_RATIO)).collect();
+        linalg::ln_each(&mut scores);
+        scores.iter_mut().zip(direction).for_each(|(score, slope)| *score += rate * (slope - peak).min(0.0));
+        scores
     }
 
     /// The most weight that outcomes of nominal weight `q` can have together.

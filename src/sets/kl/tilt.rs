@@ -1,7 +1,7 @@
 //! Exponential tilting: `p ∝ q·exp(strength · score)`, which is both the worst case and the entropic step.
 
 use crate::linalg;
-use crate::sets::search::increasing_root;
+use crate::sets::search::{Scratch, increasing_root};
 
 /// A tilted distribution's divergence from the nominal one, and the moments of the scores under it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -52,11 +52,11 @@ impl Tilt {
     }
 
     fn at(nominal: &[f64], scores: &[f64], strength: f64, slight: bool, member: &mut [f64]) -> Self {
-        for ((entry, q), score) in member.iter_mut().zip(nominal).zip(scores) {
-            *entry = q * (strength * score).exp();
-        }
-        let total: f64 = member.iter().sum();
-        linalg::scale(1.0 / total, member);
+        member.iter_mut().zip(scores).for_each(|(entry, score)| *entry = strength * score);
+        linalg::exp_each(member);
+        let total = linalg::dot(member, nominal);
+        let share = 1.0 / total;
+        member.iter_mut().zip(nominal).for_each(|(entry, q)| *entry *= q * share);
         let mut tilt = Self::moments(member, scores, linalg::dot(member, scores));
         tilt.divergence = strength * tilt.mean - total.ln();
         if slight && tilt.divergence < 1e-3 {
@@ -68,11 +68,11 @@ impl Tilt {
     }
 
     fn moments(weights: &[f64], scores: &[f64], mean: f64) -> Self {
-        let (variance, skew) = weights.iter().zip(scores).fold((0.0, 0.0), |(variance, skew), (weight, score)| {
-            let square = weight * (score - mean) * (score - mean);
-            (variance + square, skew + square * (score - mean))
-        });
-        Self { divergence: 0.0, mean, variance, skew }
+        let centred: Scratch = scores.iter().map(|score| score - mean).collect();
+        let mut terms: Scratch = weights.iter().zip(centred.iter()).map(|(weight, score)| weight * score).collect();
+        let variance = linalg::dot(&terms, &centred);
+        terms.iter_mut().zip(centred.iter()).for_each(|(term, score)| *term *= score);
+        Self { divergence: 0.0, mean, variance, skew: linalg::dot(&terms, &centred) }
     }
 
     /// Adds to the strength a step so small that its first-order effect is exact to rounding.

@@ -112,6 +112,7 @@ fn sized(size: f64) -> Vec<(&'static str, SetRef)> {
         ("ball and half-space", cut(ball(4, size, 2.0), 1, -0.2 * size)),
         ("ellipsoid and half-space", cut(ellipsoid(4), 1, 0.1 * size)),
         ("ellipsoid and many half-spaces", cut(ellipsoid(4), 6, 0.4 * size)),
+        ("product", super::product(vec![ball(2, size, 2.0), cube(2, 0.0, size), ball(3, size, 1.0)])),
         ("two p-norm balls", both(ball(4, size, 3.0), ball(4, 1.4 * size, 1.5))),
     ]
 }
