@@ -128,11 +128,9 @@ fn steps_stay_in_the_set_and_approach_the_maximum() {
             for rho in [1e-6, 1e-2, 1.0, 1e3, 1e10] {
                 let (value, member) = stepped(set, &anchor, rho * size, &direction);
                 within(distance(set, &member) / size, accuracy(set), "the step")?;
-                within(
-                    (last - value).max(value - maximum) / unit,
-                    1e-14 / rho + accuracy(set),
-                    "the order of the values",
-                )?;
+                let rounding = 1e-14 * unit / rho;
+                let disorder = (last - value).max(value - maximum) - rounding;
+                within(disorder / unit, accuracy(set), "the order of the values")?;
                 last = value - rounding;
             }
             within((maximum - last) / unit, 1e-8, "the value of a long step")?;
