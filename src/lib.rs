@@ -9,6 +9,8 @@ mod compile;
 mod conic;
 mod data;
 mod diagnostic;
+#[cfg(test)]
+mod fuzz;
 mod limits;
 mod linalg;
 mod lower;

@@ -36,7 +36,7 @@ impl<'a> Iterator for Lines<'a> {
     }
 }
 
-pub(super) fn parse(text: &str) -> Result<Array, Fault> {
+fn parse(text: &str) -> Result<Array, Fault> {
     let banner = banner(text.trim_start().lines().next().unwrap_or(""))?;
     let mut lines = Lines { lines: text.lines(), number: 0 };
     let array = if banner.sparse { sparse(&banner, &mut lines) } else { dense(&banner, &mut lines, text.len()) };

@@ -12,7 +12,7 @@ mod numpy;
 mod options;
 mod table;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod text;
 
 pub(crate) use array::{Array, Labels, Storage};

@@ -11,6 +11,11 @@ use std::path::Path;
 
 /// A file's text, with every line ended by `\n`.
 pub(super) fn read(path: &Path, options: Options) -> Result<String, Fault> {
+    read_guessing(path, options).map(|(text, _)| text)
+}
+
+/// The text, and whether its code page is a guess.
+pub(super) fn read_guessing(path: &Path, options: Options) -> Result<(String, bool), Fault> {
     let mut bytes = read_bytes(path)?;
     if bytes.starts_with(&[0x1f, 0x8b]) {
         bytes = gunzip(&bytes)?;
@@ -21,11 +26,11 @@ pub(super) fn read(path: &Path, options: Options) -> Result<String, Fault> {
                 .hint("examples are \"utf-8\", \"utf-16\", \"windows-1252\" and \"shift_jis\"")
         })
     };
-    let text = decode(bytes, options.text("encoding")?.map(named).transpose()?)?;
+    let (text, guessed) = decode(bytes, options.text("encoding")?.map(named).transpose()?)?;
     if text.contains('\0') {
         return Err(not_text(text.as_bytes()));
     }
-    Ok(unfence(unify_line_ends(text)))
+    Ok((unfence(unify_line_ends(text)), guessed))
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>, Fault> {
@@ -74,7 +79,7 @@ fn gunzip(compressed: &[u8]) -> Result<Vec<u8>, Fault> {
     Ok(bytes)
 }
 
-fn decode(mut bytes: Vec<u8>, given: Option<&'static Encoding>) -> Result<String, Fault> {
+fn decode(mut bytes: Vec<u8>, given: Option<&'static Encoding>) -> Result<(String, bool), Fault> {
     let marked = Encoding::for_bom(&bytes).map(|(encoding, length)| {
         bytes.drain(..length);
         encoding
@@ -82,14 +87,14 @@ fn decode(mut bytes: Vec<u8>, given: Option<&'static Encoding>) -> Result<String
     let known = marked.or(given).or_else(|| unmarked_utf16(&bytes));
     if known.is_none_or(|encoding| encoding == UTF_8) {
         match String::from_utf8(bytes) {
-            Ok(text) => return Ok(text),
+            Ok(text) => return Ok((text, false)),
             Err(error) => bytes = error.into_bytes(),
         }
     }
     let encoding = known.unwrap_or_else(|| guess_code_page(&bytes));
     let (text, malformed) = encoding.decode_without_bom_handling(&bytes);
     if !malformed {
-        return Ok(text.into_owned());
+        return Ok((text.into_owned(), known.is_none()));
     }
     let line = text.split('\u{fffd}').next().unwrap_or("").matches('\n').count() + 1;
     let fault = Fault::new(format!("the text is not valid {}", encoding.name())).at(format!("line {line}"));

@@ -136,6 +136,7 @@ impl<'a> Fault<'a> {
             (Rule::to_keyword, "`to`"),
             (Rule::at_most, "`<=`, `>=` or `==`"),
             (Rule::multiply, "an operator"),
+            (Rule::bound, "a bound such as `<= 1`"),
             (Rule::set, "a set, such as `ball(n)` or `box(lo, hi)`,"),
             (Rule::arguments, "`(` and the set's arguments"),
             (Rule::loop_over, "an index, as in `i in 1..n`,"),

@@ -23,7 +23,7 @@ fn read(path: &Path, options: Options) -> Result<Contents, Fault> {
 }
 
 /// Nothing in a file tells its layout. The free one fails on names with spaces, and then the fixed one is tried.
-pub(super) fn parse(text: &str, options: Options) -> Result<Vec<(String, Array)>, Fault> {
+fn parse(text: &str, options: Options) -> Result<Vec<(String, Array)>, Fault> {
     let attempt = |layout| Reader::new(layout, options).map_err(|fault| (0, fault))?.read(text);
     let problem = attempt(Layout::Free).or_else(|free| {
         // The layout that got further is the file's own.

@@ -152,7 +152,12 @@ impl<'a> Problem<'a> {
         let sign = if self.maximize { -1.0 } else { 1.0 };
         matrix.add_row_to(row, sign, &mut cost);
         // The objective's right-hand side is minus its constant.
-        Ok((cost, 0.0 - sign * self.rows[row].rhs.unwrap_or(0.0)))
+        let constant = 0.0 - sign * self.rows[row].rhs.unwrap_or(0.0);
+        if constant.is_finite() {
+            Ok((cost, constant))
+        } else {
+            Err(Fault::new("the objective's constant is infinite"))
+        }
     }
 
     fn systems(&self, matrix: &Csr) -> Result<(System, System), Fault> {

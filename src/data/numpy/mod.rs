@@ -42,8 +42,11 @@ fn read_npz(path: &Path, options: Options) -> Result<Contents, Fault> {
 
 impl From<ZipError> for Fault {
     fn from(error: ZipError) -> Self {
-        Fault::new(format!("this is not a readable zip archive: {error}"))
-            .hint("the file may be cut short, or have the wrong extension")
+        match error {
+            ZipError::UnsupportedArchive(cause) => Fault::new(format!("the zip archive cannot be read: {cause}")),
+            _ => Fault::new("this is not a readable zip archive, as its extension promises")
+                .hint("the file may be cut short, protected by a password, or of another format"),
+        }
     }
 }
 

@@ -1,11 +1,13 @@
 //! Tables as people save them, in text or in a workbook.
 //!
-//! A file becomes rows of cells (`delimited`, `workbook`), the rows become tables with their headers (`layout`),
-//! and the chosen columns of one table become numbers (`columns`, `values`).
+//! A file becomes rows of cells (`delimited`, `workbook`), the rows become tables with their headers (`layout`, `header`),
+//! and the chosen columns of one table become numbers (`columns`, `doubts`, `values`).
 
 mod cell;
 mod columns;
 mod delimited;
+mod doubts;
+mod header;
 mod layout;
 mod numeral;
 mod separator;
@@ -35,7 +37,7 @@ pub(super) const WORKBOOK: Format = Format {
     read: read_workbook,
 };
 
-pub(super) fn parse(text: &str, options: Options) -> Result<Array, Fault> {
+fn parse(text: &str, options: Options) -> Result<Array, Fault> {
     let separator = Separator::choose(text, options)?;
     let rows = delimited::Rows::new(text, separator).collect::<Result<_, _>>()?;
     interpret(rows, separator, options)

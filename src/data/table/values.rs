@@ -2,27 +2,25 @@
 
 use super::cell::{Cell, Kind, Row};
 use super::columns::Columns;
+use super::doubts;
 use super::numeral::Mark;
 use super::separator::Separator;
 use crate::data::fault::{Fault, quoted};
 use crate::data::options::Options;
 use crate::data::{Array, Setting, memory};
 
-const TOTALS: &[&str] =
-    &["total", "totals", "grand total", "sum", "summe", "gesamt", "totaal", "totale", "average", "mean"];
-
 pub(super) fn read(columns: &Columns, separator: Separator, options: Options) -> Result<Array, Fault> {
     if options.get("rows").is_none() {
-        check_totals(columns)?;
+        doubts::check_totals(columns)?;
     }
-    if separator == Separator::Byte(b',') && options.get("separator").is_none() {
-        check_decimal_split(columns)?;
+    if options.get("separator").is_none() {
+        doubts::check_split_numbers(columns, separator)?;
     }
     let equals = options.get("equals");
     let mark = match options.choice("decimal", &[(".", Mark::Point), (",", Mark::Comma)])? {
         Some(mark) => mark,
         None if matches!(equals, Some(Setting::Text(_))) => Mark::Point,
-        None => detect_mark(columns, separator)?,
+        None => doubts::decimal_mark(columns, separator)?,
     };
     let reading = Reading { columns, mark, equals };
     reading.check_equals()?;
@@ -114,13 +112,13 @@ impl Reading<'_> {
         } else {
             self.text_fault(Fault::new(format!("{text} is not a number")), column)
         };
-        fault.at(place(self.columns, row, column))
+        fault.at(self.columns.place(row, column))
     }
 
     fn text_fault(&self, fault: Fault, column: usize) -> Fault {
         let columns = self.columns;
         let is_numeric = |&column: &usize| {
-            columns.cells(column).filter(Cell::is_number).count() > columns.cells(column).filter(Cell::is_text).count()
+            columns.cells(column).filter(Cell::is_number).count() >= columns.cells(column).filter(Cell::is_text).count()
         };
         if is_numeric(&column) {
             return fault.hint("correct the cell, or empty it and give `missing = \"drop\"`");
@@ -137,77 +135,4 @@ impl Reading<'_> {
             }
         }
     }
-}
-
-fn place(columns: &Columns, row: &Row, column: usize) -> String {
-    let name = columns.name(column);
-    let name = if name.is_empty() { String::new() } else { format!(" ({})", quoted(&name.label())) };
-    format!("row {}, column {}{name}", row.number, column + 1)
-}
-
-/// The decimal mark that the table's numbers prove. Any of its columns may prove it for the chosen ones.
-fn detect_mark(columns: &Columns, separator: Separator) -> Result<Mark, Fault> {
-    let all: Vec<_> = columns.span.clone().filter(|&column| Some(column) != columns.labels).collect();
-    let find = |among: &[usize], kind: Kind| {
-        let in_row = |row: &'_ Row| among.iter().copied().find(|&column| row.get(column).kind == kind);
-        columns.body.iter().find_map(|row| {
-            in_row(row).map(|column| format!("{} at {}", quoted(row.get(column).text), place(columns, row, column)))
-        })
-    };
-    for among in [&columns.chosen, &all] {
-        match (find(among, Kind::Marked(Mark::Point)), find(among, Kind::Marked(Mark::Comma))) {
-            (Some(_), None) => return Ok(Mark::Point),
-            (None, Some(_)) => return Ok(Mark::Comma),
-            (Some(point), Some(comma)) if among == &columns.chosen => {
-                return Err(Fault::new(format!("{point} has a decimal point, but {comma} has a decimal comma"))
-                    .hint("correct one of them, or read their columns apart with `columns`"));
-            }
-            _ => {}
-        }
-    }
-    // `1.234` is taken as written, except where `;` suggests a country that groups with points.
-    let doubtful_point =
-        || find(&columns.chosen, Kind::Ambiguous(Mark::Point)).filter(|_| separator == Separator::Byte(b';'));
-    match find(&columns.chosen, Kind::Ambiguous(Mark::Comma)).or_else(doubtful_point) {
-        Some(cell) => Err(Fault::new(format!("{cell} is ambiguous: its mark may be decimal, or may group thousands"))
-            .option("decimal = \".\"", "or `decimal = \",\"` to name the decimal mark")),
-        None => Ok(Mark::Point),
-    }
-}
-
-/// A last row of totals would pass for one more observation.
-fn check_totals(columns: &Columns) -> Result<(), Fault> {
-    let [_, .., previous, last] = columns.body else { return Ok(()) };
-    let is_total = |row: &Row| TOTALS.contains(&row.lead().text.trim_end_matches(':').to_lowercase().as_str());
-    if !is_total(last) || is_total(previous) && is_total(&columns.body[0]) {
-        return Ok(());
-    }
-    Err(Fault::new(format!(
-        "row {} looks like a summary, {}, and not like data",
-        last.number,
-        quoted(last.lead().text)
-    ))
-    .option(
-        format!("rows = 1..{}", previous.number),
-        format!("to leave it out, or `rows = 1..{}` to keep it", last.number),
-    ))
-}
-
-/// One column of decimal commas reads as two of whole numbers, unless something rules that out.
-fn check_decimal_split(columns: &Columns) -> Result<(), Fault> {
-    let could_be_one = |row: &Row| {
-        row.cells.len() == 2
-            && row.get(0).text.ends_with(|letter: char| letter.is_ascii_digit())
-            && row.get(1).is_digits()
-    };
-    let first = &columns.body[0];
-    let has_leading_zero = columns.cells(1).any(|cell| cell.text.len() > 1 && cell.text.starts_with('0'));
-    let under_one_word = first.number > 1 && !first.after_gap;
-    if !columns.names.is_empty() || !columns.body.iter().all(could_be_one) || !(has_leading_zero || under_one_word) {
-        return Ok(());
-    }
-    let written = format!("{},{}", first.get(0).text, first.get(1).text);
-    Err(Fault::new(format!("{} may be one number with a decimal comma, or two cells", quoted(&written)))
-        .at(format!("row {}", first.number))
-        .option("decimal = \",\"", "for one number, or `separator = \",\"` for two cells"))
 }

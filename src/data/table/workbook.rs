@@ -52,8 +52,8 @@ pub(super) fn read(path: &Path, options: Options) -> Result<Sheet, Fault> {
         }
         return first.ok_or_else(|| Fault::new("the workbook has no visible sheet"));
     };
-    let name = options.text("sheet")?.unwrap_or_default().trim().to_lowercase();
-    let named = sheets.iter().find(|sheet| sheet.name.trim().to_lowercase() == name);
+    let name = options.text("sheet")?.unwrap_or_default();
+    let named = sheets.iter().find(|sheet| sheet.name.trim().to_lowercase() == name.trim().to_lowercase());
     let found = match wanted {
         Setting::Number(_) => sheets.get(wanted.position("sheet")?).or(named),
         _ => named,

@@ -1,1 +1,64 @@
 //! Each reader on small files made here.
+
+mod files;
+pub(crate) mod fixtures;
+mod json;
+mod matrix_market;
+mod mps;
+mod numpy;
+mod properties;
+mod tables;
+mod workbook;
+
+use super::{Array, Contents, DataError, read};
+
+/// Reads `bytes` as a file called `name`, which may end in `?options`.
+fn load(name: &str, bytes: impl AsRef<[u8]>) -> Result<Contents, DataError> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join(name.split('?').next().unwrap()), bytes).unwrap();
+    read(&folder.path().join(name), &[]).map_err(|error| {
+        let prefix = format!("{}{}", folder.path().display(), std::path::MAIN_SEPARATOR);
+        DataError { message: error.message.replace(&prefix, ""), ..error }
+    })
+}
+
+#[track_caller]
+fn one(name: &str, bytes: impl AsRef<[u8]>) -> Array {
+    match load(name, &bytes) {
+        Ok(Contents::One(array)) => array,
+        other => panic!("{name} with {:?} gave {other:?}", String::from_utf8_lossy(bytes.as_ref())),
+    }
+}
+
+#[track_caller]
+fn named(name: &str, bytes: impl AsRef<[u8]>) -> Vec<(String, Array)> {
+    match load(name, bytes) {
+        Ok(Contents::Named(arrays)) => arrays,
+        other => panic!("{name} gave {other:?}"),
+    }
+}
+
+/// The message and the hint, without the hint's reminder of where options go.
+#[track_caller]
+fn refusal(name: &str, bytes: impl AsRef<[u8]>) -> String {
+    let DataError { message, hint } = load(name, &bytes).expect_err(&String::from_utf8_lossy(bytes.as_ref()));
+    let hint = hint.map(|hint| format!("\n    {}", hint.split("; an option goes").next().unwrap()));
+    message + &hint.unwrap_or_default() + "\n"
+}
+
+#[track_caller]
+fn refusals<Bytes: AsRef<[u8]>>(files: &[(&str, Bytes)]) -> String {
+    files.iter().map(|(name, bytes)| refusal(name, bytes)).collect()
+}
+
+/// An array's shape and values, then its labels axis by axis.
+fn show(array: &Array) -> String {
+    let values: Vec<_> = array.to_values().iter().map(f64::to_string).collect();
+    let labels =
+        array.labels.iter().map(|axis| format!(" | {}", axis.as_ref().map_or("-".into(), |names| names.join(","))));
+    format!("{:?} {}{}", array.shape, values.join(" "), labels.collect::<String>())
+}
+
+fn show_all(arrays: &[(String, Array)]) -> String {
+    arrays.iter().map(|(name, array)| format!("{name} {}\n", show(array))).collect()
+}

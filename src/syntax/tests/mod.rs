@@ -1,4 +1,5 @@
 mod faults;
+mod properties;
 mod trees;
 
 use super::ast::{Call, Comparison, Expr, ExprKind, Loop, ProductOp};

@@ -1,0 +1,80 @@
+//! The ways in which a table could be misread without any cell being wrong. Each is refused with its option.
+
+use super::cell::{Cell, Kind, Row};
+use super::columns::Columns;
+use super::numeral::{self, Mark};
+use super::separator::Separator;
+use crate::data::fault::{Fault, quoted};
+
+const TOTALS: &[&str] =
+    &["total", "totals", "grand total", "sum", "summe", "gesamt", "totaal", "totale", "average", "mean"];
+
+/// The decimal mark that the table's numbers prove. Any of its columns may prove it for the chosen ones.
+pub(super) fn decimal_mark(columns: &Columns, separator: Separator) -> Result<Mark, Fault> {
+    let all: Vec<_> = columns.span.clone().filter(|&column| Some(column) != columns.labels).collect();
+    let find = |among: &[usize], kind: Kind| {
+        let in_row = |row: &'_ Row| among.iter().copied().find(|&column| row.get(column).kind == kind);
+        columns.body.iter().find_map(|row| {
+            in_row(row).map(|column| format!("{} at {}", quoted(row.get(column).text), columns.place(row, column)))
+        })
+    };
+    for among in [&columns.chosen, &all] {
+        match (find(among, Kind::Marked(Mark::Point)), find(among, Kind::Marked(Mark::Comma))) {
+            (Some(_), None) => return Ok(Mark::Point),
+            (None, Some(_)) => return Ok(Mark::Comma),
+            (Some(point), Some(comma)) if among == &columns.chosen => {
+                return Err(Fault::new(format!("{point} has a decimal point, but {comma} has a decimal comma"))
+                    .hint("correct one of them, or read their columns apart with `columns`"));
+            }
+            _ => {}
+        }
+    }
+    // `1.234` is taken as written, except where `;` suggests a country that groups with points.
+    let doubtful_point =
+        || find(&columns.chosen, Kind::Ambiguous(Mark::Point)).filter(|_| separator == Separator::Byte(b';'));
+    match find(&columns.chosen, Kind::Ambiguous(Mark::Comma)).or_else(doubtful_point) {
+        Some(cell) => Err(Fault::new(format!("{cell} is ambiguous: its mark may be decimal, or may group thousands"))
+            .option("decimal = \".\"", "or `decimal = \",\"` to name the decimal mark")),
+        None => Ok(Mark::Point),
+    }
+}
+
+/// A last row of totals would pass for one more observation.
+pub(super) fn check_totals(columns: &Columns) -> Result<(), Fault> {
+    let [_, .., previous, last] = columns.body else { return Ok(()) };
+    let is_total = |row: &Row| TOTALS.contains(&row.lead().text.trim_end_matches(':').to_lowercase().as_str());
+    if !is_total(last) {
+        return Ok(());
+    }
+    Err(Fault::new(format!(
+        "row {} looks like a summary, {}, and not like data",
+        last.number,
+        quoted(last.lead().text)
+    ))
+    .option(
+        format!("rows = 1..{}", previous.number),
+        format!("to leave it out, or `rows = 1..{}` to keep it", last.number),
+    ))
+}
+
+/// One column of numbers like `1,5` or `1 234` reads as two, with its header taken for a title.
+pub(super) fn check_split_numbers(columns: &Columns, separator: Separator) -> Result<(), Fault> {
+    let (joint, word) = match separator {
+        Separator::Byte(b',') => (",", ","),
+        Separator::Spaces => (" ", "space"),
+        _ => return Ok(()),
+    };
+    let joined = |row: &Row| row.cells.iter().map(|cell| cell.text).collect::<Vec<_>>().join(joint);
+    let could_be_one =
+        |row: &Row| [Mark::Point, Mark::Comma].into_iter().any(|mark| numeral::parse(&joined(row), mark).is_some());
+    let is_padded = |cell: Cell| cell.is_digits() && cell.text.len() > 1 && cell.text.starts_with('0');
+    let is_suspect =
+        || columns.is_under_title || columns.cells(1).any(is_padded) || columns.cells(0).any(|cell| cell.text == "-0");
+    if !columns.names.is_empty() || columns.span.end < 2 || !columns.body.iter().all(could_be_one) || !is_suspect() {
+        return Ok(());
+    }
+    let row = columns.body.iter().find(|row| row.cells.len() > 1).unwrap_or(&columns.body[0]);
+    Err(Fault::new(format!("{} may be one number or several cells", quoted(&joined(row))))
+        .at(format!("row {}", row.number))
+        .option("separator = \"none\"", format!("for one number, or `separator = \"{word}\"` for cells")))
+}

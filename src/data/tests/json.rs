@@ -1,0 +1,42 @@
+use super::{named, one, refusals, show, show_all};
+
+#[test]
+fn keys_become_arrays() {
+    let text = r#"{"n": 3, "A": [[[1, 2.5]], [[-3e2, true]]], "none": [], "wide": [[], []],
+                   "NaN": "0.5", "hi": [Infinity, -Infinity, "inf"], "µ": [[1], [2]]}"#;
+    assert_eq!(
+        show_all(&named("d.json", text)),
+        "n [] 3\nA [2, 1, 2] 1 2.5 -300 1\nnone [0] \nwide [2, 0] \nNaN [] 0.5\nhi [3] inf -inf inf\nμ [2, 1] 1 2\n"
+    );
+}
+
+#[test]
+fn one_array_is_bare_or_picked_by_key() {
+    assert_eq!(show(&one("d.json", "[[1, 2], [3, 4]]")), "[2, 2] 1 2 3 4");
+    assert_eq!(show(&one("d.json?key=b", r#"{"a": 1, "b": [2, 3]}"#)), "[2] 2 3");
+}
+
+#[test]
+fn faults() {
+    let deep = "[".repeat(200_000);
+    insta::assert_snapshot!(refusals::<&[u8]>(&[
+        ("d.json", b" "),
+        ("d.json", b"{\"A\": [[1, 2],\n [3]]}"),
+        ("d.json", br#"{"A": [[1, 2], 3]}"#),
+        ("d.json", br#"{"A": [1, [2]]}"#),
+        ("d.json", br#"{"A": [[], 1]}"#),
+        ("d.json", br#"{"A": [[1, 2], [NaN, 4]]}"#),
+        ("d.json", br#"{"A": [1, null]}"#),
+        ("d.json", br#"{"A": [1, "n/a"]}"#),
+        ("d.json", br#"{"A": 1e999}"#),
+        ("d.json", br#"{"A": 1, "A": 2}"#),
+        ("d.json", br#"{"A": 1,}"#),
+        ("d.json", br#"{"A": 1} {"B": 2}"#),
+        ("d.json", br#"{"A": [1"#),
+        ("d.json", b"// note\n{}"),
+        ("d.json", b"{'A': 1}"),
+        ("d.json", b"{\"\xec\": 1}"),
+        ("d.json?key=B", br#"{"A": 1}"#),
+        ("d.json", deep.as_bytes()),
+    ]));
+}

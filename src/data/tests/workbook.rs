@@ -1,0 +1,35 @@
+use super::fixtures::{workbook, zip};
+use super::{one, refusals, show};
+
+const PRICES: &str = "|Prices\n\n|date|A|B\n|@43861|1.234|'2,5\n|@43890.5|-3|'7%";
+
+#[test]
+fn numbers_dates_and_numbers_kept_as_text() {
+    let array = one("w.xlsx", workbook(&[("Prices", PRICES)]));
+    assert_eq!(show(&array), "[2, 2] 1.234 2.5 -3 0.07 | 2020-01-31,2020-02-29 12:00:00 | A,B");
+    assert_eq!(
+        show(&one("w.xlsx?columns=3", workbook(&[("Prices", PRICES)]))),
+        "[2] 1.234 -3 | 2020-01-31,2020-02-29 12:00:00"
+    );
+}
+
+#[test]
+fn the_first_sheet_with_numbers_is_the_default() {
+    let file = workbook(&[("Notes", "Read me"), ("First", "1|2"), ("2024", "3|4")]);
+    for (query, expected) in [("", "1 2"), ("?sheet=first", "1 2"), ("?sheet=3", "3 4"), ("?sheet=2024", "3 4")] {
+        assert_eq!(show(&one(&format!("w.xlsx{query}"), &file)), format!("[1, 2] {expected}"));
+    }
+}
+
+#[test]
+fn faults() {
+    insta::assert_snapshot!(refusals(&[
+        ("w.xlsx", b"a,b\n1,2\n".to_vec()),
+        ("w.xlsx", zip(&[("other.xml", Vec::new())], true)),
+        ("w.xlsx", workbook(&[("Blank", "")])),
+        ("w.xlsx?sheet=Costs", workbook(&[("Prices", PRICES)])),
+        ("w.xlsx", workbook(&[("S", "a|b\n1|#DIV/0!")])),
+        ("w.xlsx", workbook(&[("S", "name|b\nx|1\ny")])),
+        ("w.xlsx", workbook(&[("S", "a|b\n1|2\n3|4||a note")])),
+    ]));
+}
