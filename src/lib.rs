@@ -4,6 +4,7 @@
 mod api;
 mod atoms;
 mod certify;
+mod check;
 mod cli;
 mod compile;
 mod conic;

@@ -21,6 +21,24 @@ pub(crate) const ROWS: usize = 50_000_000;
 /// Steps of the loops in one statement, nested ones multiplied.
 pub(crate) const LOOP_STEPS: usize = 100_000_000;
 
+/// Entries of all the decisions together, or of all the uncertain data.
+pub(crate) const SYMBOLS: usize = 100_000_000;
+
+/// Coefficients of one expression that are not simply read from the data.
+pub(crate) const COEFFICIENTS: usize = 30_000_000;
+
+/// Levels of one expression once every `let` in it is written out.
+pub(crate) const DEFINITION_DEPTH: usize = 1_000;
+
+/// Rows of a dense matrix that is factored or inverted.
+pub(crate) const FACTOR_ORDER: usize = 20_000;
+
+/// Uncertain entries in a quadratic whose worst case has no closed form, and so needs a matrix of that order.
+pub(crate) const QUADRATIC_ORDER: usize = 2_000;
+
+/// Vertices listed for one row: those of a box of 16 dimensions.
+pub(crate) const VERTICES: usize = 1 << 16;
+
 /// Bytes that one compressed file may expand to.
 pub(crate) const DECOMPRESSED_BYTES: u64 = 4_000_000_000;
 

@@ -1,0 +1,135 @@
+//! Where the decisions and the uncertain data may lie.
+
+use crate::diagnostic::Span;
+use crate::linalg;
+use crate::model::value::Poly;
+use crate::sets::{Kind, SetRef};
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+/// Entries of `u` in increasing order; the others are at their sets' centres.
+pub(crate) type Scenario = Vec<(usize, f64)>;
+
+#[derive(Debug)]
+pub(crate) struct Space {
+    /// Bounds that each decision's declaration implies.
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    /// They tile `u`, in order.
+    pub regions: Vec<Region>,
+    /// The name and place of each uncertain declaration.
+    pub declarations: Vec<(String, Span)>,
+    /// The exact maximum of something with no decisions, if it has an accepted form. It sharpens proofs of signs.
+    pub maximum: fn(&Space, &Poly) -> Option<f64>,
+}
+
+/// An uncertain declaration, or one member of a family.
+#[derive(Debug)]
+pub(crate) struct Region {
+    pub entries: Range<u32>,
+    pub declaration: usize,
+    pub geometry: Arc<Geometry>,
+}
+
+/// A set, with the facts that are read often.
+#[derive(Debug)]
+pub(crate) struct Geometry {
+    pub set: SetRef,
+    pub center: Vec<f64>,
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    /// Whether its entries are independent.
+    pub is_box: bool,
+    pub(super) vertices: OnceLock<Option<Arc<Vec<Vec<f64>>>>>,
+}
+
+impl Geometry {
+    /// Nothing if the set is unbounded.
+    pub fn new(set: SetRef) -> Option<Self> {
+        let (lower, upper) = set.range();
+        lower.iter().chain(&upper).all(|bound| bound.is_finite()).then(|| {
+            let is_box = matches!(set.kind(), Kind::Box { .. });
+            Self { center: set.center(), lower, upper, is_box, vertices: OnceLock::new(), set }
+        })
+    }
+}
+
+impl Region {
+    pub fn offset(&self, entry: u32) -> usize {
+        (entry - self.entries.start) as usize
+    }
+
+    pub fn center(&self, entry: u32) -> f64 {
+        self.geometry.center[self.offset(entry)]
+    }
+
+    pub fn interval(&self, entry: u32) -> (f64, f64) {
+        (self.geometry.lower[self.offset(entry)], self.geometry.upper[self.offset(entry)])
+    }
+
+    /// The radius, if this is a 2-norm ball.
+    pub fn radius(&self) -> Option<f64> {
+        if let Kind::Ball { radius, p: 2.0, .. } = self.geometry.set.kind() { Some(radius) } else { None }
+    }
+
+    /// The set's projection on some entries if it has a closed form, or else the whole set; with the entries it covers.
+    pub fn shadow(&self, touched: &[u32]) -> (SetRef, Vec<u32>) {
+        let offsets = Vec::from_iter(touched.iter().map(|entry| entry - self.entries.start));
+        match (touched.len() < self.entries.len()).then(|| self.geometry.set.shadow(&offsets)).flatten() {
+            Some(shadow) => (shadow, touched.to_vec()),
+            None => (self.geometry.set.clone(), self.entries.clone().collect()),
+        }
+    }
+
+    /// The member that maximizes a linear function of some entries, in order, and the maximum.
+    pub fn maximize(&self, slopes: &[(u32, f64)]) -> (Scenario, f64) {
+        let (set, entries) = self.shadow(&Vec::from_iter(slopes.iter().map(|slope| slope.0)));
+        let (mut direction, mut member) = (vec![0.0; entries.len()], vec![0.0; entries.len()]);
+        for (entry, slope) in slopes {
+            direction[entries.partition_point(|other| other < entry)] += slope;
+        }
+        set.maximize(&direction, &mut member);
+        let maximum = linalg::dot(&direction, &member);
+        (entries.into_iter().map(|entry| entry as usize).zip(member).collect(), maximum)
+    }
+}
+
+impl Space {
+    pub fn region(&self, entry: u32) -> &Region {
+        &self.regions[self.regions.partition_point(|region| region.entries.end <= entry)]
+    }
+
+    /// Cuts things that are in the order of their entries into one run a region.
+    pub fn by_region<'a, T>(
+        &'a self,
+        mut things: &'a [T],
+        entry: impl Fn(&T) -> u32,
+    ) -> impl Iterator<Item = (&'a Region, &'a [T])> {
+        std::iter::from_fn(move || {
+            let region = self.region(entry(things.first()?));
+            let inside = things.split_off(..things.partition_point(|thing| entry(thing) < region.entries.end))?;
+            Some((region, inside))
+        })
+    }
+
+    /// The smallest run that holds the given one and is independent of all other entries.
+    pub fn closure(&self, run: Range<u32>) -> Range<u32> {
+        let first = self.region(run.start);
+        let last = if run.end <= first.entries.end { first } else { self.region(run.end - 1) };
+        let start = if first.geometry.is_box { run.start } else { first.entries.start };
+        start..if last.geometry.is_box { run.end } else { last.entries.end }
+    }
+
+    /// The `u` that maximizes a linear function of some entries, in order, and the maximum.
+    pub fn maximize(&self, slopes: &[(u32, f64)]) -> (Scenario, f64) {
+        let parts = self.by_region(slopes, |slope| slope.0).map(|(region, slopes)| region.maximize(slopes));
+        parts.fold((Scenario::new(), 0.0), |(mut scenario, sum), (part, maximum)| {
+            scenario.extend(part);
+            (scenario, sum + maximum)
+        })
+    }
+
+    pub fn center(&self) -> Vec<f64> {
+        self.regions.iter().flat_map(|region| &region.geometry.center).copied().collect()
+    }
+}

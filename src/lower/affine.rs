@@ -1,0 +1,181 @@
+//! Worst cases of what is affine in the uncertain data: a support function for each set.
+
+use super::emit::{self, AtomKey, Source};
+use super::witness::{Entries, Frame, Piece, Witness};
+use super::worst::{Accepted, Lowerer};
+use crate::atoms;
+use crate::check::{Region, slopes};
+use crate::model::value::{Factor, Item, Poly};
+use crate::program::Form;
+use crate::sets::Kind;
+use std::sync::Arc;
+
+/// The entries of plain boxes, which may come from many declarations and are maximized together.
+#[derive(Default)]
+struct Intervals {
+    /// Those whose coefficient has a known sign, at the end that is then always worst.
+    pinned: Vec<(usize, f64)>,
+    entries: Vec<u32>,
+    args: Vec<Form>,
+}
+
+/// A change of variables `u = center + F z` that turns a ball, an ellipsoid or an interval into the unit ball.
+pub(super) struct UnitBall<'a> {
+    region: &'a Region,
+    /// For each entry of `z`, the entry of `u` or, for an ellipsoid, the column of its factor.
+    pub axes: Vec<u32>,
+}
+
+impl<'a> UnitBall<'a> {
+    /// Keeps only the part of `z` that moves the touched entries.
+    pub fn new(region: &'a Region, touched: Vec<u32>) -> Self {
+        let Kind::Ellipsoid { factor, .. } = region.geometry.set.kind() else { return Self { region, axes: touched } };
+        let moves = |&column: &u32| touched.iter().any(|&entry| factor[(region.offset(entry), column as usize)] != 0.0);
+        Self { region, axes: (0..factor.ncols() as u32).filter(moves).collect() }
+    }
+
+    /// Given `constant + Σ slope · u[entry]`, its constant and then its slopes in `z`.
+    pub fn transformed(&self, mut constant: Poly, slopes: Vec<(u32, Poly)>) -> Vec<Poly> {
+        slopes.iter().for_each(|(entry, slope)| constant.add(self.region.center(*entry), slope));
+        let mut all = vec![Poly::default(); self.axes.len() + 1];
+        all[0] = constant.tidy();
+        if let Kind::Ellipsoid { factor, .. } = self.region.geometry.set.kind() {
+            for (&column, sum) in self.axes.iter().zip(&mut all[1..]) {
+                let column = factor.column(column as usize);
+                slopes.iter().for_each(|(entry, slope)| sum.add(column[self.region.offset(*entry)], slope));
+                *sum = std::mem::take(sum).tidy();
+            }
+        } else {
+            let radius = self.radius();
+            for (entry, slope) in slopes {
+                all[1 + self.axes.partition_point(|&axis| axis < entry)] = slope.scaled(radius);
+            }
+        }
+        all
+    }
+
+    fn radius(&self) -> f64 {
+        match self.region.geometry.set.kind() {
+            Kind::Ball { radius, .. } => radius,
+            _ => self.region.interval(self.axes[0]).1 - self.region.center(self.axes[0]),
+        }
+    }
+
+    pub fn witness(self, source: Source, sign: f64) -> Witness {
+        let frame = match self.region.geometry.set.kind() {
+            Kind::Ellipsoid { .. } => Frame::Ellipsoid(sign, self.region.entries.start),
+            _ => Frame::Ball(sign * self.radius()),
+        };
+        Witness(Piece::Noise(source, frame, Entries::new(self.axes)))
+    }
+}
+
+impl Lowerer<'_> {
+    /// Adds the worst case of tidy items that each have an entry of `u`.
+    pub(super) fn affine(&mut self, items: &[Item], form: &mut Form) {
+        let space = self.space;
+        let regions = || space.by_region(items, |item| item.noise.unwrap_or(0));
+        let is_paired = |item: &Item| matches!(item.factor, Factor::Paired { .. });
+        if items.iter().any(is_paired)
+            && !regions().all(|(region, items)| !items.iter().any(is_paired) || stays_paired(region, items))
+        {
+            return self.affine(&Poly::from_iter(items.iter().cloned()).unpaired().items, form);
+        }
+        let mut intervals = Intervals::default();
+        for (count, (region, items)) in regions().enumerate() {
+            self.note(if count == 0 { Accepted::Affine } else { Accepted::Independent });
+            match region.geometry.set.kind() {
+                Kind::Box { .. } => self.over_box(region, items, form, &mut intervals),
+                Kind::Ball { radius, p, .. } if is_paired(&items[0]) => {
+                    self.along_decisions(&items[0], radius, p, form)
+                }
+                Kind::Ball { p, .. } => self.over_ball(region, items, p, form),
+                Kind::Ellipsoid { .. } => self.over_ball(region, items, 2.0, form),
+                _ => self.over_set(region, items, form),
+            }
+        }
+        if !intervals.pinned.is_empty() {
+            self.witnesses.push(Witness(Piece::Fixed(intervals.pinned.into())));
+        }
+        if !intervals.args.is_empty() {
+            let atom = self.emitter.unit_ball(intervals.args.len(), f64::INFINITY);
+            let (output, source, sign) = self.emitter.homogeneous(&atom, &mut intervals.args, true);
+            emit::add(form, 1.0, output);
+            self.witnesses.push(Witness(Piece::Noise(source, Frame::Box(sign), Entries::new(intervals.entries))));
+        }
+    }
+
+    fn slope(&mut self, items: &[Item]) -> Form {
+        let mut slope = Form::default();
+        items.iter().for_each(|item| self.emitter.add_item(&mut slope, item));
+        slope
+    }
+
+    fn over_box(&mut self, region: &Region, items: &[Item], form: &mut Form, intervals: &mut Intervals) {
+        for items in items.chunk_by(|a, b| a.noise == b.noise) {
+            let entry = items[0].noise.unwrap_or(0);
+            let ((lower, upper), (least, most)) = (region.interval(entry), self.space.certain_range(0.0, items));
+            let slope = self.slope(items);
+            if least >= 0.0 || most <= 0.0 {
+                let end = if least >= 0.0 { upper } else { lower };
+                intervals.pinned.push((entry as usize, end));
+                emit::add(form, end, slope);
+            } else {
+                emit::add(form, lower.midpoint(upper), slope.clone());
+                intervals.entries.push(entry);
+                intervals.args.push(emit::scaled(slope, (upper - lower) / 2.0));
+            }
+        }
+    }
+
+    /// `u'x` for a ball about the origin, whose node all such balls share.
+    fn along_decisions(&mut self, item: &Item, radius: f64, p: f64, form: &mut Form) {
+        let (Factor::Paired { first, length }, Some(entry)) = (&item.factor, item.noise) else { return };
+        let emitter = &mut self.emitter;
+        let node = *self.paired.entry((*first, *length, p.to_bits())).or_insert_with(|| {
+            let mut args = Vec::from_iter((*first..first + length).map(|j| emitter.form(&Poly::decision(j as usize))));
+            let atom = emitter.unit_ball(args.len(), p);
+            emitter.node(&atom, &mut args).0.links[0].0
+        });
+        form.links.push((node, radius * item.weight.abs()));
+        let frame = Frame::Ball(radius.copysign(item.weight));
+        self.witnesses.push(Witness(Piece::Noise(Source::Node(node), frame, Entries::Run(entry..entry + length))));
+    }
+
+    fn over_ball(&mut self, region: &Region, items: &[Item], p: f64, form: &mut Form) {
+        let slopes = Vec::from_iter(slopes(items));
+        let ball = UnitBall::new(region, slopes.iter().map(|slope| slope.0).collect());
+        let mut forms =
+            Vec::from_iter(ball.transformed(Poly::default(), slopes).iter().map(|poly| self.emitter.form(poly)));
+        let atom = self.emitter.unit_ball(ball.axes.len(), p);
+        let (output, source, sign) = self.emitter.homogeneous(&atom, &mut forms[1..], true);
+        emit::add(form, 1.0, forms.swap_remove(0));
+        emit::add(form, 1.0, output);
+        self.witnesses.push(ball.witness(source, sign));
+    }
+
+    fn over_set(&mut self, region: &Region, items: &[Item], form: &mut Form) {
+        let groups = || items.chunk_by(|a, b| a.noise == b.noise);
+        let touched = Vec::from_iter(groups().filter_map(|items| items[0].noise));
+        let ((set, entries), address) = (region.shadow(&touched), Arc::as_ptr(&region.geometry).addr());
+        let key = if entries.len() == region.entries.len() || matches!(set.kind(), Kind::Budget { .. }) {
+            AtomKey::SupportOfSize(address, entries.len())
+        } else {
+            AtomKey::Support(address, entries.iter().map(|entry| entry - region.entries.start).collect())
+        };
+        let mut args = vec![Form::default(); entries.len()];
+        for (items, entry) in groups().zip(touched) {
+            args[entries.partition_point(|&other| other < entry)] = self.slope(items);
+        }
+        let even = set.is_symmetric();
+        let atom = self.emitter.atom(key, || atoms::support(set));
+        let (output, source, sign) = self.emitter.homogeneous(&atom, &mut args, even);
+        emit::add(form, 1.0, output);
+        self.witnesses.push(Witness(Piece::Noise(source, Frame::Direct(sign), Entries::new(entries))));
+    }
+}
+
+fn stays_paired(region: &Region, items: &[Item]) -> bool {
+    matches!(region.geometry.set.kind(), Kind::Ball { center: None, .. })
+        && matches!(items, [only] if only.reach().all(|run| run.end <= region.entries.end))
+}

@@ -1,0 +1,314 @@
+//! Writes certain expressions into a program, giving equal nodes one place.
+
+use crate::atoms::{self, AtomRef, QuadraticShape};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::linalg;
+use crate::model::Fallible;
+use crate::model::value::{Entrywise, Factor, Function, Item, Poly, Term, exact_sum};
+use crate::program::{Form, Program, ProgramBuilder, Run, State};
+use crate::sets;
+use rustc_hash::{FxHashMap, FxHasher};
+use smallvec::{SmallVec, smallvec};
+use std::hash::{Hash, Hasher};
+
+/// This many coefficients on consecutive decisions are worth a dense run.
+const DENSE_RUN: usize = 24;
+
+/// Identifies an atom, so that all its nodes share one.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum AtomKey {
+    /// A function's name, the bits of its parameter, its arity and whether it is one-sided.
+    Function(&'static str, u64, usize, bool),
+    Quadratic(QuadraticShape),
+    /// The support function of a set, by address, or of its shadow on some entries.
+    Support(usize, Vec<u32>),
+    /// The support function of a shadow that only its size determines.
+    SupportOfSize(usize, usize),
+}
+
+/// Where a node's dual, or for a worst case the noise that it stands for, is found.
+#[derive(Clone, Debug)]
+pub(super) enum Source {
+    Node(u32),
+    /// The arguments were constant, so no node was needed.
+    Known(Box<[f64]>),
+}
+
+fn reading(atom: &dyn atoms::Atom, dual: &[f64]) -> Vec<f64> {
+    let Some(adversary) = atom.adversary() else { return dual.to_vec() };
+    let mut noise = vec![0.0; adversary.noise_set().dim()];
+    adversary.noise(dual, &mut noise);
+    noise
+}
+
+impl Source {
+    pub fn read(&self, solved: Option<(&Program, &State)>) -> Vec<f64> {
+        match (self, solved) {
+            (Source::Known(values), _) => values.to_vec(),
+            (Source::Node(node), Some((program, state))) => {
+                let node = &program.nodes[*node as usize];
+                reading(program.atom(node), &state.duals[node.duals.clone()])
+            }
+            (Source::Node(_), None) => Vec::new(),
+        }
+    }
+}
+
+/// An argument that a row must hold in its function's domain.
+#[derive(Debug)]
+pub(crate) struct Guard {
+    pub argument: Poly,
+    pub form: Form,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct Emitter {
+    pub builder: ProgramBuilder,
+    pub guards: Vec<Guard>,
+    /// Whether a coefficient that is not finite has been met.
+    overflowed: bool,
+    atoms: FxHashMap<AtomKey, AtomRef>,
+    /// By a hash of the atom and the arguments.
+    nodes: FxHashMap<u64, u32>,
+}
+
+pub(super) fn constant(value: f64) -> Form {
+    Form { constant: value, ..Form::default() }
+}
+
+pub(super) fn is_constant(form: &Form) -> bool {
+    form.runs.is_empty() && form.entries.is_empty() && form.links.is_empty()
+}
+
+pub(super) fn scale(form: &mut Form, factor: f64) {
+    form.constant *= factor;
+    form.runs.iter_mut().for_each(|run| run.scale *= factor);
+    form.entries.iter_mut().chain(&mut form.links).for_each(|entry| entry.1 *= factor);
+}
+
+pub(super) fn scaled(mut form: Form, factor: f64) -> Form {
+    scale(&mut form, factor);
+    form
+}
+
+pub(super) fn add(sum: &mut Form, weight: f64, form: Form) {
+    let form = scaled(form, weight);
+    sum.constant += form.constant;
+    sum.runs.extend(form.runs);
+    sum.entries.extend(form.entries);
+    sum.links.extend(form.links);
+}
+
+fn merge<A: smallvec::Array<Item = (u32, f64)>>(entries: &mut SmallVec<A>) {
+    if !entries.is_sorted_by(|a, b| a.0 < b.0) {
+        entries.sort_by_key(|entry| entry.0);
+        let sums = entries.chunk_by(|a, b| a.0 == b.0).map(|like| (like[0].0, exact_sum(like.iter().map(|e| e.1))));
+        *entries = sums.collect();
+    }
+    entries.retain(|entry| entry.1 != 0.0);
+}
+
+/// Merges repeated coefficients, and packs long stretches of them into runs.
+fn tidy(form: &mut Form) {
+    merge(&mut form.entries);
+    merge(&mut form.links);
+    form.runs.retain(|run| run.scale != 0.0);
+    if form.entries.len() >= DENSE_RUN {
+        for stretch in std::mem::take(&mut form.entries).chunk_by(|a, b| a.0 + 1 == b.0) {
+            if stretch.len() >= DENSE_RUN {
+                let values = stretch.iter().map(|entry| entry.1).collect();
+                form.runs.push(Run { column: stretch[0].0 as usize, scale: 1.0, values });
+            } else {
+                form.entries.extend_from_slice(stretch);
+            }
+        }
+    }
+}
+
+fn is_finite(form: &Form) -> bool {
+    let run_is_finite = |run: &Run| {
+        run.scale.is_finite()
+            && (linalg::dot(&run.values, &run.values).is_finite() || run.values.iter().all(|v| v.is_finite()))
+    };
+    form.constant.is_finite()
+        && form.runs.iter().all(run_is_finite)
+        && form.entries.iter().chain(&form.links).all(|e| e.1.is_finite())
+}
+
+impl Emitter {
+    pub fn new() -> Self {
+        let (atoms, nodes) = Default::default();
+        Self { builder: ProgramBuilder::new(), guards: Vec::new(), overflowed: false, atoms, nodes }
+    }
+
+    pub(super) fn atom(&mut self, key: AtomKey, make: impl FnOnce() -> AtomRef) -> AtomRef {
+        self.atoms.entry(key).or_insert_with(make).clone()
+    }
+
+    pub(super) fn unit_ball(&mut self, dim: usize, p: f64) -> AtomRef {
+        self.atom(AtomKey::Function("support", p.to_bits(), dim, false), || atoms::support(sets::ball(dim, 1.0, p)))
+    }
+
+    /// The atom of a convex function, or of the negative of a concave one; with the sign that undoes that.
+    pub(super) fn function_atom(&mut self, function: Function, arity: usize, one_sided: bool) -> (AtomRef, f64) {
+        let (name, parameter, concave) = match function {
+            Function::Entrywise(entry, parameter) => (entry.0.name, parameter, entry.0.concave),
+            Function::Power(exponent) => ("power", exponent, exponent < 1.0),
+            Function::Norm(p) => ("norm", p, false),
+            Function::LogSumExp => ("logsumexp", 0.0, false),
+            Function::LambdaMax => ("lambda_max", 0.0, false),
+            Function::Max | Function::Product => ("max", 0.0, false),
+        };
+        let atom = self.atom(AtomKey::Function(name, parameter.to_bits(), arity, one_sided), || match function {
+            Function::Entrywise(entry, parameter) => (entry.0.atom)(parameter, one_sided),
+            Function::Power(exponent) => atoms::power(exponent, one_sided),
+            Function::Norm(p) => atoms::norm(arity, p, one_sided),
+            Function::LogSumExp => atoms::logsumexp(arity),
+            Function::LambdaMax => atoms::lambda_max(arity.isqrt()),
+            Function::Max | Function::Product => atoms::max(arity),
+        });
+        (atom, if concave { -1.0 } else { 1.0 })
+    }
+
+    /// The output of an atom at some arguments.
+    pub(super) fn node(&mut self, atom: &AtomRef, args: &mut [Form]) -> (Form, Source) {
+        args.iter_mut().for_each(tidy);
+        if !args.iter().all(is_finite) {
+            self.overflowed = true;
+            return (Form::default(), Source::Known(reading(&**atom, &vec![0.0; atom.dual_len()]).into()));
+        }
+        if args.iter().all(is_constant) {
+            let mut dual = vec![0.0; atom.dual_len()];
+            let value = atom.exact(&Vec::from_iter(args.iter().map(|arg| arg.constant)), &mut dual);
+            return (constant(value), Source::Known(reading(&**atom, &dual).into()));
+        }
+        let key = fingerprint(atom, args);
+        let known = self.nodes.get(&key).copied().filter(|&node| self.matches(node, atom, args));
+        let node = known.unwrap_or_else(|| self.builder.node(atom, args.iter()));
+        self.nodes.insert(key, node);
+        (Form { links: smallvec![(node, 1.0)], ..Form::default() }, Source::Node(node))
+    }
+
+    /// The same for a positively homogeneous atom, whose node is shared by all multiples of the arguments.
+    /// Negative ones share it too if the atom is even, and then the sign says whether the node has them negated.
+    pub(super) fn homogeneous(&mut self, atom: &AtomRef, args: &mut [Form], even: bool) -> (Form, Source, f64) {
+        args.iter_mut().for_each(tidy);
+        let coefficients =
+            args.iter().flat_map(|arg| arg.entries.iter().map(|e| e.1).chain(arg.runs.iter().map(|run| run.scale)));
+        let largest =
+            coefficients.fold(0.0, |largest: f64, value| if value.abs() > largest.abs() { value } else { largest });
+        let size = if largest.is_normal() { largest.abs() } else { 1.0 };
+        let sign = if even && largest < 0.0 { -1.0 } else { 1.0 };
+        if sign * size != 1.0 {
+            args.iter_mut().for_each(|arg| divide(arg, sign * size));
+        }
+        let (output, source) = self.node(atom, args);
+        (scaled(output, size), source, sign)
+    }
+
+    fn matches(&self, node: u32, atom: &AtomRef, args: &[Form]) -> bool {
+        let program = self.builder.program();
+        let (node, operator) = (&program.nodes[node as usize], &program.operator);
+        let same = |stored: &linalg::Csr, form: usize, entries: &[(u32, f64)]| {
+            stored.entries(form).eq(entries.iter().map(|&(column, value)| (column as usize, value)))
+        };
+        AtomRef::ptr_eq(&program.atoms[node.atom as usize], atom)
+            && node.args.clone().zip(args).all(|(form, arg)| {
+                operator.constants[form] == arg.constant
+                    && operator.runs(form) == &arg.runs[..]
+                    && same(&operator.sparse, form, &arg.entries)
+                    && same(&program.links, form, &arg.links)
+            })
+    }
+
+    /// A certain expression whose terms each have a known curvature.
+    pub fn form(&mut self, poly: &Poly) -> Form {
+        let mut form = constant(poly.constant);
+        poly.items.iter().for_each(|item| self.add_item(&mut form, item));
+        form
+    }
+
+    /// Adds an item, leaving out its entry of `u`.
+    pub(super) fn add_item(&mut self, form: &mut Form, item: &Item) {
+        match &item.factor {
+            Factor::One => form.constant += item.weight,
+            Factor::Decision(column) => form.entries.push((*column, item.weight)),
+            Factor::Run(first, values) => {
+                form.runs.push(Run { column: *first as usize, scale: item.weight, values: values.clone() });
+            }
+            Factor::Paired { first, length } => form.entries.extend((*first..first + length).map(|j| (j, item.weight))),
+            Factor::Term(term) => {
+                if let Some((node, factor)) = term.memo.link.get() {
+                    return form.links.push((node, item.weight * factor));
+                }
+                let output = self.term(term);
+                term.memo.link.set(output.links.first().copied());
+                add(form, item.weight, output);
+            }
+        }
+    }
+
+    fn term(&mut self, term: &Term) -> Form {
+        if let Function::Power(exponent @ ..0.0) = term.function
+            && let [Some(exp), Some(log)] = ["exp", "log"].map(Entrywise::find)
+        {
+            let log = Term::apply(Function::Entrywise(log, 1.0), term.args.clone(), term.span);
+            return self.form(&Term::apply(Function::Entrywise(exp, 1.0), [log.scaled(exponent)], term.span));
+        }
+        let mut args: SmallVec<[Form; 1]> = term.args.iter().map(|arg| self.form(arg)).collect();
+        self.guard(term.function, &term.args[0], &args[0], term.span);
+        let one_sided = term.function.is_even() && args.iter().any(|arg| !arg.links.is_empty());
+        if one_sided {
+            // A curved argument is convex and nonnegative, or concave and nonpositive. An affine one may be either.
+            let sides = |arg: Form| match arg.links.first() {
+                Some(link) => vec![scaled(arg.clone(), link.1.signum())],
+                None => vec![scaled(arg.clone(), -1.0), arg],
+            };
+            args = args.into_iter().flat_map(sides).collect();
+        }
+        let (atom, sign) = self.function_atom(term.function, args.len(), one_sided);
+        match term.function {
+            Function::Norm(_) => self.homogeneous(&atom, &mut args, !one_sided).0,
+            _ => scaled(self.node(&atom, &mut args).0, sign),
+        }
+    }
+
+    /// Notes that an argument with decisions must stay in the function's domain.
+    pub(super) fn guard(&mut self, function: Function, argument: &Poly, form: &Form, span: Span) {
+        if matches!(function, Function::Entrywise(entry, _) if entry.0.needs_nonnegative) {
+            self.guards.push(Guard { argument: argument.clone(), form: scaled(form.clone(), -1.0), span });
+        }
+    }
+
+    /// The form as the program will hold it, unless it or a node under it has a coefficient that is not finite.
+    pub fn finished(&mut self, mut form: Form) -> Fallible<Form> {
+        tidy(&mut form);
+        if std::mem::take(&mut self.overflowed) || !is_finite(&form) {
+            return Err(Diagnostic::new("a coefficient here is not finite")
+                .hint("`inf` may only be a bound; look for it in the data, for overflow, or for `log` of data that can be zero"));
+        }
+        Ok(form)
+    }
+}
+
+fn divide(form: &mut Form, divisor: f64) {
+    form.constant /= divisor;
+    form.runs.iter_mut().for_each(|run| run.scale /= divisor);
+    form.entries.iter_mut().chain(&mut form.links).for_each(|entry| entry.1 /= divisor);
+}
+
+/// A hash that equal nodes share. It samples a long run, so that no pass over the data is needed.
+fn fingerprint(atom: &AtomRef, args: &[Form]) -> u64 {
+    let mut hasher = FxHasher::default();
+    (atom.name(), atom.arity()).hash(&mut hasher);
+    for arg in args {
+        (arg.constant + 0.0).to_bits().hash(&mut hasher);
+        for run in &arg.runs {
+            (run.column, run.values.len(), run.scale.to_bits()).hash(&mut hasher);
+            run.values.iter().step_by(1 + run.values.len() / 4).for_each(|value| value.to_bits().hash(&mut hasher));
+        }
+        arg.entries.iter().chain(&arg.links).for_each(|entry| (entry.0, entry.1.to_bits()).hash(&mut hasher));
+    }
+    hasher.finish()
+}

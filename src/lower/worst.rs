@@ -1,0 +1,187 @@
+//! The worst case of a row, piece by piece, as a form.
+
+use super::emit::{self, Emitter};
+use super::witness::{Branch, Piece, Witness, scenario};
+use crate::check::{self, Class, Corners, Space};
+use crate::diagnostic::Span;
+use crate::limits;
+use crate::model::Fallible;
+use crate::model::value::{Function, Poly, check_items};
+use crate::program::Form;
+use rustc_hash::FxHashMap;
+
+const ROUNDING: f64 = 1e-13;
+
+/// The accepted forms of the language, in the order in which it lists them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Accepted {
+    Affine,
+    Concave,
+    Quadratic,
+    Monotone,
+    Vertices,
+    ClosedForm,
+    Independent,
+    Equality,
+}
+
+pub(crate) struct Lowerer<'a> {
+    pub space: &'a Space,
+    pub emitter: Emitter,
+    /// One bit for each [`Accepted`] that has been used.
+    pub accepted: u8,
+    /// The pieces of the worst case of what is being lowered.
+    pub(super) witnesses: Vec<Witness>,
+    /// By first decision, length and the bits of `p`, the node that supports a unit ball along those decisions.
+    pub(super) paired: FxHashMap<(u32, u32, u64), u32>,
+    /// How many vertices may still be listed, within the branches that are open.
+    room: usize,
+}
+
+/// The exact maximum of something with no decisions, if it has an accepted form.
+pub(crate) fn maximum(space: &Space, poly: &Poly) -> Option<f64> {
+    Lowerer::new(space, Emitter::new()).worst(poly).ok().map(|form| form.constant)
+}
+
+impl<'a> Lowerer<'a> {
+    pub fn new(space: &'a Space, emitter: Emitter) -> Self {
+        Self {
+            space,
+            emitter,
+            accepted: 0,
+            witnesses: Vec::new(),
+            paired: FxHashMap::default(),
+            room: limits::VERTICES,
+        }
+    }
+
+    /// The worst case of a tidy value that has been checked to be convex in the decisions.
+    pub fn lower(&mut self, poly: &Poly) -> Fallible<(Form, Vec<Witness>)> {
+        let (form, witnesses) = self.apart(poly)?;
+        let mut form = self.emitter.finished(form)?;
+        // `sum(p) <= 1` holds on a simplex, even if the sum rounds up.
+        if emit::is_constant(&form) && form.constant.abs() <= ROUNDING * poly.constant.abs() {
+            form.constant = 0.0;
+        }
+        Ok((form, witnesses))
+    }
+
+    pub(super) fn note(&mut self, accepted: Accepted) {
+        self.accepted |= 1 << accepted as u8;
+    }
+
+    /// A worst case whose pieces are kept apart from those around it.
+    fn apart(&mut self, poly: &Poly) -> Fallible<(Form, Vec<Witness>)> {
+        let outer = self.witnesses.len();
+        let form = self.worst(poly);
+        let witnesses = self.witnesses.split_off(outer);
+        Ok((form?, witnesses))
+    }
+
+    fn worst(&mut self, poly: &Poly) -> Fallible<Form> {
+        let mut form = emit::constant(poly.constant);
+        poly.items.iter().filter(|item| !item.is_uncertain()).for_each(|item| self.emitter.add_item(&mut form, item));
+        if poly.is_affine_in_noise() {
+            self.affine(&poly.items[poly.items.partition_point(|item| item.noise.is_none())..], &mut form);
+            return Ok(form);
+        }
+        let (affine, pieces) = check::split(self.space, poly);
+        if pieces.len() + usize::from(!affine.is_zero()) > 1 {
+            self.note(Accepted::Independent);
+        }
+        self.affine(&affine.items, &mut form);
+        for piece in &pieces {
+            emit::add(&mut form, 1.0, self.piece(piece)?);
+        }
+        Ok(form)
+    }
+
+    fn piece(&mut self, piece: &Poly) -> Fallible<Form> {
+        let (weight, form) = match check::classify(self.space, piece, self.room)? {
+            Class::Respelt(poly) => (1.0, self.worst(&poly)?),
+            Class::Branches(branches) => (1.0, self.largest(&branches)?),
+            Class::Monotone { function, weight, sign, sides, span } => {
+                (weight, self.monotone(function, sign, &sides, span)?)
+            }
+            Class::Combined { function, weight, parts } => {
+                self.note(Accepted::Monotone);
+                let mut args = parts.iter().map(|part| self.worst(part)).collect::<Fallible<Vec<_>>>()?;
+                let atom = self.emitter.function_atom(function, args.len(), matches!(function, Function::Norm(_))).0;
+                (weight, self.emitter.node(&atom, &mut args).0)
+            }
+            Class::Extremes { multiplier, signs, rest } => (1.0, self.extremes(&multiplier, &signs, &rest)?),
+            Class::Aligned { vector, alignments, weight, squared } => {
+                (weight, self.aligned(&vector, alignments, squared))
+            }
+            Class::Quadratic { polynomial, touched, weight, root } => {
+                (weight, self.quadratic(&polynomial, touched, root))
+            }
+            Class::Concave { linear, penalties, touched } => (1.0, self.concave(&linear, &penalties, &touched)?),
+            Class::Vertices(corners) => (1.0, self.vertices(piece, corners)?),
+        };
+        Ok(emit::scaled(form, weight))
+    }
+
+    fn largest(&mut self, branches: &[Poly]) -> Fallible<Form> {
+        self.note(Accepted::Monotone);
+        if let [only] = branches {
+            return self.worst(only);
+        }
+        let lowered = branches.iter().map(|branch| self.apart(branch)).collect::<Fallible<_>>()?;
+        Ok(self.choose(lowered, Vec::new()))
+    }
+
+    /// The largest of some worst cases, whose witness follows the one that wins.
+    fn choose(&mut self, lowered: Vec<(Form, Vec<Witness>)>, corners: Vec<Corners>) -> Form {
+        let (mut args, branches): (Vec<Form>, Vec<_>) = lowered.into_iter().unzip();
+        let (output, choice) = if let [only] = &mut args[..] {
+            (std::mem::take(only), emit::Source::Known(Box::new([1.0])))
+        } else {
+            let atom = self.emitter.function_atom(Function::Max, args.len(), false).0;
+            self.emitter.node(&atom, &mut args)
+        };
+        self.witnesses.push(Witness(Piece::Branch(Box::new(Branch { choice, corners, branches }))));
+        output
+    }
+
+    fn monotone(&mut self, function: Function, sign: f64, sides: &[Poly], span: Span) -> Fallible<Form> {
+        let argument = emit::scaled(self.largest(sides)?, sign);
+        if !sides[0].has_decisions() {
+            let value = if function.needs_nonnegative() { argument.constant.max(0.0) } else { argument.constant };
+            return Ok(emit::constant(function.value(&[value])));
+        }
+        if function.needs_nonnegative() {
+            self.emitter.guard(function, &sides[0].clone().scaled(sign), &argument, span);
+        }
+        let (atom, undo) = self.emitter.function_atom(function, 1, function.is_even());
+        Ok(emit::scaled(self.emitter.node(&atom, &mut [argument]).0, undo))
+    }
+
+    fn extremes(&mut self, multiplier: &Poly, signs: &[f64], rest: &Poly) -> Fallible<Form> {
+        self.note(Accepted::Monotone);
+        let mut lowered = Vec::new();
+        for &sign in signs {
+            let (extreme, witnesses) = self.apart(&multiplier.clone().scaled(sign))?;
+            let (form, mut all) = self.apart(&rest.clone().scaled(sign * extreme.constant))?;
+            all.push(Witness(Piece::Fixed(scenario(self.space, &witnesses, None).into())));
+            lowered.push((form, all));
+        }
+        Ok(self.choose(lowered, Vec::new()))
+    }
+
+    fn vertices(&mut self, piece: &Poly, corners: Vec<Corners>) -> Fallible<Form> {
+        self.note(Accepted::Vertices);
+        let count: usize = corners.iter().map(|list| list.points.len()).product();
+        let (room, first_form) = (self.room, self.emitter.builder.program().forms());
+        self.room = room / count;
+        let branch = |number| {
+            let values = Vec::from_iter(Corners::combination(&corners, number));
+            let value = |entry| Some(values[values.binary_search_by_key(&entry, |value| value.0).ok()?].1.into());
+            check_items(self.emitter.builder.program().forms() - first_form)?;
+            self.apart(&piece.substituted(&value))
+        };
+        let lowered = (0..count).map(branch).collect::<Fallible<_>>();
+        self.room = room;
+        Ok(self.choose(lowered?, corners))
+    }
+}

@@ -1,0 +1,197 @@
+//! Evaluates the IR, on numbers or on symbols, and checks its shapes as it goes.
+
+mod index;
+mod loops;
+
+use super::builtins;
+use super::ir::{Comparison, Expr, Op};
+use super::value::{Constant, Shape, Value, exact_sum};
+use super::{Fallible, located};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::syntax::ast::{ProductOp, Relation};
+
+#[derive(Debug, Default)]
+pub(crate) struct Interpreter {
+    /// The value of each declaration.
+    pub leaves: Vec<Value>,
+    pub locals: Vec<Value>,
+    /// Lets NaN and overflow through, as when a model is evaluated at a point outside its domain.
+    pub lenient: bool,
+    shared: Vec<Option<Value>>,
+    /// The lengths of the loops in progress.
+    lengths: Vec<usize>,
+}
+
+impl Interpreter {
+    pub fn new(leaves: Vec<Value>) -> Self {
+        Self { leaves, ..Self::default() }
+    }
+
+    pub fn value(&mut self, expr: &Expr) -> Fallible<Value> {
+        let value = self.unchecked(expr).map_err(|fault| located(fault, expr.span))?;
+        let computes = matches!(expr.op, Op::Sum(_) | Op::Product(_) | Op::Power | Op::Call(_) | Op::Over(..));
+        match &value {
+            Value::Constant(constant) if computes && !self.lenient && constant.any(|v| !v.is_finite()) => {
+                self.explain_non_finite(expr, constant).map(|()| value)
+            }
+            _ => Ok(value),
+        }
+    }
+
+    pub fn number(&mut self, expr: &Expr) -> Fallible<f64> {
+        let value = self.value(expr)?;
+        let fault = || Diagnostic::at(expr.span, format!("expected one number, found {}", value.shape()));
+        value.as_number().ok_or_else(fault)
+    }
+
+    pub fn constant(&mut self, expr: &Expr) -> Fallible<Constant> {
+        match self.value(expr)? {
+            Value::Constant(constant) => Ok(constant),
+            _ => Err(Diagnostic::at(expr.span, "expected a constant")),
+        }
+    }
+
+    /// For each link of a comparison, what must be at most zero or be zero, with the place of its two sides.
+    pub fn differences(&mut self, comparison: &Comparison) -> Fallible<Vec<(Relation, Value, Span)>> {
+        let mut differences = Vec::with_capacity(comparison.relations.len());
+        for (&relation, sides) in comparison.relations.iter().zip(comparison.sides.windows(2)) {
+            let (left, right) = (self.value(&sides[0])?, self.value(&sides[1])?);
+            let span = sides[0].span.to(sides[1].span);
+            let shapes = |fault: Diagnostic| {
+                fault.label(sides[0].span, left.shape().to_string()).label(sides[1].span, right.shape().to_string())
+            };
+            left.common_shape(&right, "compare").map_err(shapes)?;
+            let (more, less) = if relation == Relation::AtLeast { (right, left) } else { (left, right) };
+            let difference = match (&more, &less) {
+                (Value::Constant(a), Value::Constant(b)) => a.zip(b, |a, b| exact_sum([a, -b])).map(Value::from),
+                _ => more.plus(-1.0, less),
+            };
+            differences.push((relation, difference.map_err(|fault| located(fault, span))?, span));
+        }
+        Ok(differences)
+    }
+
+    fn unchecked(&mut self, expr: &Expr) -> Fallible<Value> {
+        let args = &expr.args;
+        match &expr.op {
+            Op::Constant(constant) => Ok(constant.clone().into()),
+            Op::Text(_) => Err(Diagnostic::new("expected a number, found text")
+                .hint("text names a file in `load`, or a label in an index")),
+            Op::All => Err(Diagnostic::new("`:` stands only among an array's indices")),
+            Op::Leaf(leaf) => Ok(self.leaves[*leaf].clone()),
+            Op::Local(local) => Ok(self.locals[*local].clone()),
+            Op::Shared(slot) => self.shared(*slot, &args[0]),
+            Op::Member(family) => self.member(family, args),
+            Op::Transpose => self.value(&args[0])?.transposed(),
+            Op::Index => self.index(&args[0], &args[1..]),
+            Op::Range | Op::Extent(_) => self.range(expr)?.to_constant().map(Value::from),
+            Op::Sum(signs) => self.sum(signs, args),
+            Op::Product(operators) => self.product(operators, args),
+            Op::Power => self.value(&args[0])?.power(self.value(&args[1])?, expr.span),
+            Op::Brackets(lengths) => {
+                let mut values = self.values(args)?.into_iter();
+                Value::from_rows(lengths.iter().map(|&length| values.by_ref().take(length).collect()).collect())
+            }
+            Op::Over(fold, loops) => self.fold(*fold, loops, &args[0], expr.span),
+            Op::Call(callee) => callee.apply(self.values(args)?, expr.span),
+            Op::Random { normal, seed, locals } => {
+                let shape = builtins::shape_of(&self.values(args)?)?.0;
+                builtins::random(shape, *normal, *seed, self.locals[..*locals].iter().filter_map(Value::as_number))
+            }
+        }
+    }
+
+    fn values(&mut self, exprs: &[Expr]) -> Fallible<Vec<Value>> {
+        exprs.iter().map(|expr| self.value(expr)).collect()
+    }
+
+    fn shared(&mut self, slot: usize, expr: &Expr) -> Fallible<Value> {
+        if let Some(Some(value)) = self.shared.get(slot) {
+            return Ok(value.clone());
+        }
+        // A `let` numbers its own loops from zero, whatever loops it is used in.
+        let (locals, lengths) = (self.locals.clone(), std::mem::take(&mut self.lengths));
+        let value = self.value(expr);
+        (self.locals, self.lengths) = (locals, lengths);
+        let value = match value? {
+            Value::Scalar(poly) => poly.tidy().into(),
+            Value::Tensor(tensor) => Value::Tensor(tensor.compacted()?),
+            constant => constant,
+        };
+        self.shared.resize(self.shared.len().max(slot + 1), None);
+        self.shared[slot] = Some(value.clone());
+        Ok(value)
+    }
+
+    fn sum(&mut self, signs: &[f64], terms: &[Expr]) -> Fallible<Value> {
+        let mut sum = self.value(&terms[0])?.scaled(signs[0])?;
+        for at in 1..terms.len() {
+            let term = self.value(&terms[at])?;
+            let shapes = [sum.shape(), term.shape()];
+            sum = sum.plus(signs[at], term).map_err(|fault| with_operands(fault, &terms[..=at], shapes))?;
+        }
+        Ok(sum)
+    }
+
+    fn product(&mut self, operators: &[ProductOp], factors: &[Expr]) -> Fallible<Value> {
+        let (mut product, mut multiplier) = (self.value(&factors[0])?, None);
+        for (at, operator) in (1..).zip(operators) {
+            // An uncertain scalar waits until the end, so that `(1 + a) x'Q x` keeps its quadratic form whole.
+            if matches!(&product, Value::Scalar(poly) if multiplier.is_none() && !poly.has_decisions())
+                && factors[at].uses.decisions
+                && factors[at + 1..].iter().any(|factor| factor.uses.decisions)
+            {
+                multiplier = Some(std::mem::replace(&mut product, 1.0.into()));
+            }
+            let (factor, span) = (self.value(&factors[at])?, factors[0].span.to(factors[at].span));
+            let shapes = [product.shape(), factor.shape()];
+            let divides = matches!(operator, ProductOp::Divide | ProductOp::EntryDivide);
+            if divides && !self.lenient && factor.as_constant().is_some_and(holds_zero) {
+                return Err(Diagnostic::new("division by zero").label(factors[at].span, "this is or holds zero"));
+            }
+            let next = match operator {
+                ProductOp::Times => product.times(factor, span),
+                ProductOp::EntryTimes => product.entry_times(factor, span),
+                ProductOp::Divide if shapes.iter().all(|shape| !shape.is_empty()) => {
+                    Err(Diagnostic::new(format!("cannot divide {} by {}", shapes[0], shapes[1]))
+                        .hint("`./` divides entry by entry, and `inv` inverts a matrix"))
+                }
+                ProductOp::Divide | ProductOp::EntryDivide => product.entry_divided(factor, span),
+            };
+            product = next.map_err(|fault| with_operands(fault, &factors[..=at], shapes))?;
+        }
+        match multiplier {
+            Some(multiplier) => multiplier.times(product, factors[0].span.to(factors[factors.len() - 1].span)),
+            None => Ok(product),
+        }
+    }
+
+    /// Infinity may be passed on, as a bound, but not made; NaN never may.
+    fn explain_non_finite(&mut self, expr: &Expr, result: &Constant) -> Fallible<()> {
+        let entry = |test: fn(f64) -> bool| {
+            let found = result.nonzeros().into_iter().find(|entry| test(entry.1)).filter(|_| !result.shape.is_empty());
+            let subscripts = found.map(|(flat, _)| Vec::from_iter(result.shape.subscripts(flat).iter().map(|k| k + 1)));
+            subscripts.map_or("this".into(), |subscripts| format!("entry {subscripts:?} of this"))
+        };
+        if result.any(f64::is_nan) {
+            return Err(Diagnostic::at(expr.span, format!("{} is not a number (NaN)", entry(f64::is_nan)))
+                .hint("look for a root, logarithm or fractional power of a negative number, or arithmetic on `inf`"));
+        }
+        let infinite = |value: &Value| value.as_constant().is_none_or(|constant| constant.any(f64::is_infinite));
+        if matches!(expr.op, Op::Over(..)) || self.values(&expr.args)?.iter().any(infinite) {
+            return Ok(());
+        }
+        Err(Diagnostic::at(expr.span, format!("{} is not finite", entry(f64::is_infinite)))
+            .hint("it overflows, or takes the logarithm of zero; for no bound, write `inf`"))
+    }
+}
+
+fn holds_zero(constant: &Constant) -> bool {
+    constant.stored() < constant.shape.size() || constant.any(|value| value == 0.0)
+}
+
+/// Labels the last operand, and what comes before it, with their shapes.
+fn with_operands(fault: Diagnostic, operands: &[Expr], shapes: [Shape; 2]) -> Diagnostic {
+    let [.., before, last] = operands else { return fault };
+    fault.label(operands[0].span.to(before.span), shapes[0].to_string()).label(last.span, shapes[1].to_string())
+}

@@ -1,0 +1,326 @@
+//! What an expression evaluates to, numbers or symbols, and the arithmetic on it.
+
+mod constant;
+mod join;
+mod poly;
+mod product;
+mod shape;
+mod tensor;
+mod term;
+
+pub(crate) use constant::Constant;
+pub(crate) use poly::{Factor, Item, Poly, SHORTEST_RUN, exact_sum};
+pub(crate) use shape::{AxisLabels, Pick, Picks, Selection, Shape, axis_labels, gather_labels};
+pub(crate) use tensor::{Entries, Part, Tensor, gathered};
+pub(crate) use term::{Entrywise, Function, Term, merged_runs};
+
+use super::Fallible;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::limits;
+use product::Product;
+use std::rc::Rc;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Value {
+    Constant(Constant),
+    Scalar(Poly),
+    /// With at least one axis.
+    Tensor(Tensor),
+}
+
+impl From<f64> for Value {
+    fn from(number: f64) -> Self {
+        Value::Constant(Constant::number(number))
+    }
+}
+
+impl From<Constant> for Value {
+    fn from(constant: Constant) -> Self {
+        Value::Constant(constant)
+    }
+}
+
+impl From<Poly> for Value {
+    fn from(poly: Poly) -> Self {
+        poly.as_number().map_or(Value::Scalar(poly), Value::from)
+    }
+}
+
+/// Refuses a symbolic array with more coefficients than memory should be asked for.
+pub(crate) fn check_items(count: usize) -> Fallible<()> {
+    if count > limits::COEFFICIENTS {
+        let message = format!("this expression is too large: the limit is {} coefficients", limits::COEFFICIENTS);
+        return Err(Diagnostic::new(message).hint("name a part of it with a `var` and a `constraint`"));
+    }
+    Ok(())
+}
+
+impl Value {
+    pub fn from_tensor(tensor: Tensor) -> Fallible<Self> {
+        Ok(if tensor.shape.is_empty() { tensor.entry(0)?.into() } else { Value::Tensor(tensor) })
+    }
+
+    pub fn from_entries(shape: Shape, entries: Entries) -> Fallible<Self> {
+        Self::from_tensor(Tensor::from_entries(shape, entries))
+    }
+
+    pub fn into_tensor(self) -> Tensor {
+        match self {
+            Value::Constant(constant) => {
+                Tensor { shape: constant.shape, labels: constant.labels.clone(), parts: vec![Part::Constant(constant)] }
+            }
+            Value::Scalar(poly) => Tensor::from_entries(Shape::SCALAR, vec![(0, poly)]),
+            Value::Tensor(tensor) => tensor,
+        }
+    }
+
+    pub fn shape(&self) -> Shape {
+        match self {
+            Value::Constant(constant) => constant.shape,
+            Value::Scalar(_) => Shape::SCALAR,
+            Value::Tensor(tensor) => tensor.shape,
+        }
+    }
+
+    pub fn labels(&self) -> &AxisLabels {
+        match self {
+            Value::Constant(constant) => &constant.labels,
+            Value::Scalar(_) => &None,
+            Value::Tensor(tensor) => &tensor.labels,
+        }
+    }
+
+    pub fn labelled(mut self, labels: AxisLabels) -> Self {
+        match &mut self {
+            Value::Constant(constant) => constant.labels = labels,
+            Value::Scalar(_) => {}
+            Value::Tensor(tensor) => tensor.labels = labels,
+        }
+        self
+    }
+
+    pub fn as_constant(&self) -> Option<&Constant> {
+        if let Value::Constant(constant) = self { Some(constant) } else { None }
+    }
+
+    pub fn as_number(&self) -> Option<f64> {
+        self.as_constant()?.as_number()
+    }
+
+    /// One entry; a scalar is the same everywhere.
+    pub fn entry(&self, flat: usize) -> Fallible<Poly> {
+        match self {
+            Value::Constant(constant) => Ok(constant.get(flat).into()),
+            Value::Scalar(poly) => Ok(poly.clone()),
+            Value::Tensor(tensor) => tensor.entry(flat),
+        }
+    }
+
+    /// The first entry.
+    pub fn into_poly(self) -> Fallible<Poly> {
+        if let Value::Scalar(poly) = self { Ok(poly) } else { self.entry(0) }
+    }
+
+    /// Every entry, row-major.
+    pub fn into_polys(self) -> Fallible<Vec<Poly>> {
+        let mut polys = vec![Poly::default(); self.shape().dense_size()?];
+        self.into_tensor().entries()?.into_iter().for_each(|(flat, poly)| polys[flat] = poly);
+        Ok(polys)
+    }
+
+    pub fn transposed(self) -> Fallible<Self> {
+        match self {
+            _ if self.shape().len() > 2 => Err(Diagnostic::new(format!("{} has no transpose", self.shape()))
+                .hint("take one matrix of it first, as in `P_k'`")),
+            Value::Constant(constant) => Ok(constant.transposed().into()),
+            Value::Scalar(_) => Ok(self),
+            Value::Tensor(tensor) => tensor.transposed().map(Value::Tensor),
+        }
+    }
+
+    pub fn reshaped(self, shape: Shape) -> Fallible<Self> {
+        match self {
+            Value::Constant(constant) => constant.reshaped(shape).map(Value::from),
+            _ => Self::from_tensor(self.into_tensor().reshaped(shape)?),
+        }
+    }
+
+    pub fn select(&self, selection: &Selection) -> Fallible<Self> {
+        match self {
+            Value::Constant(constant) => constant.select(selection).map(Value::from),
+            Value::Tensor(tensor) if !selection.shape.is_empty() => tensor.select(selection).map(Value::Tensor),
+            _ => self.entry(selection.origin(0)).map(Value::from),
+        }
+    }
+
+    pub fn scaled(self, factor: f64) -> Fallible<Self> {
+        match self {
+            _ if factor == 1.0 => Ok(self),
+            Value::Constant(constant) => constant.map(|value| factor * value).map(Value::from),
+            Value::Scalar(poly) => Ok(poly.scaled(factor).into()),
+            Value::Tensor(mut tensor) => {
+                tensor.parts.iter_mut().try_for_each(|part| part.scale(factor))?;
+                Ok(Value::Tensor(tensor))
+            }
+        }
+    }
+
+    /// The shape of an entrywise operation, named by `verb`, on this and another.
+    pub fn common_shape(&self, other: &Value, verb: &str) -> Fallible<Shape> {
+        let (left, right) = (self.shape(), other.shape());
+        if left.is_empty() || right.is_empty() || left == right {
+            return Ok(if left.is_empty() { right } else { left });
+        }
+        let fault = Diagnostic::new(format!("cannot {verb} {left} and {right}"));
+        Err(match (&*left, &*right) {
+            ([_, _], [_]) | ([_], [_, _]) => {
+                fault.hint("only scalars broadcast: `ones(m) v'` repeats `v` as rows, and `v ones(n)'` as columns")
+            }
+            _ => fault.hint("the shapes must agree, unless one side is a scalar"),
+        })
+    }
+
+    /// `self + sign · other`.
+    pub fn plus(self, sign: f64, other: Value) -> Fallible<Self> {
+        let shape = self.common_shape(&other, if sign < 0.0 { "subtract" } else { "add" })?;
+        if let (Value::Constant(a), Value::Constant(b)) = (&self, &other) {
+            return a.zip(b, |a, b| a + sign * b).map(Value::from);
+        }
+        if shape.is_empty() {
+            let mut sum = self.into_poly()?;
+            sum.absorb(other.into_poly()?.scaled(sign));
+            return Ok(Value::Scalar(sum));
+        }
+        let (mut sum, other) = (self.broadcast(shape)?, other.scaled(sign)?.broadcast(shape)?);
+        sum.labels = sum.labels.or(other.labels);
+        other.parts.into_iter().try_for_each(|part| sum.push(part))?;
+        Ok(Value::Tensor(sum))
+    }
+
+    fn broadcast(self, shape: Shape) -> Fallible<Tensor> {
+        Ok(match self {
+            Value::Scalar(poly) => Tensor::new(shape, Part::Scaled(Constant::filled(shape, 1.0)?, Rc::new(poly))),
+            Value::Constant(constant) if constant.shape.is_empty() => match constant.get(0) {
+                0.0 => Tensor { shape, labels: None, parts: Vec::new() },
+                number => Tensor::new(shape, Part::Constant(Constant::filled(shape, number)?)),
+            },
+            _ => self.into_tensor(),
+        })
+    }
+
+    /// The matrix product.
+    pub fn times(self, other: Value, span: Span) -> Fallible<Self> {
+        let (left, right) = (self.shape(), other.shape());
+        if left.is_empty() || right.is_empty() {
+            return self.entry_times(other, span);
+        }
+        // An empty list in a data file has lost its number of columns.
+        if *left == [0] && !left.row && right.len() == 1 && !right.row {
+            return Constant::filled(left, 0.0).map(Value::from);
+        }
+        let (lengths, shape) = product_shape(left, right)?;
+        let outer = left.len() == 1 && shape.len() == 2;
+        let labels = [
+            (left.len() == 2 || outer).then(|| axis_labels(self.labels(), 0)),
+            (right.len() == 2 || outer).then(|| axis_labels(other.labels(), right.len() - 1)),
+        ];
+        let product = match (self, other) {
+            (Value::Constant(a), Value::Constant(b)) => a.times(&b, lengths, shape)?.into(),
+            (a, b) => Product { lengths, shape, span }.of(&a.into_tensor(), &b.into_tensor())?,
+        };
+        Ok(product.labelled(gather_labels(labels.into_iter().flatten())))
+    }
+
+    pub fn entry_times(self, other: Value, span: Span) -> Fallible<Self> {
+        let shape = self.common_shape(&other, "multiply, entry by entry,")?;
+        match (self, other) {
+            (Value::Constant(a), Value::Constant(b)) => a.entry_times(&b).map(Value::from),
+            (Value::Constant(a), b) | (b, Value::Constant(a)) if a.shape.is_empty() => b.scaled(a.get(0)),
+            (Value::Scalar(a), Value::Scalar(b)) => Ok(a.times(b, span).into()),
+            (Value::Constant(a), Value::Scalar(b)) | (Value::Scalar(b), Value::Constant(a)) => {
+                Ok(Value::Tensor(Tensor::new(shape, Part::Scaled(a, Rc::new(b)))))
+            }
+            (a, b) => {
+                let stored = |value: &Value| match value {
+                    Value::Constant(constant) => constant.stored(),
+                    Value::Scalar(_) => usize::MAX,
+                    Value::Tensor(tensor) => tensor.stored(),
+                };
+                let labels = a.labels().clone().or(b.labels().clone());
+                let (few, many) = if stored(&a) <= stored(&b) { (a, b) } else { (b, a) };
+                let mut entries = few.into_tensor().entries()?;
+                for (flat, entry) in &mut entries {
+                    *entry = std::mem::take(entry).times(many.entry(*flat)?, span);
+                }
+                Ok(Self::from_entries(shape, entries)?.labelled(labels))
+            }
+        }
+    }
+
+    pub fn entry_divided(self, other: Value, span: Span) -> Fallible<Self> {
+        self.common_shape(&other, "divide, entry by entry,")?;
+        match (&self, &other) {
+            (Value::Constant(a), Value::Constant(b)) if !a.is_sparse() => a.zip(b, |a, b| a / b).map(Value::from),
+            _ => self.entry_times(other.power((-1.0).into(), span)?, span),
+        }
+    }
+
+    /// Applies a function of one number to each entry.
+    pub fn map(self, function: Function, span: Span) -> Fallible<Self> {
+        match self {
+            Value::Constant(constant) => constant.map(|value| function.value(&[value])).map(Value::from),
+            Value::Scalar(poly) => Ok(Term::apply(function, [poly], span).into()),
+            Value::Tensor(ref tensor) => {
+                let (shape, labels) = (tensor.shape, tensor.labels.clone());
+                let entries = self.into_polys()?.into_iter().map(|poly| Term::apply(function, [poly], span));
+                Ok(Self::from_entries(shape, entries.enumerate().collect())?.labelled(labels))
+            }
+        }
+    }
+
+    pub fn power(self, exponent: Value, span: Span) -> Fallible<Self> {
+        let shape = self.common_shape(&exponent, "pair, as base and exponent,")?;
+        match (&self, &exponent, Entrywise::find("exp")) {
+            (Value::Constant(base), Value::Constant(exponent), _) => base.zip(exponent, f64::powf).map(Value::from),
+            (_, Value::Constant(exponent), _) => {
+                if exponent.any(|exponent| !exponent.is_finite()) {
+                    return Err(Diagnostic::new("an exponent must be finite"));
+                }
+                let power = |flat| Ok((flat, self.entry(flat)?.power(exponent.get(flat), span)));
+                let entries = (0..shape.dense_size()?).map(power).collect::<Fallible<_>>()?;
+                Ok(Self::from_entries(shape, entries)?.labelled(self.labels().clone()))
+            }
+            (Value::Constant(base), _, Some(exp)) if base.values()?.iter().all(|&base| base > 0.0) => {
+                exponent.entry_times(base.map(f64::ln)?.into(), span)?.map(Function::Entrywise(exp, 0.0), span)
+            }
+            _ => Err(Diagnostic::new("an exponent must be a constant, unless the base is a positive one")),
+        }
+    }
+}
+
+fn product_shape(left: Shape, right: Shape) -> Fallible<([usize; 3], Shape)> {
+    let fault = || Diagnostic::new(format!("cannot multiply {left} by {right}"));
+    let (rows, inner, found, columns, shape) = match (&*left, &*right) {
+        (&[a], &[b]) if left.row && !right.row => (1, a, b, 1, Shape::SCALAR),
+        (&[a], &[b]) if right.row && !left.row => (a, 1, 1, b, Shape::matrix(a, b)),
+        (&[_], &[_]) => {
+            return Err(Diagnostic::new(format!("two vectors stand side by side: {left} and {right}"))
+                .hint("write `a'b` with a `'` for their inner product, or `a .* b` with `.*` to go entry by entry"));
+        }
+        (&[a], &[b, c]) => (1, a, b, c, if left.row { Shape::vector(c).transposed() } else { Shape::vector(c) }),
+        (&[a, b], &[c]) if !right.row => (a, b, c, 1, Shape::vector(a)),
+        (&[a, b], &[c, d]) => (a, b, c, d, Shape::matrix(a, d)),
+        (&[_, _], &[_]) => return Err(fault().hint("remove the `'` from the vector")),
+        _ => return Err(fault().hint("a product takes vectors and matrices; index the array first, as in `P_k`")),
+    };
+    if inner != found {
+        let fault = fault().hint(format!("the inner sizes, {inner} and {found}, must agree"));
+        let transposable = left.len() == 2 && rows == found;
+        return Err(if transposable {
+            fault.hint("they would if the left matrix were transposed, with `'`")
+        } else {
+            fault
+        });
+    }
+    Ok(([rows, inner, columns], shape))
+}

@@ -1,0 +1,357 @@
+//! Symbolic scalars: a constant plus weighted items, each at most one uncertain entry times one factor.
+
+use super::term::{Function, Term};
+use crate::diagnostic::Span;
+use crate::linalg::{self, Values};
+use smallvec::{SmallVec, smallvec};
+use std::borrow::Cow;
+use std::ops::Range;
+use std::rc::Rc;
+
+/// Fewer consecutive coefficients than this are held one by one.
+pub(crate) const SHORTEST_RUN: usize = 8;
+
+/// A sum this small beside its terms is rounding error, and is taken as zero.
+pub(crate) const CANCELLED: f64 = 8.0 * f64::EPSILON;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Poly {
+    pub constant: f64,
+    pub items: SmallVec<[Item; 1]>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Item {
+    pub weight: f64,
+    /// The entry of `u` that multiplies the factor, which is then certain.
+    pub noise: Option<u32>,
+    pub factor: Factor,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Factor {
+    One,
+    Decision(u32),
+    /// Coefficients on consecutive decisions, from the given one.
+    Run(u32, Values),
+    /// `Σ u[noise + j] · x[first + j]` for `j` below the length.
+    Paired {
+        first: u32,
+        length: u32,
+    },
+    Term(Rc<Term>),
+}
+
+impl Item {
+    fn key(&self) -> (Option<u32>, u8, u64) {
+        let span = |first: u32, length: usize| u64::from(first) << 32 | length as u64;
+        match &self.factor {
+            Factor::One => (self.noise, 0, 0),
+            Factor::Decision(column) => (self.noise, 1, u64::from(*column)),
+            Factor::Run(first, values) => (self.noise, 2, span(*first, values.len())),
+            Factor::Paired { first, length } => (self.noise, 3, span(*first, *length as usize)),
+            Factor::Term(term) => (self.noise, 4, term.serial),
+        }
+    }
+
+    pub fn term(&self) -> Option<&Rc<Term>> {
+        if let Factor::Term(term) = &self.factor { Some(term) } else { None }
+    }
+
+    pub fn has_decisions(&self) -> bool {
+        self.term().map_or(!matches!(self.factor, Factor::One), |term| term.has_decisions)
+    }
+
+    pub fn is_uncertain(&self) -> bool {
+        self.noise.is_some() || self.term().is_some_and(|term| term.is_uncertain())
+    }
+
+    /// The runs of `u` on which the item depends.
+    pub fn reach(&self) -> impl Iterator<Item = Range<u32>> + '_ {
+        let length = if let Factor::Paired { length, .. } = self.factor { length } else { 1 };
+        let inner = self.term().map_or(&[][..], |term| &term.reach);
+        self.noise.map(|first| first..first + length).into_iter().chain(inner.iter().cloned())
+    }
+
+    pub fn times(&self, factor: f64) -> Item {
+        Item { weight: self.weight * factor, ..self.clone() }
+    }
+}
+
+impl From<f64> for Poly {
+    fn from(constant: f64) -> Self {
+        Self { constant, items: SmallVec::new() }
+    }
+}
+
+impl From<Item> for Poly {
+    fn from(item: Item) -> Self {
+        Self { constant: 0.0, items: smallvec![item] }
+    }
+}
+
+impl FromIterator<Item> for Poly {
+    fn from_iter<I: IntoIterator<Item = Item>>(items: I) -> Self {
+        Self { constant: 0.0, items: items.into_iter().collect() }
+    }
+}
+
+impl Poly {
+    pub fn decision(column: usize) -> Self {
+        Item { weight: 1.0, noise: None, factor: Factor::Decision(column as u32) }.into()
+    }
+
+    pub fn noise(entry: usize) -> Self {
+        Item { weight: 1.0, noise: Some(entry as u32), factor: Factor::One }.into()
+    }
+
+    pub fn as_number(&self) -> Option<f64> {
+        self.items.is_empty().then_some(self.constant)
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.as_number() == Some(0.0)
+    }
+
+    pub fn has_decisions(&self) -> bool {
+        self.items.iter().any(Item::has_decisions)
+    }
+
+    pub fn is_uncertain(&self) -> bool {
+        self.items.iter().any(Item::is_uncertain)
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = &Rc<Term>> {
+        self.items.iter().filter_map(Item::term)
+    }
+
+    /// Whether this is affine in the decisions, and affine in the uncertain data.
+    pub fn is_biaffine(&self) -> bool {
+        self.terms().next().is_none()
+    }
+
+    /// Whether no function is applied to uncertain data.
+    pub fn is_affine_in_noise(&self) -> bool {
+        self.terms().all(|term| !term.is_uncertain())
+    }
+
+    pub fn push(&mut self, weight: f64, noise: Option<u32>, factor: Factor) {
+        if noise.is_none() && matches!(factor, Factor::One) {
+            self.constant += weight;
+        } else if weight != 0.0 {
+            self.items.push(Item { weight, noise, factor });
+        }
+    }
+
+    /// Adds coefficients on consecutive decisions, without copying them unless they are few.
+    pub fn push_run(&mut self, weight: f64, noise: Option<u32>, first: usize, values: &Values) {
+        let Some(start) = values.iter().position(|&value| value != 0.0) else { return };
+        let end = values.iter().rposition(|&value| value != 0.0).map_or(start, |last| last + 1);
+        if end - start >= SHORTEST_RUN {
+            self.push(weight, noise, Factor::Run((first + start) as u32, values.slice(start..end)));
+        } else {
+            (start..end).for_each(|j| self.push(weight * values[j], noise, Factor::Decision((first + j) as u32)));
+        }
+    }
+
+    pub fn add(&mut self, weight: f64, other: &Poly) {
+        if weight != 0.0 {
+            self.constant += weight * other.constant;
+            self.items.extend(other.items.iter().map(|item| item.times(weight)));
+        }
+    }
+
+    pub fn absorb(&mut self, other: Poly) {
+        self.constant += other.constant;
+        if self.items.is_empty() { self.items = other.items } else { self.items.extend(other.items) }
+    }
+
+    pub fn scaled(mut self, factor: f64) -> Self {
+        if factor == 0.0 {
+            return Self::default();
+        }
+        self.constant *= factor;
+        self.items.iter_mut().for_each(|item| item.weight *= factor);
+        self
+    }
+
+    pub fn negated(&self) -> Self {
+        self.clone().scaled(-1.0)
+    }
+
+    /// Sorts the items, certain ones first, and merges like ones.
+    pub fn tidy(mut self) -> Self {
+        if self.items.is_sorted_by(|a, b| a.key() < b.key()) {
+            return self;
+        }
+        self.items.sort_by_key(Item::key);
+        let mut merged = Poly::from(self.constant);
+        merged.items.reserve(self.items.len());
+        for like in self.items.chunk_by(|a, b| a.key() == b.key()) {
+            let Item { noise, factor, .. } = &like[0];
+            if let Factor::Run(first, values) = factor
+                && like.iter().any(|item| item.factor != *factor)
+            {
+                merged.push_run(1.0, *noise, *first as usize, &sum_of_runs(like, values.len()));
+            } else {
+                merged.push(exact_sum(like.iter().map(|item| item.weight)), *noise, factor.clone());
+            }
+        }
+        merged
+    }
+
+    /// A tidy value with its equal weights on consecutive decisions held as runs of `ones`.
+    pub fn with_level_runs(mut self, ones: &Values) -> Self {
+        let mut levels = Vec::new();
+        self.items.retain(|item| {
+            let (first, length) = match &item.factor {
+                Factor::Decision(column) => (*column as usize, 1),
+                Factor::Run(first, values) if values.as_ptr() == ones.as_ptr() => (*first as usize, values.len()),
+                _ => return true,
+            };
+            levels.push((item.noise, first, length, item.weight));
+            false
+        });
+        levels.sort_by_key(|level| (level.0, level.1));
+        levels.dedup_by(|next, last| {
+            let joins = (next.0, next.1, next.3) == (last.0, last.1 + last.2, last.3) && last.2 + next.2 <= ones.len();
+            last.2 += if joins { next.2 } else { 0 };
+            joins
+        });
+        for (noise, first, length, weight) in levels {
+            self.push_run(weight, noise, first, &ones.slice(0..length));
+        }
+        self.tidy()
+    }
+
+    /// The same value with no [`Factor::Paired`], tidy if this is.
+    pub fn unpaired(&self) -> Cow<'_, Self> {
+        self.unrolled_where(|factor| matches!(factor, Factor::Paired { .. }))
+    }
+
+    /// The same value with one decision an item.
+    pub fn unrolled(&self) -> Cow<'_, Self> {
+        self.unrolled_where(|factor| matches!(factor, Factor::Paired { .. } | Factor::Run(..)))
+    }
+
+    fn unrolled_where(&self, chosen: impl Fn(&Factor) -> bool) -> Cow<'_, Self> {
+        if !self.items.iter().any(|item| chosen(&item.factor)) {
+            return Cow::Borrowed(self);
+        }
+        let mut poly = Poly::from(self.constant);
+        for &Item { weight, noise, ref factor } in &self.items {
+            match factor {
+                Factor::Paired { first, length } => {
+                    (0..*length).for_each(|j| poly.push(weight, noise.map(|k| k + j), Factor::Decision(first + j)));
+                }
+                Factor::Run(first, values) if chosen(factor) => {
+                    (*first..).zip(values.iter()).for_each(|(j, v)| poly.push(weight * v, noise, Factor::Decision(j)));
+                }
+                _ => poly.push(weight, noise, factor.clone()),
+            }
+        }
+        Cow::Owned(poly.tidy())
+    }
+
+    /// The `r` for which this is `r` times `other`, both being tidy and not constant.
+    fn ratio_to(&self, other: &Poly) -> Option<f64> {
+        let ratio = self.items[0].weight / other.items[0].weight;
+        let close = |a: f64, b: f64| (a - ratio * b).abs() <= CANCELLED * a.abs();
+        let like = |(a, b): (&Item, &Item)| a.noise == b.noise && close(a.weight, b.weight) && a.factor == b.factor;
+        let same = self.items.len() == other.items.len() && close(self.constant, other.constant);
+        (same && self.items.iter().zip(&other.items).all(like)).then_some(ratio)
+    }
+
+    pub fn times(self, other: Poly, span: Span) -> Poly {
+        if let Some(number) = self.as_number() {
+            return other.scaled(number);
+        }
+        if let Some(number) = other.as_number() {
+            return self.scaled(number);
+        }
+        let (left, right) = (self.tidy(), other.tidy());
+        if left.items.is_empty() || right.items.is_empty() {
+            return left.times(right, span);
+        }
+        let (left, right) = if left.has_decisions() && !right.has_decisions() { (right, left) } else { (left, right) };
+        if !left.has_decisions() && !right.is_uncertain() && (left.is_biaffine() || right.is_biaffine()) {
+            return left.distributed_over(&right, span);
+        }
+        match left.ratio_to(&right) {
+            Some(ratio) => right.power(2.0, span).scaled(ratio),
+            None => Term::apply(Function::Product, [left, right], span),
+        }
+    }
+
+    /// This, which has no decisions, times something certain, item by item, so that independent data stays apart.
+    fn distributed_over(&self, certain: &Poly, span: Span) -> Poly {
+        let mut product = certain.clone().scaled(self.constant);
+        for item in &self.items {
+            if item.term().is_some() {
+                let alone = Poly::from(Item { weight: 1.0, ..item.clone() });
+                product.absorb(Term::apply(Function::Product, [alone, certain.clone()], span).scaled(item.weight));
+                continue;
+            }
+            product.push(item.weight * certain.constant, item.noise, Factor::One);
+            for inner in &certain.items {
+                product.push(item.weight * inner.weight, item.noise, inner.factor.clone());
+            }
+        }
+        product
+    }
+
+    pub fn power(self, exponent: f64, span: Span) -> Poly {
+        if exponent == 0.0 || exponent == 1.0 {
+            return if exponent == 0.0 { 1.0.into() } else { self };
+        }
+        if let [item] = &self.items[..]
+            && let Some(term) = item.term()
+            && (exponent, self.constant, item.noise) == (2.0, 0.0, None)
+            && term.function == Function::Norm(2.0)
+        {
+            return Poly::sum_of_squares(term.args.iter().cloned(), span).scaled(item.weight * item.weight);
+        }
+        Term::apply(Function::Power(exponent), [self], span)
+    }
+
+    pub fn sum_of_squares(polys: impl IntoIterator<Item = Poly>, span: Span) -> Poly {
+        let mut sum = Poly::default();
+        polys.into_iter().for_each(|poly| sum.absorb(poly.power(2.0, span)));
+        sum
+    }
+
+    /// Replaces the entries of `u` for which `value` gives something.
+    pub fn substituted(&self, value: &dyn Fn(u32) -> Option<Poly>) -> Poly {
+        let mut result = Poly::from(self.constant);
+        for item in &self.unpaired().items {
+            match (item.noise.and_then(value), item.term()) {
+                (Some(entry), _) => {
+                    let mut rest = Poly::default();
+                    rest.push(item.weight, None, item.factor.clone());
+                    result.absorb(entry.times(rest, Span::default()));
+                }
+                (None, Some(term)) if term.is_uncertain() => {
+                    result.absorb(term.rebuilt(term.args.iter().map(|arg| arg.substituted(value))).scaled(item.weight));
+                }
+                _ => result.items.push(item.clone()),
+            }
+        }
+        result.tidy()
+    }
+}
+
+/// A sum in which terms that cancel leave exactly nothing.
+pub(crate) fn exact_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
+    let (sum, size) = terms.into_iter().fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
+    if sum.abs() < CANCELLED * size { 0.0 } else { sum }
+}
+
+fn sum_of_runs(items: &[Item], length: usize) -> Values {
+    let mut sum = vec![0.0; length];
+    for item in items {
+        if let Factor::Run(_, values) = &item.factor {
+            linalg::axpy(item.weight, values, &mut sum);
+        }
+    }
+    sum.into()
+}
