@@ -166,6 +166,11 @@ pub(crate) trait Adversary {
     /// Writes the dual of the single scenario `noise`, whose payoff is the row as the user wrote it.
     fn scenario(&self, noise: &[f64], dual: &mut [f64]);
 
+    /// For a row that is not linear in the noise, the convex forms in it that the last arguments weigh and subtract.
+    fn penalties(&self) -> Option<(&crate::program::Program, &[usize])> {
+        None
+    }
+
     /// Constrains `payoff(dual, args) ≤ top`, for a nominal solve.
     fn frozen_epigraph(&self, dual: &[f64], args: &[Affine], top: &Affine, model: &mut ConicModel);
 }

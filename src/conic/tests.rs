@@ -70,7 +70,8 @@ fn conflicting_rows_come_with_a_clean_proof() {
 
 #[test]
 fn the_watch_stops_a_solve() {
-    let solution = workshop(1.0, 1.0, 1.0).solve_watched(1e-9, &(Arc::new(|iterations: usize| iterations >= 2) as Watch));
+    let solution =
+        workshop(1.0, 1.0, 1.0).solve_watched(1e-9, &(Arc::new(|iterations: usize| iterations >= 2) as Watch));
     assert_eq!((solution.status, solution.iterations), (ConicStatus::Stalled, 2));
 }
 

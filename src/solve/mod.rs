@@ -11,6 +11,7 @@ pub(crate) use contest::{Contest, Progress, Settings, Stop, TracePoint};
 
 use crate::certify::{Findings, Verdict};
 use crate::program::Program;
+use game::methods;
 
 /// A method's entry in the registry.
 pub(crate) struct MethodEntry {
@@ -23,7 +24,16 @@ pub(crate) struct MethodEntry {
 }
 
 /// Every method but `auto`.
-pub(crate) static METHODS: &[MethodEntry] = &[prox::METHOD, counterpart::ENTRY];
+pub(crate) static METHODS: &[MethodEntry] = &[
+    prox::METHOD,
+    methods::ofo::ENTRY,
+    methods::pessimize::ENTRY,
+    methods::nominal::ENTRY,
+    methods::cutting_set::ENTRY,
+    methods::comirror::ENTRY,
+    methods::saddle::ENTRY,
+    counterpart::ENTRY,
+];
 
 /// How a solve ended.
 #[derive(Clone, Debug)]
@@ -48,6 +58,7 @@ pub(crate) enum SolveError {
 /// Solves with the named method, or `auto`.
 pub(crate) fn solve(program: &Program, method: &str, settings: &Settings) -> Result<Outcome, SolveError> {
     let named = if method == "auto" { None } else { Some(find(program, method)?) };
+    game::check_tuning(program, method, &settings.tuning).map_err(SolveError::Refused)?;
     // Inside the pool a parallel pass starts without waking a thread.
     rayon::scope(|_| {
         let mut contest = Contest::new(program, settings);

@@ -252,6 +252,10 @@ impl Adversary for Concave {
         &self.set
     }
 
+    fn penalties(&self) -> Option<(&Program, &[usize])> {
+        Some((&self.penalties, &self.forms))
+    }
+
     fn play(&self, noise: &[f64], args: &[f64], dual: &mut [f64]) -> f64 {
         self.scenario(noise, dual);
         self.payoff(dual, args)

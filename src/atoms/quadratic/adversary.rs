@@ -1,7 +1,7 @@
 //! The quadratic as the paper's noise player sees it.
 
 use super::lifted::add_symmetric;
-use super::{Quadratic, Workspace};
+use super::{Quadratic, WORKSPACE, Workspace};
 use crate::atoms::Adversary;
 use crate::conic::{Affine, Cone, ConicModel};
 use crate::linalg::{self, SmallEigen};
@@ -14,6 +14,31 @@ impl Quadratic {
         eigen.decompose(self.shape.noise, |i, j| gram[(i + 1) * self.order() + j + 1]);
         let top = eigen.top();
         (eigen.values[top].max(0.0), eigen.vector(top))
+    }
+
+    /// Writes the payoff's gradient in the lifted matrix.
+    pub fn lifted_supergradient(&self, z: &[f64], args: &[f64], gradient: &mut [f64]) {
+        self.with_gram(args, |space| gradient.copy_from_slice(&space.gram));
+        let inner = linalg::dot(z, gradient);
+        if self.shape.root && inner > 0.0 {
+            linalg::scale(0.5 / inner.sqrt(), gradient);
+        }
+    }
+
+    /// Moves a symmetric matrix to the nearest one in the lifted ball.
+    pub fn project_lifted(&self, z: &mut [f64]) {
+        WORKSPACE.with_borrow_mut(|Workspace { target, lifted, .. }| {
+            z.clone_into(target);
+            lifted.project(self.order(), target, z);
+        });
+    }
+
+    /// The largest product of a symmetric matrix with one in the lifted ball.
+    pub fn maximize_lifted(&self, direction: &[f64]) -> f64 {
+        let (mut noise, mut dual) = (vec![0.0; self.shape.noise], vec![0.0; self.square()]);
+        super::trust_region::maximize(direction, &mut SmallEigen::default(), &mut Vec::new(), &mut noise);
+        self.scenario(&noise, &mut dual);
+        linalg::dot(&dual, direction)
     }
 }
 

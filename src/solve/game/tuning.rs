@@ -83,3 +83,22 @@ impl Weights {
         if self.0 == 0.0 { 1.0 } else { (round as f64).powf(self.0) }
     }
 }
+
+impl LearnerKind {
+    /// The sets that it can play on.
+    pub(super) fn needs(self) -> &'static str {
+        match self {
+            Self::Euclidean | Self::Strong => "a set with a projection",
+            Self::Entropy => "a simplex",
+            Self::Spectahedron => "a spectraplex",
+            Self::Coordinate => "a box",
+            Self::Newton => "a set of at most 100 entries",
+            Self::Leader => "a bounded set",
+        }
+    }
+
+    /// Whether it is a form of mirror descent, whose steps a [`StepRule`] sets.
+    pub(super) fn takes_step_rule(self) -> bool {
+        !matches!(self, Self::Coordinate | Self::Newton | Self::Leader)
+    }
+}

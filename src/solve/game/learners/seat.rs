@@ -1,0 +1,90 @@
+//! A learner together with the record of its current run.
+
+use super::lifted::Lifted;
+use super::{Feedback, Learner, MirrorDescent, Region, Run};
+use crate::atoms::{Quadratic, QuadraticShape};
+use crate::linalg;
+use crate::sets::Kind;
+use crate::solve::game::tuning::{LearnerKind, Tuning};
+
+pub(in crate::solve::game) struct Seat {
+    /// The learner, and the name of its set.
+    pub label: (LearnerKind, &'static str),
+    ground: Ground,
+    learner: Box<dyn Learner>,
+    /// Weighted sums over the run, of 1, the points, the gradients and the linearized losses.
+    weight: f64,
+    points: Vec<f64>,
+    gradients: Vec<f64>,
+    losses: f64,
+}
+
+enum Ground {
+    Region(Region),
+    Lifted(Quadratic),
+}
+
+impl Seat {
+    pub fn new(region: Region, tuning: &Tuning, start: &[f64], seed: u64, run: &Run) -> Self {
+        let label = (region.learner_kind(tuning), region.set.name());
+        Self::with(label, region.learner(tuning, start, seed, run), Ground::Region(region))
+    }
+
+    /// A seat that plays a quadratic's lifted matrix.
+    pub fn lifted(shape: QuadraticShape, tuning: &Tuning, start: &[f64], run: &Run) -> Self {
+        let learner = MirrorDescent::new(Lifted(Quadratic::new(shape)), tuning.step.unwrap_or_default(), start, run);
+        Self::with((LearnerKind::Euclidean, "lifted ball"), Box::new(learner), Ground::Lifted(Quadratic::new(shape)))
+    }
+
+    fn with(label: (LearnerKind, &'static str), learner: Box<dyn Learner>, ground: Ground) -> Self {
+        let zeros = vec![0.0; learner.point().len()];
+        Self { label, ground, learner, weight: 0.0, points: zeros.clone(), gradients: zeros, losses: 0.0 }
+    }
+
+    pub fn point(&self) -> &[f64] {
+        self.learner.point()
+    }
+
+    pub fn anticipate(&mut self, weight: f64, gradient: &[f64]) {
+        self.learner.anticipate(weight, gradient);
+    }
+
+    pub fn learn(&mut self, feedback: &mut Feedback<'_>) {
+        self.weight += feedback.weight;
+        self.losses += feedback.weight * linalg::dot(feedback.gradient, self.learner.point());
+        linalg::axpy(feedback.weight, self.learner.point(), &mut self.points);
+        linalg::axpy(feedback.weight, feedback.gradient, &mut self.gradients);
+        self.learner.learn(feedback);
+    }
+
+    pub fn restart(&mut self, run: &Run) {
+        linalg::scale(1.0 / self.weight, &mut self.points);
+        self.learner.restart(&self.points, run);
+        (self.weight, self.losses) = (0.0, 0.0);
+        self.points.fill(0.0);
+        self.gradients.fill(0.0);
+    }
+
+    /// The regret on the losses' tangents, which bounds the regret on the losses. Where a box has no bound, the
+    /// comparison is with points up to one size beyond the run's average.
+    pub fn regret(&self) -> f64 {
+        let descent: Vec<f64> = self.gradients.iter().map(|sum| -sum / self.weight).collect();
+        let best_gain = match &self.ground {
+            Ground::Lifted(quadratic) => quadratic.maximize_lifted(&descent),
+            Ground::Region(region) => self.best_gain(region, &descent),
+        };
+        self.losses / self.weight + best_gain
+    }
+
+    fn best_gain(&self, region: &Region, descent: &[f64]) -> f64 {
+        let Kind::Box { lower, upper } = region.set.kind() else {
+            return region.set.maximize(descent, &mut vec![0.0; descent.len()]);
+        };
+        let gain = |(j, &slope): (usize, &f64)| {
+            let bound = if slope > 0.0 { upper[j] } else { lower[j] };
+            slope
+                * if bound.is_finite() { bound } else { self.points[j] / self.weight + region.sizes[j].copysign(slope) }
+        };
+        descent.iter().enumerate().map(gain).sum()
+    }
+}

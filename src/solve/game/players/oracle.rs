@@ -1,0 +1,108 @@
+//! The nominal solver, made to return a point whatever the scenarios.
+//!
+//! A few scenarios may leave the problem unbounded when the robust one is not. It is then solved within a working
+//! box, which grows whenever the best robust point comes near its edge.
+
+use crate::certify::Evidence;
+use crate::conic::ConicStatus;
+use crate::program::{Goal, Program};
+use crate::solve::Contest;
+use crate::solve::counterpart::{Nominal, solve_nominal};
+use crate::solve::game::sharpen::sharpen;
+
+/// For each node, the duals at which it is frozen.
+pub(super) type Scenarios = [Vec<Vec<f64>>];
+
+/// The working box's radius, in the decisions' units.
+const FIRST_RADIUS: f64 = 4.0;
+const LARGEST_RADIUS: f64 = 1e12;
+
+pub(super) struct Oracle<'a> {
+    program: &'a Program,
+    /// Each row's natural size, or zero for an equality.
+    scales: Vec<f64>,
+    radius: f64,
+    boxed: Option<Program>,
+    /// The solver's tolerance as a share of the contest's.
+    pub accuracy: f64,
+}
+
+impl<'a> Oracle<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        let scales = program.rows.iter().map(|row| if row.equality { 0.0 } else { program.units().forms[row.form] });
+        Self { program, scales: scales.collect(), radius: FIRST_RADIUS, boxed: None, accuracy: 1e-3 }
+    }
+
+    /// Solves at the scenarios and offers the referee whatever that proves. `None` if there is no point to go on from.
+    pub fn solve(&mut self, contest: &mut Contest<'_>, scenarios: &Scenarios) -> Option<Nominal> {
+        let answer = self.call(contest, scenarios, self.program.objective.is_some())?;
+        let answer = match answer.status {
+            ConicStatus::Unbounded => {
+                contest.referee.offer_ray(&answer.evidence.point);
+                self.solve_in_box(contest, scenarios)?
+            }
+            ConicStatus::Infeasible if contest.referee.offer_infeasibility(&answer.evidence) => return Some(answer),
+            // The least violation comes with a point at which to linearize, which a bare certificate lacks.
+            ConicStatus::Infeasible => self.call(contest, scenarios, false)?,
+            ConicStatus::Stalled if !self.program.domain.is_bounded() && !self.offer(contest, &answer) => {
+                self.solve_in_box(contest, scenarios)?
+            }
+            ConicStatus::Solved | ConicStatus::Stalled => answer,
+        };
+        self.offer(contest, &answer);
+        answer.evidence.point.iter().all(|entry| entry.is_finite()).then_some(answer)
+    }
+
+    /// Minimizes the objective or else, as in the paper's Remark 4.4, the largest row.
+    fn call(&self, contest: &Contest<'_>, scenarios: &Scenarios, optimize: bool) -> Option<Nominal> {
+        let goal = if optimize {
+            Goal::Objective
+        } else {
+            Goal::LargestRow { scales: &self.scales, level: None, floor: -0.1 }
+        };
+        let tolerance = (self.accuracy * contest.settings.tolerance).clamp(1e-13, 1e-6);
+        solve_nominal(contest, scenarios, goal, tolerance).ok()
+    }
+
+    /// Whether the answer proves anything.
+    fn offer(&self, contest: &mut Contest<'_>, answer: &Nominal) -> bool {
+        let is_bound = answer.objective_weight > 0.0;
+        let submit = |contest: &mut Contest<'_>, evidence: &Evidence| match is_bound {
+            true => contest.referee.offer_bound(evidence).is_some(),
+            false => contest.referee.offer_infeasibility(evidence),
+        };
+        if !is_bound && answer.value <= 0.0 {
+            return false;
+        }
+        submit(contest, &answer.evidence) || {
+            let mut evidence = answer.evidence.clone();
+            sharpen(contest, &mut evidence, f64::from(is_bound), 100);
+            submit(contest, &evidence)
+        }
+    }
+
+    fn solve_in_box(&mut self, contest: &Contest<'_>, scenarios: &Scenarios) -> Option<Nominal> {
+        let (domain, units, center) =
+            (&self.program.domain, &self.program.units().variables, self.program.domain.start());
+        let best = contest.referee.findings.point.as_ref();
+        if let Some(best) = best.filter(|best| best.relative_violation <= contest.settings.tolerance) {
+            let distances = domain.intervals().flatten().map(|j| (best.x[j] - center[j]).abs() / units[j]);
+            self.radius = self.radius.max(4.0 * distances.fold(0.0, f64::max));
+        }
+        while self.radius <= LARGEST_RADIUS && contest.limit().is_none() {
+            let boxed = self.boxed.get_or_insert_with(|| self.program.clone());
+            for j in domain.intervals().flatten() {
+                let within = |bound: f64| center[j] + (self.radius * units[j]).copysign(bound);
+                let closed = |bound: f64| if bound.is_finite() { bound } else { within(bound) };
+                (boxed.domain.lower[j], boxed.domain.upper[j]) = (closed(domain.lower[j]), closed(domain.upper[j]));
+            }
+            let inner = Contest::new(self.boxed.as_ref()?, contest.settings);
+            let answer = self.call(&inner, scenarios, self.program.objective.is_some())?;
+            if matches!(answer.status, ConicStatus::Solved | ConicStatus::Stalled) {
+                return Some(answer);
+            }
+            self.radius *= 10.0;
+        }
+        None
+    }
+}

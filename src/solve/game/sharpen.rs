@@ -1,0 +1,153 @@
+//! Moves evidence to the minimizer of its Lagrangian, where the referee's tangent gives the best bound.
+//!
+//! On a bounded domain the players' duals stay as they are. Along an unbounded direction the Lagrangian has a
+//! minimum only if its slope vanishes, which averages never quite achieve. There the duals and multipliers may
+//! give way a little, by a proximal step; at the minimizer their slope is zero.
+
+use super::round::Round;
+use crate::certify::Evidence;
+use crate::linalg;
+use crate::program::Program;
+use crate::solve::{Contest, Stop};
+
+/// How many past values the line search may climb back to.
+const MEMORY: usize = 10;
+/// A slope along an unbounded direction is charged as if the direction ran this many units.
+const OPEN_LENGTH: f64 = 1e4;
+
+/// Improves the evidence by spectral projected gradient steps, with at most about `effort` gradients.
+pub(super) fn sharpen(contest: &Contest<'_>, evidence: &mut Evidence, objective_weight: f64, effort: usize) {
+    let best_bound = contest.referee.findings.bound.as_ref().map_or(f64::NEG_INFINITY, |bound| bound.value);
+    let to_beat = if objective_weight > 0.0 { best_bound } else { 0.0 };
+    let mut lagrangian = Lagrangian::new(contest.program, evidence, objective_weight);
+    let mut descent = Descent::new(&mut lagrangian);
+    for step in 0..effort {
+        let value = descent.values[0];
+        let is_hopeless = value < to_beat && lagrangian.give.is_none();
+        let is_sharp = || descent.fall(contest.program) <= 0.05 * contest.settings.tolerance * value.abs();
+        let is_late = || contest.limit().is_some_and(|stop| stop != Stop::Iterations);
+        if is_hopeless || (step % 4 == 0 && (is_sharp() || is_late())) || !descent.step(&mut lagrangian) {
+            break;
+        }
+    }
+    lagrangian.evaluate(&descent.x);
+    let Round { x, state, mix, .. } = lagrangian.round;
+    *evidence = Evidence { point: x, multipliers: mix.rows, duals: state.duals };
+}
+
+struct Lagrangian<'a> {
+    program: &'a Program,
+    anchor: &'a Evidence,
+    /// The proximal step of each node's dual and of each row's multiplier, if they give way.
+    give: Option<(Vec<f64>, Vec<f64>)>,
+    round: Round,
+}
+
+impl<'a> Lagrangian<'a> {
+    fn new(program: &'a Program, anchor: &'a Evidence, objective_weight: f64) -> Self {
+        let mut round = Round::new(program, anchor.point.clone());
+        round.state.duals.clone_from(&anchor.duals);
+        (round.mix.objective, round.mix.rows) = (objective_weight, anchor.multipliers.clone());
+        let units = &program.units().forms;
+        let scale = program.objective.filter(|_| objective_weight > 0.0).map_or(1.0, |form| units[form]);
+        let softness = 1.0;
+        let row_steps = || program.rows.iter().map(|row| softness * scale / units[row.form].powi(2)).collect();
+        let give = (!program.domain.is_bounded())
+            .then(|| (super::structure::dual_steps(program).iter().map(|s| s * softness).collect(), row_steps()));
+        Self { program, anchor, give, round }
+    }
+
+    /// Returns the value at `x`, and leaves the gradient and the duals in the round.
+    fn evaluate(&mut self, x: &[f64]) -> f64 {
+        let (program, anchor, round) = (self.program, self.anchor, &mut self.round);
+        round.x.copy_from_slice(x);
+        program.forward(x, &mut round.state, |index, atom, args, dual| match &self.give {
+            _ if atom.is_smooth() => atom.exact(args, dual),
+            Some((steps, _)) => {
+                atom.smoothed(&anchor.duals[program.nodes[index].duals.clone()], steps[index], args, dual)
+            }
+            None => atom.payoff(dual, args),
+        });
+        let mut penalty = 0.0;
+        for (index, &step) in self.give.iter().flat_map(|give| give.1.iter().enumerate()) {
+            let (row, before) = (program.rows[index], anchor.multipliers[index]);
+            let moved = before + step * round.state.forms[row.form];
+            round.mix.rows[index] = if row.equality { moved } else { moved.max(0.0) };
+            penalty += (round.mix.rows[index] - before).powi(2) / (2.0 * step);
+        }
+        round.differentiate(program);
+        round.mix.value(program, &round.state.forms) - penalty
+    }
+}
+
+/// Barzilai and Borwein's steps, with a line search that need not fall every time.
+struct Descent {
+    x: Vec<f64>,
+    gradient: Vec<f64>,
+    /// The latest values, the newest first.
+    values: [f64; MEMORY],
+    /// Each decision's squared unit; the same throughout a block, which keeps its projection Euclidean.
+    metric: Vec<f64>,
+    length: f64,
+}
+
+impl Descent {
+    fn new(lagrangian: &mut Lagrangian<'_>) -> Self {
+        let (program, x) = (lagrangian.program, lagrangian.anchor.point.clone());
+        let mut metric: Vec<f64> = program.units().variables.iter().map(|unit| unit * unit).collect();
+        for block in &program.domain.blocks {
+            let entries = &mut metric[block.entries.clone()];
+            entries.fill(linalg::max_norm(entries));
+        }
+        let values = [lagrangian.evaluate(&x); MEMORY];
+        let gradient = lagrangian.round.adjoint.gradient.clone();
+        let steepness: f64 = gradient.iter().zip(&metric).map(|(slope, metric)| slope * slope * metric).sum();
+        Self { x, gradient, values, metric, length: 1.0 / steepness.sqrt() }
+    }
+
+    /// Takes a step, unless none makes progress.
+    fn step(&mut self, lagrangian: &mut Lagrangian<'_>) -> bool {
+        let downhill = |j: usize| self.x[j] - self.length * self.metric[j] * self.gradient[j];
+        let mut direction: Vec<f64> = (0..self.x.len()).map(downhill).collect();
+        if !direction.iter().all(|entry| entry.is_finite()) {
+            return false;
+        }
+        lagrangian.program.domain.project(&mut direction);
+        linalg::axpy(-1.0, &self.x, &mut direction);
+        let slope = linalg::dot(&direction, &self.gradient);
+        let ceiling = self.values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let mut shares =
+            std::iter::successors(Some(1.0), |share| Some(share / 4.0)).take(if slope < 0.0 { 20 } else { 0 });
+        let accepted = shares.find_map(|share| {
+            let trial: Vec<f64> = self.x.iter().zip(&direction).map(|(x, change)| x + share * change).collect();
+            let value = lagrangian.evaluate(&trial);
+            (value <= ceiling + 1e-4 * share * slope + 1e-14 * ceiling.abs()).then_some((value, share))
+        });
+        let Some((value, share)) = accepted else { return false };
+        let Round { x, adjoint, .. } = &lagrangian.round;
+        let squares: f64 = direction.iter().zip(&self.metric).map(|(change, metric)| change * change / metric).sum();
+        let bend = linalg::dot(&direction, &adjoint.gradient) - slope;
+        let longest = 100.0 * self.length;
+        self.length = if bend > 0.0 { (share * squares / bend).min(1e3 * longest) } else { longest };
+        self.x.copy_from_slice(x);
+        self.gradient.copy_from_slice(&adjoint.gradient);
+        self.values.rotate_right(1);
+        self.values[0] = value;
+        true
+    }
+
+    /// How far the tangent falls over the domain.
+    fn fall(&self, program: &Program) -> f64 {
+        let domain = &program.domain;
+        let along = |j: usize| {
+            let room = if self.gradient[j] > 0.0 { self.x[j] - domain.lower[j] } else { domain.upper[j] - self.x[j] };
+            self.gradient[j].abs() * room.min(OPEN_LENGTH * self.metric[j].sqrt().max(self.x[j].abs()))
+        };
+        let over_blocks = domain.blocks.iter().map(|block| {
+            let downhill: Vec<f64> = self.gradient[block.entries.clone()].iter().map(|slope| -slope).collect();
+            let lowest = block.set.maximize(&downhill, &mut vec![0.0; downhill.len()]);
+            lowest - linalg::dot(&downhill, &self.x[block.entries.clone()])
+        });
+        domain.intervals().flatten().map(along).chain(over_blocks).sum()
+    }
+}

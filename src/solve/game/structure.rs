@@ -1,0 +1,123 @@
+//! What the players read off a program: where each learner plays, and what its losses are like.
+
+use super::bend::{self, Bend, Moduli};
+use super::learners::{Region, Structure};
+use crate::atoms::{Atom, Quadratic};
+use crate::linalg;
+use crate::program::{Node, Program};
+use crate::sets;
+use std::any::Any;
+use std::ops::Range;
+
+/// A modulus that bends a loss by less than this share of its natural size across the set changes no choice.
+const SLIGHT: f64 = 1e-2;
+
+pub(super) fn as_quadratic(atom: &dyn Atom) -> Option<&Quadratic> {
+    (atom as &dyn Any).downcast_ref()
+}
+
+/// How many of a dual's entries its proximal steps measure: all, but for the share that follows a root's matrix.
+pub(super) fn distance_entries(atom: &dyn Atom) -> usize {
+    as_quadratic(atom).map_or(atom.dual_len(), |quadratic| (quadratic.shape.noise + 1).pow(2))
+}
+
+/// For each node, the proximal step at which arguments of their natural size move its dual across its range.
+pub(super) fn dual_steps(program: &Program) -> Vec<f64> {
+    let step = |node: &Node| {
+        let sizes = &program.units().forms[node.args.clone()];
+        program.atom(node).natural_rho(linalg::norm(sizes) / (sizes.len() as f64).sqrt())
+    };
+    program.nodes.iter().map(step).collect()
+}
+
+/// The factors of the domain, with moduli that hold for every side once it is divided by its natural size.
+pub(super) fn decision_regions(program: &Program) -> Vec<(Range<usize>, Moduli, Region)> {
+    let (domain, units) = (&program.domain, program.units());
+    let boxes = domain.intervals().map(|run| {
+        let (lower, upper) = (&domain.lower[run.clone()], &domain.upper[run.clone()]);
+        let mut region = Region::new(sets::bounds(lower.to_vec(), upper.to_vec()), Structure::Convex);
+        region.sizes.iter_mut().zip(&units.variables[run.clone()]).for_each(|(size, unit)| *size = size.min(*unit));
+        (run, region)
+    });
+    let blocks =
+        domain.blocks.iter().map(|block| (block.entries.clone(), Region::new(block.set.clone(), Structure::Convex)));
+    let tops = || program.rows.iter().map(|row| row.form).chain(program.objective);
+    let all_bend = tops().all(|form| !program.links.row(form).0.is_empty());
+    let bends: Vec<_> =
+        tops().filter(|_| all_bend).map(|form| (1.0 / units.forms[form], Bend::of(program, form))).collect();
+    let classify = |(entries, mut region): (Range<usize>, Region)| {
+        let mut room = vec![0.0; entries.len()];
+        let each =
+            bends.iter().map(|(weight, bend)| bend::moduli([(*weight, bend)].into_iter(), entries.start, &mut room));
+        let least =
+            each.reduce(|a, b| Moduli { strong: a.strong.min(b.strong), exp: a.exp.min(b.exp) }).unwrap_or_default();
+        region.structure =
+            structure(least, linalg::dot(&units.variables[entries.clone()], &units.variables[entries.clone()]), 1.0);
+        (entries, least, region)
+    };
+    boxes.chain(blocks).map(classify).collect()
+}
+
+fn structure(moduli: Moduli, squared_radius: f64, loss_size: f64) -> Structure {
+    if moduli.strong * squared_radius > SLIGHT * loss_size {
+        Structure::StronglyConvex
+    } else if moduli.exp * loss_size > SLIGHT {
+        Structure::ExpConcave
+    } else {
+        Structure::Convex
+    }
+}
+
+/// The concave terms of a worst case; none where it is linear in the noise or a quadratic.
+#[derive(Default)]
+pub(super) struct Concavity {
+    bends: Vec<Bend>,
+    room: Vec<f64>,
+}
+
+impl Concavity {
+    pub fn of(atom: &dyn Atom) -> Self {
+        let Some((penalties, forms)) = atom.adversary().and_then(|adversary| adversary.penalties()) else {
+            return Self::default();
+        };
+        Self {
+            bends: forms.iter().map(|&form| Bend::of(penalties, form)).collect(),
+            room: vec![0.0; penalties.variables()],
+        }
+    }
+
+    /// The moduli of the adversary's loss, which is linear in the first arguments and weighs its terms by the rest.
+    pub fn moduli(&mut self, args: &[f64]) -> Moduli {
+        if self.bends.is_empty() {
+            return Moduli::default();
+        }
+        let (slopes, weights) = args.split_at(args.len() - self.bends.len());
+        let moduli = bend::moduli(weights.iter().copied().zip(&self.bends), 0, &mut self.room);
+        Moduli { exp: if linalg::max_norm(slopes) == 0.0 { moduli.exp } else { 0.0 }, ..moduli }
+    }
+}
+
+/// Where a node's noise is learnt, if it has any.
+pub(super) fn noise_region(program: &Program, node: &Node) -> Option<Region> {
+    let atom = program.atom(node);
+    let set = atom.adversary()?.noise_set().clone();
+    let mut concavity = Concavity::of(atom);
+    if concavity.bends.is_empty() {
+        return Some(Region::new(set, Structure::Convex));
+    }
+    let is_zero = |form: usize| {
+        program.operator.constants[form] == 0.0
+            && program.operator.entries(form).chain(program.links.entries(form)).all(|(_, value)| value == 0.0)
+    };
+    let sizes: Vec<f64> =
+        node.args.clone().map(|form| if is_zero(form) { 0.0 } else { program.units().forms[form] }).collect();
+    let squared_radius = set.spread().powi(2) * set.dim() as f64;
+    Some(Region::new(set, structure(concavity.moduli(&sizes), squared_radius, atom.magnitude(&sizes))))
+}
+
+/// Whether the losses of the adversary, or of the decision player if it learns, are strongly convex anywhere.
+pub(super) fn is_any_strong(program: &Program, decisions_learn: bool) -> bool {
+    let decisions = decisions_learn.then(|| decision_regions(program)).into_iter().flatten().map(|seat| seat.2);
+    let noises = program.nodes.iter().filter_map(|node| noise_region(program, node));
+    decisions.chain(noises).any(|region| region.structure == Structure::StronglyConvex)
+}

@@ -1,0 +1,150 @@
+//! Turns a run's averages into points and evidence for the referee, and the referee's findings into the next level.
+
+use super::ledger::Ledger;
+use super::round::Round;
+use super::sharpen::sharpen;
+use crate::linalg;
+use crate::program::Program;
+use crate::solve::Contest;
+
+pub(super) struct Umpire<'a> {
+    program: &'a Program,
+    /// The point found deepest inside the inequalities, with its depth in their own units and its forms.
+    interior: Option<(Vec<f64>, f64, Vec<f64>)>,
+    /// Where the game began, from which a ray would lead to the later averages.
+    origin: Vec<f64>,
+    /// How things stood when the gap last halved.
+    milestone: Standing,
+    /// While there is no bound, how far below the best objective the level lies, and that objective.
+    descent: Option<(f64, f64)>,
+}
+
+/// What is left to do, the worst first.
+#[derive(Clone, Copy, Debug)]
+enum Standing {
+    Violation(f64),
+    NoBound,
+    Gap(f64),
+}
+
+impl<'a> Umpire<'a> {
+    pub fn new(contest: &mut Contest<'a>, start: &[f64]) -> Self {
+        let (program, origin) = (contest.program, start.to_vec());
+        let mut umpire = Self { program, interior: None, origin, milestone: Standing::NoBound, descent: None };
+        umpire.offer(contest, start);
+        umpire.milestone = standing(contest);
+        umpire
+    }
+
+    /// Offers all that the run has to show, spending at most about `effort` gradients on each piece of evidence.
+    pub fn review(&mut self, contest: &mut Contest<'_>, ledger: &Ledger<'_>, round: &Round, effort: usize) {
+        let average = ledger.average();
+        for point in [&average, &round.x].into_iter().chain(&ledger.productive_average()) {
+            self.offer(contest, point);
+        }
+        if ledger.mix.objective > 0.0 {
+            let mut evidence = ledger.evidence(ledger.mix.objective, &round.state.duals);
+            sharpen(contest, &mut evidence, 1.0, effort);
+            contest.referee.offer_bound(&evidence);
+        }
+        if ledger.has_rows() && best_feasible(contest).is_none() && ledger.theta().is_some_and(|theta| theta > 0.0) {
+            let units = &self.program.units().forms;
+            let sizes =
+                self.program.rows.iter().zip(&ledger.mix.rows).map(|(row, weight)| weight.abs() * units[row.form]);
+            let mut evidence = ledger.evidence(sizes.sum(), &round.state.duals);
+            sharpen(contest, &mut evidence, 0.0, effort);
+            contest.referee.offer_infeasibility(&evidence);
+        }
+        if contest.referee.findings.bound.is_none() && !self.program.domain.is_bounded() {
+            let mut direction = average;
+            linalg::axpy(-1.0, &self.origin, &mut direction);
+            contest.referee.offer_ray(&direction);
+        }
+    }
+
+    /// Offers a point and, if it breaks an inequality, the first point toward the interior one that breaks none.
+    fn offer(&mut self, contest: &mut Contest<'_>, x: &[f64]) {
+        contest.referee.offer_point(x);
+        let inequalities = || self.program.rows.iter().filter(|row| !row.equality).map(|row| row.form);
+        if inequalities().next().is_none() {
+            return;
+        }
+        let (forms, units) = (self.program.evaluate(x).forms, &self.program.units().forms);
+        let depth = inequalities().map(|form| -forms[form] / units[form]).fold(f64::INFINITY, f64::min);
+        match &self.interior {
+            Some((inner, _, inner_forms)) if depth < 0.0 => {
+                let broken = inequalities().filter(|&form| forms[form] > 0.0);
+                let share = broken.map(|form| forms[form] / (forms[form] - inner_forms[form])).fold(0.0, f64::max);
+                let repaired: Vec<f64> = x.iter().zip(inner).map(|(x, inner)| x + share * (inner - x)).collect();
+                contest.referee.offer_point(&repaired);
+            }
+            known if depth > known.as_ref().map_or(0.0, |known| known.1) => {
+                self.interior = Some((x.to_vec(), depth, forms))
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether the gap, or before there is one the violation, has halved since this last said so.
+    pub fn has_halved(&mut self, contest: &Contest<'_>) -> bool {
+        let now = standing(contest);
+        let has_halved = match (self.milestone, now) {
+            (Standing::Violation(before), Standing::Violation(now)) | (Standing::Gap(before), Standing::Gap(now)) => {
+                now < before / 2.0
+            }
+            (Standing::Violation(_), _) | (Standing::NoBound, Standing::Gap(_)) => true,
+            _ => false,
+        };
+        if has_halved {
+            self.milestone = now;
+        }
+        has_halved
+    }
+
+    /// What is left to do, as a share of its natural size. The answer is no nearer than that share of a set's size.
+    pub fn least_reach(&self, contest: &Contest<'_>) -> f64 {
+        let share = match standing(contest) {
+            Standing::Violation(share) => share,
+            Standing::NoBound => contest.settings.tolerance,
+            Standing::Gap(gap) => gap / self.objective_unit(),
+        };
+        0.3 * share.min(1.0)
+    }
+
+    /// The middle of the gap. With no feasible point there is no level; with no bound it lies below the best
+    /// objective by a stride that grows while the players keep up with it.
+    pub fn next_level(&mut self, contest: &Contest<'_>) -> Option<f64> {
+        let best = best_feasible(contest).filter(|_| self.program.objective.is_some())?;
+        if let Some(bound) = &contest.referee.findings.bound {
+            return Some((best + bound.value) / 2.0);
+        }
+        let stride = match self.descent {
+            Some((stride, before)) if before - best >= stride / 2.0 => 4.0 * stride,
+            Some((stride, _)) => (stride / 2.0).max(contest.settings.tolerance * best.abs()),
+            None => self.objective_unit(),
+        };
+        self.descent = Some((stride, best));
+        Some(best - stride)
+    }
+
+    fn objective_unit(&self) -> f64 {
+        self.program.objective.map_or(1.0, |form| self.program.units().forms[form])
+    }
+}
+
+/// The objective of the best point that meets the rows.
+fn best_feasible(contest: &Contest<'_>) -> Option<f64> {
+    let point = contest.referee.findings.point.as_ref()?;
+    (point.relative_violation <= contest.settings.tolerance).then_some(point.objective)
+}
+
+fn standing(contest: &Contest<'_>) -> Standing {
+    let findings = &contest.referee.findings;
+    match (best_feasible(contest), &findings.bound) {
+        (None, _) => {
+            Standing::Violation(findings.point.as_ref().map_or(f64::INFINITY, |point| point.relative_violation))
+        }
+        (Some(_), None) => Standing::NoBound,
+        (Some(best), Some(bound)) => Standing::Gap((best - bound.value).abs()),
+    }
+}
