@@ -32,6 +32,10 @@ impl FileCache {
         Ok(contents)
     }
 
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.files.lock().unwrap_or_else(PoisonError::into_inner).iter().map(|file| file.path.clone()).collect()
+    }
+
     /// Every array that has been read, in the order of reading.
     pub fn arrays(&self) -> Vec<Array> {
         let files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
