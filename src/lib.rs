@@ -1,4 +1,25 @@
 //! Robust convex optimization from a small algebraic language.
+//!
+//! A [`Model`] holds text and data, and compiles to a [`Problem`]. Solving that with some [`Options`] gives a
+//! [`Solution`], whose worst cases and bound are checked apart from the method that found them.
+//!
+//! ```
+//! let mut model = roc::Model::parse(
+//!     "var x in simplex(2);
+//!      uncertain r in box(guess - 0.5, guess + 0.5);
+//!      maximize r'x;",
+//! )?;
+//! model.bind("guess", [1.0, 3.0])?;
+//!
+//! let solution = model.compile()?.solve(&roc::Options::new())?;
+//! assert_eq!(solution.status(), roc::Status::Optimal);
+//! assert!((solution.objective().unwrap() - 2.5).abs() < 1e-5);
+//! # Ok::<(), roc::Error>(())
+//! ```
+//!
+//! The library prints nothing. It works on rayon's current thread pool, and its results do not depend on the
+//! number of threads.
+#![warn(missing_docs)]
 #![allow(dead_code, unused_imports, unused_variables)]
 
 mod api;
@@ -10,6 +31,7 @@ mod compile;
 mod conic;
 mod data;
 mod diagnostic;
+mod explore;
 #[cfg(test)]
 mod fuzz;
 mod limits;
@@ -17,7 +39,9 @@ mod linalg;
 mod lower;
 mod model;
 mod program;
+mod repl;
 mod report;
+mod saved;
 mod sets;
 mod solve;
 mod syntax;
@@ -25,3 +49,7 @@ mod syntax;
 pub use api::{Array, Constraint, Diagnostic, Error, Model, Options, Problem, Progress, Solution, Status};
 #[doc(hidden)]
 pub use cli::run_command;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;

@@ -1,8 +1,9 @@
 //! The rows of a solution, and what to call them.
 
 use super::{Array, Problem, Solution};
-use crate::compile::{RowInfo, Scenario, Target};
+use crate::compile::{Origin, RowInfo, Scenario, Target};
 use crate::diagnostic::Span;
+use crate::syntax::ast::Relation;
 use std::fmt;
 
 /// One scalar row of a model, at a solution.
@@ -63,15 +64,21 @@ impl fmt::Debug for Constraint<'_> {
 }
 
 impl Problem {
-    /// What to call a row: its name or else its text, and then its label or its index.
+    /// What to call a row: its name or else its text, then its label or its index, and its side of a chain.
     pub(crate) fn row_title(&self, row: usize) -> String {
         let info = self.compiled().row(row);
         let index: Vec<String> = info.index.iter().map(i64::to_string).collect();
         let place = info.label.map_or_else(|| index.join(", "), str::to_string);
         let place = if place.is_empty() { place } else { format!("[{place}]") };
+        let side = match (info.link, info.origin == Origin::Bound || info.relation == Relation::AtMost) {
+            (None, _) => String::new(),
+            (Some(0), true) | (Some(1), false) => " (lower)".into(),
+            (Some(0 | 1), _) => " (upper)".into(),
+            (Some(link), _) => format!(" (link {})", link + 1),
+        };
         match info.name {
-            Some(name) => format!("{name}{place}"),
-            None => format!("{} {place}", self.gist(info.span)).trim_end().into(),
+            Some(name) => format!("{name}{place}{side}"),
+            None => format!("{} {place}", self.gist(info.span)).trim_end().to_string() + &side,
         }
     }
 

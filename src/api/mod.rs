@@ -18,7 +18,10 @@ pub use problem::Problem;
 pub use solution::{Solution, Status};
 
 pub(crate) use array::{Part, parts, subscripts};
-pub(crate) use model::{Provenance, declared_name};
-pub(crate) use options::method_names;
+pub(crate) use model::{Parser, Provenance, declared_name, split_name};
+pub(crate) use options::{AUTO_SUMMARY, method_names};
 pub(crate) use solution::WeightedScenario;
 pub(crate) use start::{Decision, Start};
+
+/// A stack with room for the deepest expression that the parser lets through. Only the pages in use cost anything.
+pub(crate) const STACK_BYTES: usize = 64 << 20;

@@ -2,11 +2,13 @@
 
 use super::{Array, Error, Problem};
 use crate::compile::{self, Inputs};
-use crate::data::{self, Contents};
+use crate::data::{self, Contents, Storage};
 use crate::diagnostic::{Diagnostic, Source, Sources};
 use crate::syntax::{self, ast};
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+pub(crate) type Parser<T> = fn(u32, &str) -> Result<T, Vec<Diagnostic>>;
 
 /// A parsed model, and the data bound to it so far.
 ///
@@ -91,7 +93,8 @@ impl Model {
     /// Gives a name the value of a constant expression, as `--set NAME=EXPR` does.
     pub fn set(&mut self, name: &str, expression: &str) -> Result<&mut Self, Error> {
         let value = self.read(&format!("--set {name}"), expression, Path::new(""), syntax::parse_expression)?;
-        self.unset(name);
+        self.inputs.settings.retain(|(own, _)| own != name);
+        self.provenance.set.retain(|setting| setting.split('=').next() != Some(name));
         self.inputs.settings.push((name.into(), value));
         self.provenance.set.push(format!("{name}={expression}"));
         Ok(self)
@@ -119,13 +122,7 @@ impl Model {
     }
 
     /// Keeps a text among the sources, so that diagnostics can point into it, and parses it.
-    pub(crate) fn read<T>(
-        &mut self,
-        name: &str,
-        text: &str,
-        folder: &Path,
-        parse: fn(u32, &str) -> Result<T, Vec<Diagnostic>>,
-    ) -> Result<T, Error> {
+    pub(crate) fn read<T>(&mut self, name: &str, text: &str, folder: &Path, parse: Parser<T>) -> Result<T, Error> {
         let file = self.sources.add(Source { name: name.into(), text: text.into(), folder: folder.into() });
         parse(file, text).map_err(|faults| self.error(faults))
     }
@@ -139,12 +136,6 @@ impl Model {
         Error::located(faults, &self.sources)
     }
 
-    /// Forgets what `set` gave a name.
-    pub(crate) fn unset(&mut self, name: &str) {
-        self.inputs.settings.retain(|(own, _)| own != name);
-        self.provenance.set.retain(|setting| setting.split('=').next() != Some(name));
-    }
-
     /// The same model with all uncertain data at its set's centre.
     pub(crate) fn nominal(&self) -> Self {
         let mut model = self.clone();
@@ -152,12 +143,26 @@ impl Model {
         model
     }
 
-    pub(crate) fn declaration(&self, name: &str) -> Option<&ast::Statement> {
-        self.statements.iter().find(|statement| declared_name(statement) == Some(name))
-    }
-
     pub(crate) fn missing_names(&self) -> Vec<String> {
         compile::missing_names(&self.statements, &self.sources, &self.inputs)
+    }
+
+    /// The data files that have been read.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        let given =
+            self.provenance.data.iter().map(|data| split_name(data).map_or(data.as_str(), |(_, path)| path).into());
+        let paths = given.chain(self.inputs.files.paths());
+        // Options may follow a path.
+        paths
+            .flat_map(|path: PathBuf| [path.to_string_lossy().split('?').next().unwrap_or_default().into(), path])
+            .collect()
+    }
+
+    /// A checksum of the numbers in all the data, whatever files they came from and in whatever order.
+    pub(crate) fn checksum(&self) -> String {
+        let read = self.inputs.files.arrays().into_iter();
+        let arrays = read.chain(self.inputs.arrays.iter().map(|(_, array)| array.clone()));
+        format!("{:08x}", arrays.map(|array| checksum(&array)).fold(0, u32::wrapping_add))
     }
 
     fn likely_name(&self) -> String {
@@ -177,6 +182,22 @@ impl fmt::Debug for Model {
     }
 }
 
+fn checksum(array: &data::Array) -> u32 {
+    let mut hasher = crc32fast::Hasher::new();
+    match &array.storage {
+        Storage::Dense(values) => hasher.update(bytemuck::cast_slice(values)),
+        Storage::Sparse(matrix) => {
+            let mut words = Vec::new();
+            for row in 0..matrix.rows() {
+                words.clear();
+                words.extend(matrix.entries(row).flat_map(|(column, value)| [row as f64, column as f64, value]));
+                hasher.update(bytemuck::cast_slice(&words));
+            }
+        }
+    }
+    hasher.finalize()
+}
+
 /// The name that a statement declares; for a family `d_i`, `d`.
 pub(crate) fn declared_name(statement: &ast::Statement) -> Option<&str> {
     use ast::StatementKind::{Adapt, Data, Let, Objective, Param, Row, Uncertain, Var};
@@ -192,5 +213,24 @@ pub(crate) fn declared_name(statement: &ast::Statement) -> Option<&str> {
         }
         Row { name, .. } => name.as_ref().map(|name| name.text.as_str()),
         Data { .. } | Objective { .. } | Adapt { .. } => None,
+    }
+}
+
+/// The two sides of `NAME=REST`, if the text starts with a name.
+pub(crate) fn split_name(text: &str) -> Option<(&str, &str)> {
+    let (name, rest) = text.split_once('=')?;
+    let name = name.trim();
+    (name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(|c| c.is_alphanumeric() || c == '_'))
+        .then_some((name, rest))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_plain_name_is_split_off() {
+        assert_eq!(split_name("μ = a=b"), Some(("μ", " a=b")));
+        assert_eq!(["./a=b.csv", "f.csv?missing=drop", "=1", "1=1", "x"].map(split_name), [None; 5]);
     }
 }

@@ -8,6 +8,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
+pub(crate) const AUTO_SUMMARY: &str = "chosen from the model's structure";
+
 type Observer = Arc<dyn Fn(&Progress) + Send + Sync>;
 
 /// The method, the tolerance and the limits of a solve. Each setter returns the options, so that calls chain.

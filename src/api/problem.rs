@@ -36,6 +36,11 @@ impl Problem {
         Self(Arc::new(Shared { model, compiled, center: OnceLock::new() }))
     }
 
+    /// Whether both came from the same compilation.
+    pub(crate) fn is(&self, other: &Problem) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
     pub(crate) fn model(&self) -> &Model {
         &self.0.model
     }

@@ -1,7 +1,7 @@
 //! The command line's grammar.
 
-use crate::api::method_names;
-use crate::report::highlight::is_name_character;
+use crate::api::{AUTO_SUMMARY, method_names, split_name};
+use crate::explore::{Grid, Sampling};
 use crate::solve::METHODS;
 use crate::solve::game::{Choice, LEARNERS, STEP_RULES, WEIGHTS};
 use clap::builder::{PossibleValue, PossibleValuesParser};
@@ -40,7 +40,7 @@ pub(super) struct Solve {
     #[arg(value_hint = ValueHint::FilePath)]
     pub model: Option<PathBuf>,
     /// Load the model into the REPL
-    #[arg(short, long, conflicts_with_all = ["json", "out", "report", "trace"])]
+    #[arg(short, long, conflicts_with_all = ["json", "csv", "out", "report", "trace"])]
     pub interactive: bool,
     #[command(flatten)]
     pub inputs: InputFlags,
@@ -62,6 +62,22 @@ pub(super) enum Command {
     Check(Target),
     /// Show curvature, gradients, lowering and the method chosen
     Explain(Target),
+    /// Recheck a saved result without solving
+    Verify(Verify),
+    /// Run every method on a model, or solve it under several sets
+    Compare(Compare),
+    /// Solve along a range of a constant
+    Sweep(SweepOver),
+    /// Test the robust and the nominal solution on samples
+    Simulate(Simulate),
+    /// List the built-in examples, or write one out with its data
+    Example {
+        /// The example to write
+        name: Option<String>,
+        /// Where to write it [default: the working directory]
+        #[arg(value_hint = ValueHint::DirPath)]
+        folder: Option<PathBuf>,
+    },
     /// Print a completion script for a shell
     Completions {
         /// The shell that will read the script
@@ -69,11 +85,83 @@ pub(super) enum Command {
     },
 }
 
+#[derive(Args)]
+pub(super) struct Verify {
+    /// The model file
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub model: PathBuf,
+    /// What `--out` or `--json` wrote
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub result: PathBuf,
+    /// Judge the status at this tolerance [default: the result's own]
+    #[arg(long, value_name = "TOL", value_parser = tolerance)]
+    pub tol: Option<f64>,
+    /// Print the findings as one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// Print nothing; the exit status is 0 if the result holds
+    #[arg(short, long)]
+    pub quiet: bool,
+    #[command(flatten)]
+    pub inputs: InputFlags,
+}
+
+#[derive(Args)]
+#[command(after_help = "Methods are compared at --tol 1e-3 and --time-limit 10 unless you say otherwise.")]
+pub(super) struct Compare {
+    /// Compare sets in place of methods, as in "u in ball(3) | box(3)"
+    #[arg(long, value_name = "SETS")]
+    pub sets: Option<String>,
+    #[command(flatten)]
+    pub study: Study,
+}
+
+#[derive(Args)]
+pub(super) struct SweepOver {
+    /// The constant and its values; a list such as rho=0.1,1,10 also serves
+    #[arg(long, value_name = "NAME=FROM:STEP:TO")]
+    pub over: Grid,
+    /// Draw the objective against the constant, as SVG
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub study: Study,
+}
+
+#[derive(Args)]
+pub(super) struct Simulate {
+    /// How many scenarios to draw [default: 1000, or all of a file's]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub samples: Option<u32>,
+    /// Draw from a normal distribution, and not from the sets
+    #[arg(long)]
+    pub normal: bool,
+    /// Its standard deviation, as a share of the set's reach [default: 0.5]
+    #[arg(long, value_name = "S", value_parser = Sampling::spread)]
+    pub spread: Option<f64>,
+    /// Take the scenarios from the rows of a file
+    #[arg(long, value_name = "[NAME=]FILE", value_hint = ValueHint::FilePath, conflicts_with_all = ["normal", "spread"])]
+    pub scenarios: Vec<String>,
+    /// Draw the objective's histogram, as SVG
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub study: Study,
+}
+
+#[derive(Args)]
+pub(super) struct Study {
+    #[command(flatten)]
+    pub target: Target,
+    #[command(flatten)]
+    pub output: OutputFlags,
+}
+
 /// A model, and how to solve it.
 #[derive(Args)]
 pub(super) struct Target {
     /// The model file
-    #[arg(value_hint = ValueHint::FilePath)]
+    #[arg(value_hint = ValueHint::FilePath, help_heading = None::<&str>)]
     pub model: PathBuf,
     #[command(flatten)]
     pub inputs: InputFlags,
@@ -133,6 +221,9 @@ pub(super) struct OutputFlags {
     /// Print the result as one JSON object
     #[arg(long, requires = "model")]
     pub json: bool,
+    /// Print the result as CSV
+    #[arg(long, requires = "model", conflicts_with = "json")]
+    pub csv: bool,
     /// Save the result as JSON, or as CSV if FILE ends in .csv
     #[arg(long, value_name = "FILE", requires = "model")]
     pub out: Option<PathBuf>,
@@ -142,24 +233,13 @@ pub(super) struct OutputFlags {
 }
 
 fn methods() -> PossibleValuesParser {
-    let summary = |name| {
-        METHODS
-            .iter()
-            .find(|method| method.name == name)
-            .map_or("chosen from the model's structure", |method| method.summary)
-    };
+    let summary =
+        |name| METHODS.iter().find(|method| method.name == name).map_or(AUTO_SUMMARY, |method| method.summary);
     PossibleValuesParser::new(method_names().map(|name| PossibleValue::new(name).help(summary(name))))
 }
 
 fn choices<T>(choices: &'static [Choice<T>]) -> PossibleValuesParser {
     PossibleValuesParser::new(choices.iter().map(|choice| PossibleValue::new(choice.name).help(choice.summary)))
-}
-
-/// The two sides of `NAME=REST`, if the text starts with a name.
-pub(super) fn split_name(text: &str) -> Option<(&str, &str)> {
-    let (name, rest) = text.split_once('=')?;
-    let name = name.trim();
-    (name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(is_name_character)).then_some((name, rest))
 }
 
 fn assignment(text: &str) -> Result<String, &'static str> {
@@ -178,11 +258,8 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-
     #[test]
-    fn only_a_plain_name_is_split_off() {
-        assert_eq!(split_name("μ = a=b"), Some(("μ", " a=b")));
-        assert_eq!(["./a=b.csv", "f.csv?missing=drop", "=1", "1=1", "x"].map(split_name), [None; 5]);
+    fn the_grammar_is_consistent() {
+        <super::Arguments as clap::CommandFactory>::command().debug_assert();
     }
 }

@@ -42,12 +42,8 @@ pub(super) fn show(document: &Document) -> Result<(), Error> {
 }
 
 pub(super) fn complain(error: &Error) {
-    warn(&error.render(takes_color(&io::stderr())));
-}
-
-pub(super) fn warn(text: &str) {
     // If standard error fails too, there is nowhere left to say so.
-    let _ = io::stderr().write_all(text.as_bytes());
+    let _ = io::stderr().write_all(error.render(takes_color(&io::stderr())).as_bytes());
 }
 
 /// Returns a flag that Ctrl-C sets. If `impatient`, a second Ctrl-C ends the process.

@@ -2,17 +2,20 @@
 
 mod arguments;
 mod console;
+mod editor;
+mod examples;
+mod output;
+mod repl;
 mod setup;
 mod solve;
+mod studies;
 
-use crate::api::Error;
+use crate::api::{Error, STACK_BYTES};
 use crate::report::{Document, explain};
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use std::process::ExitCode;
 
-/// Room for the deepest expression that the parser lets through. Only the pages that are used cost anything.
-const STACK_BYTES: usize = 64 << 20;
 const FAILED: u8 = 1;
 
 /// Runs the `roc` command on the process's arguments.
@@ -35,8 +38,8 @@ fn run() -> u8 {
 fn dispatch(Arguments { command, solve }: Arguments) -> Result<u8, Error> {
     let Some(command) = command else {
         return match &solve.model {
-            Some(path) if !solve.interactive => solve::run(path, &solve),
-            _ => todo!(),
+            Some(path) if !solve.interactive => solve::solve(path, &solve),
+            _ => repl::run(&solve),
         };
     };
     match command {
@@ -49,6 +52,14 @@ fn dispatch(Arguments { command, solve }: Arguments) -> Result<u8, Error> {
         Command::Explain(target) => {
             let (model, options) = target.open()?;
             console::show(&explain::explain(&model.compile()?, &options))?;
+        }
+        Command::Verify(arguments) => return solve::verify(&arguments),
+        Command::Compare(arguments) => return studies::compare(&arguments),
+        Command::Sweep(arguments) => return studies::sweep(&arguments),
+        Command::Simulate(arguments) => return studies::simulate(&arguments),
+        Command::Example { name: None, .. } => console::show(&examples::list())?,
+        Command::Example { name: Some(name), folder } => {
+            console::show(&examples::write(&name, &folder.unwrap_or_default())?)?
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -1,7 +1,7 @@
 //! From flags to a model and options.
 
-use super::arguments::{InputFlags, SolverFlags, Target, split_name};
-use crate::api::{Error, Model, Options};
+use super::arguments::{InputFlags, SolverFlags, Target};
+use crate::api::{Error, Model, Options, split_name};
 use crate::solve::game::{Choice, LEARNERS, STEP_RULES, Tuning, WEIGHTS};
 
 impl InputFlags {

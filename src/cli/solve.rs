@@ -1,18 +1,25 @@
-//! `roc model.ro`.
+//! `roc model.ro`, and `roc verify`.
 
-use super::arguments::Solve;
+use super::arguments::{InputFlags, Solve, Verify};
 use super::console::{self, Meter};
-use crate::api::{Error, Model, Status};
-use crate::report::answer::{SCREENFUL, answer, objective_text};
-use crate::report::{file, result};
+use super::output::Subject;
+use crate::api::{Error, Model};
+use crate::report::answer::objective_text;
+use crate::report::{Document, file, page, result};
+use crate::saved::{self, Saved};
 use std::path::Path;
 use std::time::Instant;
 
-pub(super) fn run(path: &Path, arguments: &Solve) -> Result<u8, Error> {
+pub(super) fn solve(path: &Path, arguments: &Solve) -> Result<u8, Error> {
     let started = Instant::now();
-    let Solve { inputs, solver, output, trace, .. } = arguments;
+    let Solve { inputs, solver, start, output, trace, .. } = arguments;
     let mut options = solver.options()?.cancel_flag(console::catch_interrupts(true));
     let problem = inputs.apply(Model::open(path)?)?.compile()?;
+    let subject = Subject { path, model: problem.model() };
+    output.check(&subject, &Vec::from_iter(trace), &[])?;
+    if let Some(path) = start {
+        options.start = Some(Saved::read(path)?.start_for(&problem)?.into());
+    }
     options.trace = trace.is_some() || output.report.is_some();
     options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
 
@@ -20,26 +27,50 @@ pub(super) fn run(path: &Path, arguments: &Solve) -> Result<u8, Error> {
     let solution = problem.solve(&options)?;
     drop(meter);
 
-    if let Some(path) = &output.out {
-        file::write(path, |out| solution.write_json(out))?;
-    }
-    if let Some(path) = trace {
-        file::write(path, |out| result::write_trace_csv(out, &solution))?;
-    }
-    if output.json {
-        console::print(|out| solution.write_json(out))?;
-    } else {
-        console::show(&answer(&solution, SCREENFUL))?;
-    }
-    Ok(exit_code(solution.status()))
+    let traced = trace.as_ref().map_or(Ok(()), |path| file::write(path, |out| result::write_trace_csv(out, &solution)));
+    let objective = solution.objective().map(objective_text).unwrap_or_default();
+    let brief = solver.quiet.then(|| Document::saying(format!("{} {objective}", solution.status())));
+    let code =
+        output.deliver(&subject, &solution, || page::report(&solution, Document::default(), subject.text()), brief)?;
+    // The process is about to end, and freeing a large model piece by piece would only delay it.
+    std::mem::forget(solution);
+    traced.map(|()| code)
 }
 
-pub(super) fn exit_code(status: Status) -> u8 {
-    match status {
-        Status::Optimal | Status::Feasible => 0,
-        Status::Infeasible => 3,
-        Status::Unbounded => 4,
-        Status::Limit => 5,
-        Status::Interrupted => console::INTERRUPTED,
+pub(super) fn verify(arguments: &Verify) -> Result<u8, Error> {
+    let (model, saved) = (Model::open(&arguments.model)?, Saved::read(&arguments.result)?);
+    let (given, recorded) = (&arguments.inputs, &saved.inputs);
+    let recalled = InputFlags {
+        data: if given.data.is_empty() { recorded.provenance.data.clone() } else { Vec::new() },
+        set: recorded.provenance.set.clone(),
+        seed: recorded.seed,
+    };
+    let inputs = InputFlags {
+        data: [&recalled.data[..], &given.data].concat(),
+        set: [&recalled.set[..], &given.set].concat(),
+        seed: given.seed.or(recalled.seed),
+    };
+    let flags: Vec<String> = recalled
+        .data
+        .iter()
+        .map(|data| format!("--data {data}"))
+        .chain(recalled.set.iter().map(|set| format!("--set {set}")))
+        .collect();
+    let origin = (!flags.is_empty()).then(|| {
+        format!("the result was made with `{}`, which is used again unless you give your own", flags.join(" "))
+    });
+    let problem = inputs
+        .apply(model)
+        .and_then(|model| model.compile())
+        .map_err(|error| origin.iter().fold(error, Error::hint))?;
+    let audit = saved::verify(&problem, &saved, arguments.tol)?;
+    if arguments.json {
+        console::print(|out| audit.write_json(out))?;
+    } else if !arguments.quiet {
+        let mut document = Document::default();
+        origin.iter().for_each(|origin| document.note(crate::report::reference::sentence(origin)));
+        document.append(audit.document());
+        console::show(&document)?;
     }
+    Ok(if audit.holds() { 0 } else { super::FAILED })
 }

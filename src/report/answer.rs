@@ -95,7 +95,7 @@ fn why_stopped(solution: &Solution, stop: Stop) -> String {
     format!("{reason}. This is the best point found{caveat}.{advice}")
 }
 
-pub(crate) fn show_decisions(document: &mut Document, solution: &Solution, most: usize) {
+fn show_decisions(document: &mut Document, solution: &Solution, most: usize) {
     let compiled = solution.problem.compiled();
     let decisions = compiled.decisions();
     if !decisions.is_empty() {
@@ -162,7 +162,7 @@ impl<'a> Scales<'a> {
 }
 
 /// At an optimum, the rows that bind; at any other point, those nearest to being violated or farthest past it.
-fn show_tight_rows(document: &mut Document, solution: &Solution, most: usize) {
+pub(crate) fn show_tight_rows(document: &mut Document, solution: &Solution, most: usize) {
     let total = solution.constraints().len();
     if total == 0 {
         return;
@@ -225,7 +225,7 @@ pub(crate) fn proof_table(solution: &Solution, most: usize) -> (Table, Vec<usize
     (table, rows.collect())
 }
 
-fn show_conflict(document: &mut Document, solution: &Solution, most: usize) {
+pub(crate) fn show_conflict(document: &mut Document, solution: &Solution, most: usize) {
     let compiled = solution.problem.compiled();
     let (table, rows) = proof_table(solution, most);
     let excerpt =
@@ -247,7 +247,7 @@ fn show_conflict(document: &mut Document, solution: &Solution, most: usize) {
     }
 }
 
-fn show_ray(document: &mut Document, solution: &Solution, most: usize) {
+pub(crate) fn show_ray(document: &mut Document, solution: &Solution, most: usize) {
     let (compiled, Some(ray)) = (solution.problem.compiled(), &solution.ray) else { return };
     let trend = if compiled.sense == Sense::Maximize { "rises" } else { "falls" };
     document.heading("Direction of no bound");

@@ -141,6 +141,15 @@ impl Document {
         self.blocks.push(Block::Chart(chart));
     }
 
+    /// Adds another document under a heading, below which its own headings become paragraphs.
+    pub fn section(&mut self, title: impl Into<String>, other: Document) {
+        self.heading(title);
+        self.blocks.extend(other.blocks.into_iter().map(|block| match block {
+            Block::Heading(text) => Block::Text(Tone::Strong, text),
+            block => block,
+        }));
+    }
+
     pub fn append(&mut self, other: Document) {
         self.blocks.extend(other.blocks);
     }

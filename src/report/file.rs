@@ -17,8 +17,12 @@ pub(crate) fn write_text(path: &Path, text: &str) -> Result<(), Error> {
     write(path, |out| out.write_all(text.as_bytes()))
 }
 
-/// Fails now, before a long solve, if `write` would find no place for the file.
-pub(crate) fn check_writable(path: &Path) -> Result<(), Error> {
+/// Fails now, before a long solve, if `write` would find no place for the file, or would replace one of the `inputs`.
+pub(crate) fn check_writable(path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
+    if path.is_file() && inputs.iter().any(|input| is_same_file(input, path)) {
+        let error = Error::new(format!("`{}` is an input of this run, and will not be replaced", path.display()));
+        return Err(error.hint("choose another name"));
+    }
     let attempt = match fs::metadata(path) {
         Ok(old) if old.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
         Ok(old) if !old.is_file() => Ok(()),
@@ -40,7 +44,7 @@ pub(crate) fn reason(error: &io::Error) -> String {
     error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
 }
 
-fn cannot_write(path: &Path, error: &io::Error) -> Error {
+pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> Error {
     Error::new(format!("cannot write `{}`: {}", path.display(), reason(error)))
 }
 

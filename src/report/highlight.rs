@@ -1,6 +1,6 @@
 //! Splits model text into runs to be coloured. It takes any text, since a line being typed is seldom valid.
 
-use super::reference;
+use super::{Screen, reference};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Token {
@@ -26,12 +26,28 @@ pub(crate) fn tokens(mut text: &str) -> impl Iterator<Item = (Token, &str)> {
     })
 }
 
+/// The text in a terminal's colours.
+pub(crate) fn painted(text: &str, screen: Screen) -> String {
+    let parameters = |token| match token {
+        Token::Keyword => "35",
+        Token::BuiltIn => "36",
+        Token::Literal => "33",
+        Token::Comment => "2",
+        Token::Other => "",
+    };
+    tokens(text).map(|(token, run)| screen.style(parameters(token), run)).collect()
+}
+
 fn first_token(text: &str) -> Option<(Token, usize)> {
     let first = text.chars().next()?;
     let until = |stop: fn(char) -> bool| text.find(stop).unwrap_or(text.len());
     Some(match first {
         '#' => (Token::Comment, until(|c| c == '\n')),
-        '"' => (Token::Literal, text[1..].find(['"', '\n']).map_or(text.len(), |at| at + 2)),
+        '"' | '“' | '”' | '„' => {
+            let closes =
+                |&(_, c): &(usize, char)| c == '"' || c == '\n' || (first != '"' && matches!(c, '“' | '”' | '„'));
+            (Token::Literal, text.char_indices().skip(1).find(closes).map_or(text.len(), |(at, c)| at + c.len_utf8()))
+        }
         '0'..='9' => (Token::Literal, number_length(text.as_bytes())),
         _ if is_name_character(first) => {
             let (word, rest) = text.split_at(until(|c| !is_name_character(c)));

@@ -138,8 +138,10 @@ fn push_number(text: &mut Vec<u8>, value: f64) {
 #[derive(Default)]
 struct Repeats<'v> {
     /// By the bits of a row's first and last entries.
-    rows: FxHashMap<(u64, u64), (&'v [f64], Vec<u8>)>,
+    rows: FxHashMap<(u64, u64), SpeltRow<'v>>,
 }
+
+type SpeltRow<'v> = (&'v [f64], Vec<u8>);
 
 impl<'v> Repeats<'v> {
     const LENGTHS: std::ops::Range<usize> = 4..1 << 14;

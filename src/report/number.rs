@@ -1,5 +1,7 @@
 //! Numbers as people read them.
 
+pub(crate) use crate::limits::spelled as grouped;
+
 /// A number with at most `digits` significant digits and no trailing zeros. A whole part is never rounded away
 /// while it is short enough to read.
 pub(crate) fn significant(value: f64, digits: usize) -> String {
@@ -53,11 +55,6 @@ pub(crate) fn duration(seconds: f64) -> String {
     } else {
         format!("{} s", significant(seconds, 3))
     }
-}
-
-/// A whole number with its thousands marked.
-pub(crate) fn grouped(count: usize) -> String {
-    if count < 1000 { count.to_string() } else { format!("{},{:03}", grouped(count / 1000), count % 1000) }
 }
 
 /// "1 row", "1,200 rows", "2 entries".

@@ -1,9 +1,10 @@
 //! A solution as files: the JSON result, and its decisions and its trace as CSV.
 
-use super::json::{self, Json};
+use super::json::Json;
 use super::sheet::{self, Field};
 use super::values::entry_label;
-use crate::api::{Constraint, Part, Progress, Solution, WeightedScenario, parts, subscripts};
+use super::{Document, Export};
+use crate::api::{Constraint, Part, Progress, Solution, Status, WeightedScenario, parts, subscripts};
 use crate::compile::{Compiled, Declared, Rule, Scenario, Target};
 use crate::diagnostic::{Sources, Span};
 use crate::syntax::ast::Relation;
@@ -21,17 +22,37 @@ const LONGEST_SCENARIO: usize = 10_000;
 impl Solution {
     /// Writes the JSON object that `roc --json` prints and `roc verify` checks.
     pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
-        json::write(&mut out, |json| {
-            json.key("format").value(FORMAT);
-            write_outcome(json, self);
-            write_decisions(json, self);
-            write_scenario(json.key("objective_worst_case"), self, &self.worst_scenario(Target::Objective));
-            let mut lines = Lines::default();
-            json.key("constraints").list(self.constraints(), |json, row| write_row(json, self, &row, &mut lines));
-            json.key("certificate").object(|json| write_certificate(json, self));
-            write_effort(json, self);
-            write_inputs(json, self);
-        })
+        self.write_object(&mut out)
+    }
+}
+
+impl Export for Solution {
+    fn document(&self, most: usize) -> Document {
+        super::answer::answer(self, most)
+    }
+
+    fn json_members(&self, json: &mut Json<'_>) {
+        write_outcome(json, self);
+        write_decisions(json, self);
+        write_scenario(json.key("objective_worst_case"), self, &self.worst_scenario(Target::Objective));
+        let mut lines = Lines::default();
+        json.key("constraints").list(self.constraints(), |json, row| write_row(json, self, &row, &mut lines));
+        json.key("certificate").object(|json| write_certificate(json, self));
+        write_effort(json, self);
+        write_inputs(json, self);
+    }
+
+    /// One line for each entry of each decision.
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let rows = self.variables().flat_map(|(name, array)| {
+            let entries = 0..array.values().len();
+            entries.map(move |at| vec![name.into(), Field::Text(entry_label(&array, at)), array.values()[at].into()])
+        });
+        sheet::write(out, ["decision", "entry", "value"], rows)
+    }
+
+    fn status(&self) -> Status {
+        Solution::status(self)
     }
 }
 
@@ -49,7 +70,7 @@ pub(crate) fn write_effort(json: &mut Json<'_>, solution: &Solution) {
     json.key("seconds").number(solution.seconds());
 }
 
-pub(crate) fn write_variables(json: &mut Json<'_>, solution: &Solution) {
+fn write_variables(json: &mut Json<'_>, solution: &Solution) {
     json.key("variables").object(|json| {
         solution.variables().for_each(|(name, array)| json.key(name).array(array.shape(), array.values()));
     });
@@ -204,17 +225,9 @@ fn write_inputs(json: &mut Json<'_>, solution: &Solution) {
         json.key("data").value(&model.provenance.data);
         json.key("set").value(&model.provenance.set);
         json.key("seed").value(model.inputs.seed);
+        json.key("checksum").value(model.checksum());
     });
     json.key("version").value(env!("CARGO_PKG_VERSION"));
-}
-
-/// One line for each entry of each decision.
-pub(crate) fn write_decisions_csv(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {
-    let rows = solution.variables().flat_map(|(name, array)| {
-        let entries = 0..array.values().len();
-        entries.map(move |at| vec![name.into(), Field::Text(entry_label(&array, at)), array.values()[at].into()])
-    });
-    sheet::write(out, ["decision", "entry", "value"], rows)
 }
 
 pub(crate) fn write_trace_csv(out: &mut dyn Write, solution: &Solution) -> io::Result<()> {

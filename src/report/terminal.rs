@@ -1,6 +1,7 @@
 //! Lays a document out for a terminal. All text passes through `printable` here.
 
 use super::document::{Block, Cell, Document, Table, Tone};
+use super::highlight::painted;
 use crate::diagnostic::printable;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
@@ -65,7 +66,9 @@ impl Screen {
             Block::Text(tone, text) => self.paragraph(*tone, text, self.width),
             Block::Fields(fields) => self.fields(fields),
             Block::Table(table) => self.table(table),
-            Block::Code(text) => text.lines().map(|line| printable(&line.replace('\t', "    ")).into_owned()).collect(),
+            Block::Code(text) => {
+                text.lines().map(|line| painted(&printable(&line.replace('\t', "    ")), self)).collect()
+            }
             Block::Chart(chart) => chart.to_lines(self),
         }
     }

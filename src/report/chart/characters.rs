@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthStr;
 
 const ROWS: usize = 13;
 const COLORS: [&str; 4] = ["36", "33", "35", "32"];
-const MARKERS: [char; 4] = ['●', '+', '×', '○'];
+const MARKERS: [char; 4] = ['●', '○', '×', '□'];
 
 impl Chart {
     pub(in crate::report) fn to_lines(&self, screen: Screen) -> Vec<String> {
@@ -95,7 +95,11 @@ fn draw_plot(plot: &Plot, screen: Screen) -> Vec<String> {
     let mut markers = MARKERS.iter().cycle();
     for (index, series) in plot.series.iter().enumerate() {
         let points: Vec<_> = series.points.iter().map(|&(x, y)| (share_of(&xs, x), share_of(&ys, y))).collect();
-        let marker = if series.mark == Mark::Points { markers.next().copied() } else { None };
+        let marker = match series.mark {
+            Mark::Line | Mark::Outline => None,
+            Mark::Points => markers.next().copied(),
+            Mark::Cross => Some('+'),
+        };
         canvas.draw(&points, marker, index);
         legend.push(format!(
             "{} {}",

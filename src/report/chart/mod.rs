@@ -39,6 +39,7 @@ pub(crate) enum Mark {
     /// The closed outline of a region.
     Outline,
     Points,
+    Cross,
 }
 
 /// Several samples, counted in the same bins.

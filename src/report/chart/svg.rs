@@ -132,7 +132,9 @@ fn draw_plot(area: &Area<'_>, plot: &Plot) -> Drawn {
         if series.mark == Mark::Outline {
             axes.draw_series([Polygon::new(points.clone(), color(index).mix(0.12))])?;
         }
-        if series.mark == Mark::Points {
+        if series.mark == Mark::Cross {
+            axes.draw_series(points.into_iter().map(|point| Cross::new(point, 4, color(index).stroke_width(2))))?;
+        } else if series.mark == Mark::Points {
             axes.draw_series(points.into_iter().map(|point| Circle::new(point, 5, color(index).filled())))?;
         } else {
             let dot = if series.mark == Mark::Line && points.len() <= 40 { 3 } else { 0 };

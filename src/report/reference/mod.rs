@@ -148,3 +148,6 @@ impl Topic {
         text
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,106 @@
+//! The REPL on the process's streams: with a line editor on a terminal, and otherwise as a script.
+
+use super::arguments::Solve;
+use super::console::{self, Meter};
+use super::editor::{Editor, unusable};
+use crate::api::{Error, Provenance};
+use crate::repl::{Pending, Session};
+use crate::report::Document;
+use crate::saved::Saved;
+use rustyline::error::ReadlineError;
+use std::io::{self, BufRead, IsTerminal};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+pub(super) fn run(arguments: &Solve) -> Result<u8, Error> {
+    let Solve { model, inputs, solver, start, .. } = arguments;
+    let is_script = !io::stdin().is_terminal();
+    // The handler must be in place before the editor, which saves and restores it around each line.
+    let interrupted = console::catch_interrupts(is_script);
+    let options = solver.options()?.cancel_flag(interrupted.clone());
+    let mut session = Session::new(options, inputs.seed.unwrap_or_default(), is_script);
+    if !is_script && !solver.quiet {
+        console::show(&Document::saying(format!(
+            "roc {}. `:help` shows the commands, and Ctrl-D leaves.",
+            env!("CARGO_PKG_VERSION")
+        )))?;
+    }
+    let given = Provenance { data: inputs.data.clone(), set: inputs.set.clone() };
+    console::show(&session.open(model.as_deref(), &given)?)?;
+    if let Some(path) = start {
+        session.options.start = Some(Saved::read(path)?.start_for(&session.problem()?)?.into());
+    }
+    let mut front = Front { session, quiet: solver.quiet, interrupted: &interrupted };
+    if is_script { front.run_script() } else { front.converse() }
+}
+
+struct Front<'a> {
+    session: Session,
+    quiet: bool,
+    interrupted: &'a AtomicBool,
+}
+
+impl Front<'_> {
+    fn answer(&mut self, input: &str, line: usize) -> Result<Document, Error> {
+        let meter;
+        (self.session.options, meter) = Meter::watch(self.session.options.clone(), self.quiet);
+        let reply = self.session.run(input, line);
+        drop(meter);
+        reply
+    }
+
+    fn run_script(&mut self) -> Result<u8, Error> {
+        let mut pending = Pending::default();
+        let mut lines = io::stdin().lock().lines();
+        loop {
+            let line =
+                lines.next().transpose().map_err(|error| Error::new(format!("cannot read standard input: {error}")))?;
+            let inputs = match &line {
+                Some(line) => pending.push(line.trim_start_matches('\u{feff}')),
+                None => Vec::from_iter(pending.finish()),
+            };
+            for (input, line) in inputs {
+                console::show(&self.answer(&input, line)?)?;
+            }
+            if self.interrupted.load(Ordering::Relaxed) {
+                return Ok(console::INTERRUPTED);
+            }
+            if line.is_none() || self.session.is_over {
+                return Ok(0);
+            }
+        }
+    }
+
+    fn converse(&mut self) -> Result<u8, Error> {
+        let (mut editor, mut pending) = (Editor::new()?, Pending::default());
+        while !self.session.is_over {
+            let inputs = match editor.read(if pending.is_empty() { "roc> " } else { "...> " }, self.session.names()) {
+                // An empty line gives up on continuing, to show what is missing.
+                Ok(text) if text.trim().is_empty() => Vec::from_iter(pending.finish()),
+                Ok(text) => text.lines().flat_map(|line| pending.push(line)).collect(),
+                Err(ReadlineError::Interrupted) => {
+                    pending.finish();
+                    continue;
+                }
+                Err(ReadlineError::Eof) => break,
+                Err(error) => return Err(unusable(error)),
+            };
+            inputs.iter().for_each(|(input, _)| editor.remember(input));
+            self.interrupted.store(false, Ordering::Relaxed);
+            // Of several pasted inputs, those after an error or an interruption are not run.
+            for (input, line) in inputs {
+                match self.answer(&input, line) {
+                    Ok(reply) => console::show(&reply)?,
+                    Err(error) => {
+                        console::complain(&error);
+                        pending.finish();
+                        break;
+                    }
+                }
+                if self.session.is_over || self.interrupted.load(Ordering::Relaxed) {
+                    break;
+                }
+            }
+        }
+        Ok(0)
+    }
+}

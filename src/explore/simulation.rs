@@ -1,0 +1,308 @@
+//! The robust and the nominal solution against sampled scenarios.
+
+use super::{Sampling, has_point};
+use crate::api::{Error, Options, Problem, Solution, Status};
+use crate::compile::Outcome;
+use crate::report::answer::{Scales, status_cell};
+use crate::report::json::Json;
+use crate::report::number::{counted, grouped, percent, significant};
+use crate::report::sheet::{self, Field};
+use crate::report::values::heaviest;
+use crate::report::{Cell, Chart, Document, Export, Table, Tone};
+use crate::syntax::ast::Relation;
+use rayon::prelude::*;
+use std::io::{self, Write};
+
+const DEFAULT_SAMPLES: usize = 1000;
+const MOST_SAMPLES: usize = 10_000_000;
+/// Samples are taken this many at a time, between which Ctrl-C is heard.
+const BATCH: usize = 64;
+const QUANTILES: [(&str, f64); 7] =
+    [("min", 0.0), ("5%", 0.05), ("25%", 0.25), ("median", 0.5), ("75%", 0.75), ("95%", 0.95), ("max", 1.0)];
+
+pub(crate) struct Simulation {
+    problem: Problem,
+    /// The robust solution, then the nominal one.
+    tallies: [Tally; 2],
+    samples: usize,
+    sampling: Vec<String>,
+    cancelled: bool,
+}
+
+struct Tally {
+    name: &'static str,
+    solution: Solution,
+    /// In how many samples each row is violated.
+    violations: Vec<usize>,
+    any_violation: usize,
+    /// Sorted, once every sample is in; those that are not finite are left out.
+    objectives: Vec<f64>,
+}
+
+impl Simulation {
+    pub fn run(
+        problem: &Problem,
+        sampling: &Sampling,
+        samples: Option<usize>,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        if problem.center().is_empty() {
+            return Err(Error::new("the model has no uncertain data to simulate"));
+        }
+        let wanted =
+            samples.or(sampling.available()).unwrap_or(DEFAULT_SAMPLES).min(sampling.available().unwrap_or(usize::MAX));
+        if !(1..=MOST_SAMPLES).contains(&wanted) {
+            return Err(Error::new(format!("a simulation takes from 1 to {} samples", grouped(MOST_SAMPLES))));
+        }
+        let mut cold = options.clone();
+        // The nominal optimum is often not unique, and should owe nothing to the robust one.
+        cold.start = None;
+        let (robust, nominal) = (problem.solve(options)?, problem.model().nominal().compile()?.solve(&cold)?);
+        let tallies = [Tally::new("robust", robust, problem), Tally::new("nominal", nominal, problem)];
+        let mut simulation = Self {
+            problem: problem.clone(),
+            tallies,
+            samples: 0,
+            sampling: sampling.describe(problem),
+            cancelled: false,
+        };
+        simulation.sample(sampling, wanted, options)?;
+        Ok(simulation)
+    }
+
+    fn sample(&mut self, sampling: &Sampling, wanted: usize, options: &Options) -> Result<(), Error> {
+        let (problem, compiled) = (&self.problem, self.problem.compiled());
+        let mut tallies: Vec<&mut Tally> = self.tallies.iter_mut().filter(|tally| has_point(&tally.solution)).collect();
+        let judges: Vec<Judge> =
+            tallies.iter().map(|tally| Judge::new(&tally.solution, compiled.listed_rows())).collect();
+        while self.samples < wanted && !self.cancelled {
+            let batch = self.samples..wanted.min(self.samples + BATCH);
+            self.samples = batch.end;
+            let verdicts = batch.into_par_iter().map(|sample| {
+                let u = sampling.draw(problem, sample);
+                judges
+                    .iter()
+                    .map(|judge| Ok(judge.verdict(compiled.outcome(&judge.x, &u)?)))
+                    .collect::<Result<Vec<_>, _>>()
+            });
+            for verdicts in verdicts.collect::<Vec<_>>() {
+                let verdicts = verdicts.map_err(|fault| problem.model().error(vec![fault]))?;
+                tallies
+                    .iter_mut()
+                    .zip(verdicts)
+                    .for_each(|(tally, (objective, violated))| tally.count(objective, &violated));
+            }
+            self.cancelled = options.is_cancelled();
+        }
+        tallies.iter_mut().for_each(|tally| tally.objectives.sort_by(f64::total_cmp));
+        Ok(())
+    }
+
+    fn sampled(&self) -> impl Iterator<Item = &Tally> + Clone {
+        self.tallies.iter().filter(|tally| has_point(&tally.solution))
+    }
+
+    fn rate(&self, count: usize) -> [f64; 3] {
+        let (low, high) = wilson_interval(count, self.samples);
+        [count as f64 / self.samples as f64, low, high]
+    }
+
+    fn show_violations(&self, document: &mut Document, most: usize) {
+        let rows = self.problem.compiled().listed_rows();
+        if rows == 0 {
+            return;
+        }
+        let total = |row: usize| self.sampled().map(|tally| tally.violations[row]).sum::<usize>();
+        let listed =
+            (0..rows).filter(|&row| total(row) > 0 || (rows <= most && self.problem.compiled().row(row).robust));
+        let shown = heaviest(listed.map(|row| (row, total(row) as f64)), most);
+        let mut table =
+            Table::default().words(["row"]).numbers(self.sampled().flat_map(|tally| [tally.name, "95% interval"]));
+        let mut push = |title: String, count: &dyn Fn(&Tally) -> usize| {
+            let cells = self.sampled().map(count).flat_map(|count| {
+                let [rate, low, high] = self.rate(count).map(percent);
+                [if count > 0 { Tone::Bad } else { Tone::Plain }.of(rate), Tone::Faint.of(format!("{low} to {high}"))]
+            });
+            table.push(std::iter::once(Cell::from(title)).chain(cells));
+        };
+        shown.iter().for_each(|&row| push(self.problem.row_title(row), &|tally| tally.violations[row]));
+        if shown.len() != 1 || rows > most {
+            push("any row".into(), &|tally| tally.any_violation);
+        }
+        let violated = (0..rows).filter(|&row| total(row) > 0).count();
+        let excerpt =
+            if violated > most { format!(" (the {most} most often, of {})", grouped(violated)) } else { String::new() };
+        document.heading(format!("How often rows are violated{excerpt}"));
+        document.table(table);
+    }
+
+    fn show_objective(&self, document: &mut Document) {
+        let tallies: Vec<&Tally> = self.sampled().filter(|tally| !tally.objectives.is_empty()).collect();
+        if tallies.is_empty() {
+            return;
+        }
+        document.heading("Objective");
+        let quantiles = QUANTILES.iter().filter(|(name, _)| !["25%", "75%"].contains(name));
+        let mut table =
+            Table::default().words([""]).numbers(["mean"]).numbers(quantiles.clone().map(|quantile| quantile.0));
+        for tally in &tallies {
+            let figures =
+                std::iter::once(tally.mean()).chain(quantiles.clone().map(|&(_, share)| tally.quantile(share)));
+            table.push(std::iter::once(tally.name.into()).chain(figures.map(|value| significant(value, 5))));
+        }
+        document.table(table);
+        if tallies.iter().any(|tally| tally.quantile(0.0) < tally.quantile(1.0)) {
+            let samples: Vec<_> = tallies.iter().map(|tally| (tally.name, &tally.objectives[..])).collect();
+            document.chart(Chart::histogram("Histogram of the objective", &samples));
+        } else {
+            document.note("The objective is the same in every sample.");
+        }
+        for tally in tallies.iter().filter(|tally| tally.objectives.len() < self.samples) {
+            let undefined = counted(self.samples - tally.objectives.len(), "sample");
+            document.toned(Tone::Warning, format!("The {} objective is not defined in {undefined}.", tally.name));
+        }
+    }
+
+    fn write_tally(&self, json: &mut Json<'_>, tally: &Tally) {
+        let write_rate = |json: &mut Json<'_>, count: usize| {
+            let [rate, interval @ ..] = self.rate(count);
+            json.key("violation_rate").number(rate);
+            json.key("interval").array(&[2], &interval);
+        };
+        json.key("status").value(tally.solution.status().to_string());
+        json.key("objective").number(tally.solution.objective());
+        if !has_point(&tally.solution) {
+            return;
+        }
+        if !tally.objectives.is_empty() {
+            json.key("mean").number(tally.mean());
+            json.key("quantiles").object(|json| {
+                QUANTILES.iter().for_each(|&(name, share)| json.key(name).number(tally.quantile(share)))
+            });
+        }
+        write_rate(json, tally.any_violation);
+        json.key("constraints").list(tally.violations.iter().enumerate(), |json, (row, &count)| {
+            let info = self.problem.compiled().row(row);
+            json.object(|json| {
+                json.key("name").value(info.name);
+                json.key("index").value(&info.index);
+                write_rate(json, count);
+            });
+        });
+    }
+}
+
+/// Says which rows a solution violates by more than its own solve allowed.
+struct Judge {
+    x: Vec<f64>,
+    /// The least and the greatest value at which each row holds.
+    limits: Vec<(f64, f64)>,
+}
+
+impl Judge {
+    fn new(solution: &Solution, rows: usize) -> Self {
+        let scales = Scales::new(solution);
+        let limits = solution.constraints().take(rows).map(|row| {
+            let is_equality = row.info.relation == Relation::Equal;
+            let residual = if is_equality { row.worst_value().abs() } else { row.worst_value().max(0.0) };
+            let excused = if solution.status().is_solved() { residual } else { 0.0 };
+            let most = excused + solution.tolerance.min(1e-6) * scales.of_row(row.row);
+            (if is_equality { -most } else { f64::NEG_INFINITY }, most)
+        });
+        Self { x: solution.point.x.clone(), limits: limits.collect() }
+    }
+
+    /// The objective and the violated rows. A row that is not defined in the scenario counts as violated.
+    fn verdict(&self, outcome: Outcome) -> (Option<f64>, Vec<usize>) {
+        let holds = outcome.rows.iter().zip(&self.limits).map(|(value, (least, most))| (least..=most).contains(&value));
+        (outcome.objective, holds.enumerate().filter(|(_, holds)| !holds).map(|(row, _)| row).collect())
+    }
+}
+
+impl Tally {
+    fn new(name: &'static str, solution: Solution, problem: &Problem) -> Self {
+        Self {
+            name,
+            solution,
+            violations: vec![0; problem.compiled().listed_rows()],
+            any_violation: 0,
+            objectives: Vec::new(),
+        }
+    }
+
+    fn count(&mut self, objective: Option<f64>, violated: &[usize]) {
+        self.objectives.extend(objective.filter(|value| value.is_finite()));
+        self.any_violation += usize::from(!violated.is_empty());
+        violated.iter().for_each(|&row| self.violations[row] += 1);
+    }
+
+    fn mean(&self) -> f64 {
+        self.objectives.iter().sum::<f64>() / self.objectives.len() as f64
+    }
+
+    /// Interpolates between the sorted samples, as NumPy does.
+    fn quantile(&self, share: f64) -> f64 {
+        let place = share * (self.objectives.len() - 1) as f64;
+        let (below, above) = (self.objectives[place.floor() as usize], self.objectives[place.ceil() as usize]);
+        below + place.fract() * (above - below)
+    }
+}
+
+/// Wilson's 95% score interval, which stays honest when the count is zero.
+fn wilson_interval(count: usize, samples: usize) -> (f64, f64) {
+    const Z: f64 = 1.959_963_984_540_054;
+    let (k, n) = (count as f64, samples as f64);
+    let (middle, reach) = (k + Z * Z / 2.0, Z * (k * (n - k) / n + Z * Z / 4.0).sqrt());
+    let low = if count == 0 { 0.0 } else { (middle - reach) / (n + Z * Z) };
+    (low, ((middle + reach) / (n + Z * Z)).min(1.0))
+}
+
+impl Export for Simulation {
+    fn document(&self, most: usize) -> Document {
+        let sampling = self.sampling.iter().take(most).cloned().collect::<Vec<_>>().join("; ");
+        let mut document = Document::saying(format!("{}: {sampling}.", counted(self.samples, "sample")));
+        for tally in self.tallies.iter().filter(|tally| !tally.solution.status().is_solved()) {
+            document.field(format!("{} model", tally.name), status_cell(tally.solution.status()));
+        }
+        if self.sampled().next().is_some() {
+            self.show_violations(&mut document, most);
+            self.show_objective(&mut document);
+        }
+        document
+    }
+
+    fn json_members(&self, json: &mut Json<'_>) {
+        json.key("samples").value(self.samples);
+        json.key("seed").value(self.problem.model().inputs.seed);
+        json.key("sampling").value(&self.sampling);
+        self.tallies.iter().for_each(|tally| json.key(tally.name).object(|json| self.write_tally(json, tally)));
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let rows = self.sampled().flat_map(|tally| {
+            tally.violations.iter().enumerate().map(|(row, &count)| {
+                let words = [tally.name.into(), Field::Text(self.problem.row_title(row))];
+                words.into_iter().chain(self.rate(count).map(Field::from)).collect()
+            })
+        });
+        sheet::write(out, ["solution", "row", "violation_rate", "low", "high"], rows)
+    }
+
+    fn status(&self) -> Status {
+        if self.cancelled { Status::Interrupted } else { self.tallies[0].solution.status() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::wilson_interval;
+
+    #[test]
+    fn the_interval_matches_its_defining_equation() {
+        let (low, high) = wilson_interval(30, 200);
+        for end in [low, high] {
+            assert!(((0.15 - end).abs() / (end * (1.0 - end) / 200.0).sqrt() - 1.96).abs() < 1e-4);
+        }
+        assert!(wilson_interval(0, 1000).0 == 0.0 && (wilson_interval(0, 1000).1 - 0.003827).abs() < 1e-6);
+    }
+}

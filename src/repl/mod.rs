@@ -1,0 +1,115 @@
+//! The REPL without its terminal: text goes in, and a document or an error comes out.
+
+mod commands;
+mod completion;
+mod draft;
+mod editing;
+mod input;
+mod query;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use completion::{Completion, complete, hint};
+pub(crate) use input::Pending;
+
+use crate::api::{Error, Model, Options, Problem, Solution};
+use crate::report::Document;
+use crate::syntax;
+use draft::Draft;
+use std::sync::Arc;
+
+pub(crate) struct Session {
+    pub options: Options,
+    /// Set by `:quit`.
+    pub is_over: bool,
+    /// A script gets only what it asks for, and a person also hears what each edit did.
+    is_script: bool,
+    draft: Draft,
+    /// The draft's statements, with every source and data file seen so far.
+    model: Model,
+    /// `None` while the model waits for data.
+    problem: Option<Problem>,
+    earlier: Vec<Draft>,
+    last: Option<Solution>,
+    /// The latest comparison, sweep and simulation of the model as it stands, for the report.
+    studies: Vec<(&'static str, Document)>,
+    pool: Option<Arc<rayon::ThreadPool>>,
+}
+
+impl Session {
+    pub fn new(options: Options, seed: u64, is_script: bool) -> Self {
+        let mut model = Model::empty();
+        model.seed(seed);
+        Self {
+            options,
+            is_over: false,
+            is_script,
+            draft: Draft::default(),
+            problem: None,
+            model,
+            earlier: Vec::new(),
+            last: None,
+            studies: Vec::new(),
+            pool: None,
+        }
+    }
+
+    /// Runs one complete input, which starts on the given line of a script. An input that fails changes nothing.
+    pub fn run(&mut self, input: &str, line: usize) -> Result<Document, Error> {
+        match self.pool.clone() {
+            Some(pool) => pool.install(|| self.dispatch(input, line)),
+            None => self.dispatch(input, line),
+        }
+    }
+
+    fn dispatch(&mut self, input: &str, line: usize) -> Result<Document, Error> {
+        if let Some(command) = input.trim().strip_prefix(':') {
+            return commands::run(self, input::without_comment(command).trim());
+        }
+        if input::without_comment(input).trim().is_empty() {
+            return Ok(Document::default());
+        }
+        // Blank lines put a script's diagnostics on its own line numbers.
+        let text = if self.is_script { "\n".repeat(line.saturating_sub(1)) + input } else { input.into() };
+        if syntax::starts_statement(input) { self.declare(&text) } else { self.query(&text) }
+    }
+
+    /// Parses what was typed.
+    fn read<T>(&mut self, text: &str, parse: crate::api::Parser<T>) -> Result<T, Error> {
+        self.model.read(self.source_name(), text, std::path::Path::new(""), parse)
+    }
+
+    fn source_name(&self) -> &'static str {
+        if self.is_script { "<stdin>" } else { "<input>" }
+    }
+
+    fn was_typed(&self, statement: &syntax::ast::Statement) -> bool {
+        self.model.sources.get(statement.span.file).name == self.source_name()
+    }
+
+    /// The model as it stands, or the error that says what it lacks.
+    pub fn problem(&self) -> Result<Problem, Error> {
+        self.problem.clone().map_or_else(|| self.model.compile(), Ok)
+    }
+
+    /// The last solution, if the model has not changed since.
+    fn current(&self) -> Option<&Solution> {
+        self.last.as_ref().filter(|last| self.problem.as_ref().is_some_and(|problem| problem.is(&last.problem)))
+    }
+
+    fn solution(&self) -> Result<&Solution, Error> {
+        let message =
+            if self.last.is_some() { "the model has changed since it was solved" } else { "nothing is solved yet" };
+        self.current().ok_or_else(|| Error::new(message).hint("`:solve` solves the model"))
+    }
+
+    /// What a person is told about an edit.
+    fn remark(&self, text: impl Into<String>) -> Document {
+        let mut document = Document::default();
+        Some(text.into())
+            .filter(|text| !self.is_script && !text.is_empty())
+            .into_iter()
+            .for_each(|text| document.note(text));
+        document
+    }
+}

@@ -1,0 +1,57 @@
+//! What every command that solves can hand back.
+
+use super::json::Json;
+use super::result::FORMAT;
+use super::{Block, Chart, Document, file, html};
+use crate::api::{Error, Status};
+use std::io::{self, Write};
+use std::path::Path;
+
+/// The findings of a solve or a study, in each of the forms that they can take.
+pub(crate) trait Export {
+    /// For a reader, with each list cut to about `most` lines.
+    fn document(&self, most: usize) -> Document;
+
+    /// The members of the JSON object that follow `format`.
+    fn json_members(&self, json: &mut Json<'_>);
+
+    fn write_csv(&self, out: &mut dyn Write) -> io::Result<()>;
+
+    /// The status that decides the exit code.
+    fn status(&self) -> Status;
+
+    fn write_object(&self, out: &mut dyn Write) -> io::Result<()> {
+        super::json::write(out, |json| {
+            json.key("format").value(FORMAT);
+            self.json_members(json);
+        })
+    }
+
+    /// Saves CSV or SVG if the file's extension says so, and otherwise JSON.
+    fn save(&self, path: &Path) -> Result<(), Error> {
+        if file::has_extension(path, "csv") {
+            file::write(path, |out| self.write_csv(out))
+        } else if file::has_extension(path, "svg") {
+            save_picture(&self.document(PAGEFUL), path)
+        } else {
+            file::write(path, |out| self.write_object(out))
+        }
+    }
+}
+
+/// How many lines each list may take on a web page.
+pub(crate) const PAGEFUL: usize = 100;
+
+/// Saves a document's first chart as SVG.
+pub(crate) fn save_picture(document: &Document, path: &Path) -> Result<(), Error> {
+    let chart =
+        document.blocks.iter().find_map(|block| if let Block::Chart(chart) = block { Some(chart) } else { None });
+    let svg = chart
+        .map(Chart::to_svg)
+        .ok_or_else(|| Error::new(format!("there is nothing to draw in `{}`", path.display())))?;
+    file::write_text(path, &svg)
+}
+
+pub(crate) fn save_page(title: &str, document: &Document, path: &Path) -> Result<(), Error> {
+    file::write_text(path, &html::page(title, document))
+}

@@ -1,0 +1,155 @@
+//! What a report tells a reader who does not have roc.
+
+use super::answer::{
+    Scales, headline, proof_table, row_table, show_conflict, show_decision, show_ray, show_tight_rows,
+};
+use super::number::{counted, grouped, magnitude, number};
+use super::values::{cleaned, entry_label, scenario_line, show_array, show_bars};
+use super::{Document, Table, explain, pictures};
+use crate::api::{Array, Model, Solution, Status, parts};
+use crate::compile::{Sense, Target};
+
+const MOST_LINES: usize = 30;
+const MOST_TABLE_ROWS: usize = 2000;
+const MOST_PICTURES: usize = 6;
+
+/// The answer, then the `studies` of the model, and last the model's text.
+pub(crate) fn report(solution: &Solution, studies: Document, model_text: &str) -> Document {
+    let mut document = Document::saying(meaning(solution));
+    document.append(headline(solution));
+    match solution.status() {
+        Status::Infeasible => show_conflict(&mut document, solution, MOST_TABLE_ROWS),
+        Status::Unbounded => show_ray(&mut document, solution, MOST_LINES),
+        _ => {
+            show_decisions(&mut document, solution);
+            show_rows(&mut document, solution);
+            show_worst_cases(&mut document, solution);
+            show_certificate(&mut document, solution);
+        }
+    }
+    document.append(studies);
+    show_model(&mut document, solution.problem.model(), model_text);
+    document.field("tolerance", magnitude(solution.tolerance));
+    document.field("size", explain::sizes(&solution.problem));
+    document
+}
+
+/// A model's text, and what it was given from outside.
+pub(crate) fn show_model(document: &mut Document, model: &Model, text: &str) {
+    document.heading("Model");
+    document.code(text);
+    model.provenance.data.iter().for_each(|data| document.field("--data", data));
+    model.provenance.set.iter().for_each(|setting| document.field("--set", setting));
+    document.field("seed", model.inputs.seed.to_string());
+}
+
+fn meaning(solution: &Solution) -> &'static str {
+    match solution.status() {
+        Status::Optimal => {
+            "These decisions meet every row for every value of the uncertain data, and no others that do have a better worst case, to within the gap shown."
+        }
+        Status::Feasible => "These decisions meet every row for every value of the uncertain data.",
+        Status::Infeasible => "No decisions meet every row for every value of the uncertain data.",
+        Status::Unbounded => "The objective can be made as good as one likes, so the model lacks a row or a bound.",
+        Status::Limit | Status::Interrupted => {
+            "The solve did not finish, so these decisions may be neither optimal nor feasible."
+        }
+    }
+}
+
+fn show_decisions(document: &mut Document, solution: &Solution) {
+    let compiled = solution.problem.compiled();
+    document.heading("Decisions");
+    for (position, declared) in compiled.decisions().iter().enumerate().take(MOST_TABLE_ROWS) {
+        let array = cleaned(&solution.decision(position));
+        if !compiled.rules(position, &solution.point.x).is_empty() {
+            show_decision(document, solution, position, MOST_TABLE_ROWS);
+        } else {
+            show_whole(document, &declared.name, &array);
+        }
+    }
+}
+
+/// A picture of an array, and a table of what the picture leaves out.
+fn show_whole(document: &mut Document, name: &str, array: &Array) {
+    match array.shape() {
+        [length] if *length > 1 => show_bars(document, name, array, MOST_LINES),
+        _ => show_array(document, name, array, MOST_LINES),
+    }
+    let entries: Vec<_> = array.values().iter().enumerate().filter(|(_, value)| **value != 0.0).collect();
+    if matches!(document.blocks.last(), Some(super::Block::Chart(_)))
+        && (MOST_LINES + 1..=MOST_TABLE_ROWS).contains(&entries.len())
+    {
+        let mut table = Table::default().words([name]).numbers(["value"]);
+        entries.into_iter().for_each(|(at, &value)| table.push([entry_label(array, at), number(value)]));
+        document.table(table);
+    }
+}
+
+fn show_rows(document: &mut Document, solution: &Solution) {
+    show_tight_rows(document, solution, MOST_TABLE_ROWS);
+    let scales = Scales::new(solution);
+    let slack: Vec<usize> = solution.constraints().filter(|row| !scales.is_binding(row)).map(|row| row.row).collect();
+    if solution.status() == Status::Optimal && (1..=MOST_TABLE_ROWS).contains(&slack.len()) {
+        document.heading(format!("Rows with room to spare ({})", grouped(slack.len())));
+        document
+            .note("The worst value is how far a row is from being violated, at its own worst case; negative is safe.");
+        document.table(row_table(&scales, &slack, true));
+    }
+}
+
+fn show_worst_cases(document: &mut Document, solution: &Solution) {
+    let (problem, uncertain) = (&solution.problem, solution.problem.compiled().uncertain());
+    if uncertain.is_empty() {
+        return;
+    }
+    document.heading("Worst cases");
+    let scenario = solution.worst_scenario(Target::Objective);
+    for part in parts(uncertain, &scenario).take(MOST_LINES) {
+        match part.entries.len() {
+            ..=MOST_LINES => {
+                let array = Array::of(part.declared, part.filled(|entry| problem.center()[entry]));
+                show_whole(
+                    document,
+                    &format!("{} at the objective's worst case", part.declared.name),
+                    &cleaned(&array),
+                );
+            }
+            _ => document.text(format!(
+                "The objective is worst at {}.",
+                scenario_line(problem, &part.entries.to_vec(), MOST_LINES)
+            )),
+        }
+    }
+    for declared in uncertain.iter().take(MOST_PICTURES) {
+        match pictures::shadow(problem, declared, None, Some(solution)) {
+            Some(chart) => document.chart(chart),
+            None => document.field(&declared.name, explain::extent(declared)),
+        }
+    }
+}
+
+fn show_certificate(document: &mut Document, solution: &Solution) {
+    let chart = pictures::convergence(solution);
+    if solution.bound().is_some() || chart.is_some() {
+        document.heading("Certificate");
+    }
+    if let Some(bound) = solution.bound() {
+        let (table, rows) = proof_table(solution, MOST_TABLE_ROWS);
+        let side = if solution.problem.compiled().sense == Sense::Maximize { "above" } else { "below" };
+        let doubt =
+            if solution.is_certified() { "" } else { " This rests on a small residual, and so is not a strict proof." };
+        let rows = if rows.is_empty() {
+            String::new()
+        } else {
+            format!(", with {} weighed against it,", counted(rows.len(), "row"))
+        };
+        document.text(format!(
+            "In these scenarios alone, the objective{rows} cannot be brought {side} {} by any decisions.{doubt} \
+             A scenario may be the mean of several.",
+            super::answer::objective_text(bound)
+        ));
+        document.table(table);
+    }
+    chart.into_iter().for_each(|chart| document.chart(chart));
+}
