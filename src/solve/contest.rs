@@ -132,7 +132,9 @@ impl<'a> Contest<'a> {
 
     /// The limit that has been reached, if any.
     pub fn limit(&self) -> Option<Stop> {
-        self.settings.limit(self.iterations)
+        self.settings
+            .limit(self.iterations)
+            .or_else(|| self.allowance.filter(|&most| self.iterations >= most).map(|_| Stop::Stalled))
     }
 
     /// Whether the referee has a verdict or a limit has been reached.
