@@ -112,7 +112,12 @@ impl Operator {
         let gather = |chunk: usize, sum: &mut [f64]| {
             let (first, end) = (self.chunk_start(chunk, chunks), self.chunk_start(chunk + 1, chunks));
             sum.fill(0.0);
-            Arch::new().dispatch(Backward { operator: self, reading, first, weights: &weights[first..end], sum });
+            Arch::new().dispatch(Backward {
+                operator: self,
+                reading,
+                terms: (first..).zip(weights[first..end].iter().copied()),
+                sum,
+            });
         };
         if chunks == 1 {
             return gather(0, sum);
@@ -124,6 +129,12 @@ impl Operator {
         sum.copy_from_slice(first);
         rest.chunks(sum.len()).for_each(|part| linalg::axpy(1.0, part, sum));
         PARTIAL_SUMS.set(partial);
+    }
+
+    /// Adds `factor` times a combination of a few forms' coefficients, on this thread.
+    pub fn add_forms(&self, forms: &[u32], weights: &[f64], factor: f64, sum: &mut [f64]) {
+        let terms = forms.iter().zip(weights).map(|(&form, weight)| (form as usize, factor * weight));
+        Arch::new().dispatch(Backward { operator: self, reading: Plain, terms, sum });
     }
 
     fn chunks(&self) -> usize {
@@ -174,32 +185,68 @@ impl<R: Reading> WithSimd for Forward<'_, R> {
     }
 }
 
-struct Backward<'a, R> {
+struct Backward<'a, R, T> {
     operator: &'a Operator,
     reading: R,
-    first: usize,
-    weights: &'a [f64],
+    /// Each form with its weight.
+    terms: T,
     sum: &'a mut [f64],
 }
 
-impl<R: Reading> WithSimd for Backward<'_, R> {
+impl<R: Reading, T: Iterator<Item = (usize, f64)>> WithSimd for Backward<'_, R, T> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Backward { operator, reading, first, weights, sum } = self;
-        for (form, &weight) in (first..).zip(weights) {
+        let Backward { operator, reading, terms, sum } = self;
+        // Four runs over the same columns share each load and store of the sum.
+        let (mut held, mut count, mut columns) = ([(0.0, &[][..]); 4], 0, 0..0);
+        for (form, weight) in terms {
             if weight == 0.0 {
                 continue;
             }
             for run in operator.runs(form) {
-                let lanes = |coefficients| reading.of_lanes(simd, coefficients);
-                let weight = weight * reading.of(run.scale);
-                linalg::simd_axpy_by(simd, weight, &run.values, &mut sum[run.columns()], lanes, |c| reading.of(c));
+                if run.columns() != columns {
+                    add_each(simd, reading, &held[..count], &mut sum[columns]);
+                    (count, columns) = (0, run.columns());
+                }
+                held[count] = (weight * reading.of(run.scale), &run.values);
+                count = (count + 1) % 4;
+                if count == 0 {
+                    add_four(simd, reading, held, &mut sum[columns.clone()]);
+                }
             }
             for (column, coefficient) in operator.sparse.entries(form) {
                 sum[column] += weight * reading.of(coefficient);
             }
+        }
+        add_each(simd, reading, &held[..count], &mut sum[columns]);
+    }
+}
+
+#[inline(always)]
+fn add_each<S: Simd>(simd: S, reading: impl Reading, runs: &[(f64, &[f64])], sum: &mut [f64]) {
+    for &(weight, values) in runs {
+        linalg::simd_axpy_by(simd, weight, values, sum, |lanes| reading.of_lanes(simd, lanes), |c| reading.of(c));
+    }
+}
+
+#[inline(always)]
+fn add_four<S: Simd>(simd: S, reading: impl Reading, runs: [(f64, &[f64]); 4], sum: &mut [f64]) {
+    let (head, tail) = S::as_mut_simd_f64s(sum);
+    let length = head.len();
+    let [(a, first), (b, second), (c, third), (d, fourth)] = runs;
+    let weights = [simd.splat_f64s(a), simd.splat_f64s(b), simd.splat_f64s(c), simd.splat_f64s(d)];
+    let parts = [S::as_simd_f64s(first), S::as_simd_f64s(second), S::as_simd_f64s(third), S::as_simd_f64s(fourth)];
+    let heads = [&parts[0].0[..length], &parts[1].0[..length], &parts[2].0[..length], &parts[3].0[..length]];
+    for (k, sum) in head.iter_mut().enumerate() {
+        for (weight, values) in weights.iter().zip(heads) {
+            *sum = simd.mul_add_e_f64s(*weight, reading.of_lanes(simd, values[k]), *sum);
+        }
+    }
+    for (k, sum) in tail.iter_mut().enumerate() {
+        for ((weight, _), (_, values)) in runs.iter().zip(parts) {
+            *sum += weight * reading.of(values[k]);
         }
     }
 }

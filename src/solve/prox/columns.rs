@@ -85,9 +85,9 @@ impl<'a> WorkingSet<'a> {
                 self.widen(&engine, &restriction, &mut opening.anchors);
                 let changed = self.revise(&mut opening.anchors);
                 if engine.is_worth_checking(contest.settings.tolerance) && !changed || contest.limit().is_some() {
-                    self.offer(&engine, &restriction, &opening.anchors, contest);
+                    self.offer(&mut engine, &restriction, &opening.anchors, contest);
                 }
-                engine.advance(contest.settings.tolerance);
+                engine.advance();
                 opening.sigma = engine.function.sigma;
                 if changed || rounds >= MOST_ROUNDS || contest.is_over() {
                     break;
@@ -183,15 +183,15 @@ impl<'a> WorkingSet<'a> {
         changed
     }
 
-    fn offer(&self, engine: &Engine<'_>, restriction: &Restriction, anchors: &Anchors, contest: &mut Contest<'_>) {
+    fn offer(&self, engine: &mut Engine<'_>, restriction: &Restriction, anchors: &Anchors, contest: &mut Contest<'_>) {
         let mut point = vec![0.0; anchors.x.len()];
         restriction.columns.iter().zip(&engine.function.x).for_each(|(&j, &entry)| point[j] = entry);
-        contest.referee.offer_bound(&Evidence {
+        let bound = contest.referee.offer_bound(&Evidence {
             point,
             multipliers: anchors.multipliers.clone(),
             duals: anchors.duals.clone(),
         });
-        contest.referee.offer_point(&anchors.x);
+        engine.hear(bound, contest.referee.offer_point(&anchors.x), contest.settings.tolerance);
     }
 }
 

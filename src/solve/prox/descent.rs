@@ -6,7 +6,7 @@
 
 use super::line_search::{self, Probe};
 use super::memory::Memory;
-use super::metric::Metric;
+use super::metric::{Detail, Metric};
 use super::smoothed::Smoothed;
 use crate::linalg;
 use crate::program::{Plain, Program};
@@ -26,6 +26,9 @@ pub(super) struct Descent {
     evaluation_cost: f64,
     /// What steps may still cost before the metric is renewed.
     credit: f64,
+    /// What this round has cost so far, and what the last one did.
+    spent: f64,
+    pub last_spent: f64,
     /// How far the next first trial may go, in units of the decisions.
     reach: f64,
     pub probes: usize,
@@ -50,6 +53,8 @@ impl Descent {
                 + 8.0 * program.forms() as f64,
             evaluation_cost: program.node_cost() + 10.0 * n as f64 + 3.0 * program.forms() as f64,
             credit: 0.0,
+            spent: 0.0,
+            last_spent: 0.0,
             reach: 10.0,
             probes: 0,
             updates: 0,
@@ -58,40 +63,51 @@ impl Descent {
 
     /// Evaluates the function after its anchors or steps have changed.
     pub fn restart(&mut self, function: &mut Smoothed<'_>) {
+        if self.spent > 0.0 {
+            self.last_spent = std::mem::take(&mut self.spent);
+        }
         function.program.operator.apply(&function.x, &mut function.affine);
         function.evaluate();
         function.gradient(&mut self.gradient);
     }
 
     /// Makes the next step renew the metric.
-    pub fn forget(&mut self) {
+    fn forget(&mut self) {
         self.credit = 0.0;
         self.memory.clear();
     }
 
-    /// Whether the metric is a factorized Hessian.
+    /// Whether the metric is the whole Hessian.
     pub fn is_second_order(&self) -> bool {
-        self.metric.is_dense
+        self.metric.detail == Detail::Whole
+    }
+
+    /// What a metric may cost: about as much as the steps that it could save.
+    fn budget(&self) -> f64 {
+        super::knob("BUDGET", 1.0) * self.spent.max(self.last_spent) + super::knob("BUDGET0", 3e5)
+    }
+
+    fn spend(&mut self, cost: f64) {
+        self.credit -= cost;
+        self.spent += cost;
     }
 
     fn renew_metric(&mut self, function: &Smoothed<'_>) {
-        let step_cost = self.pass_cost + 2.0 * self.evaluation_cost;
-        let cost = self.metric.update(function, super::knob("BUDGET", 100.0) * step_cost + super::knob("BUDGET0", 5e7));
+        let cost = self.metric.update(function, self.budget());
         self.updates += 1;
-        self.credit = if self.metric.is_dense {
-            super::knob("CREDIT", 0.3) * cost - super::knob("FREE", 1e5)
-        } else {
-            10.0 * (cost + step_cost)
-        };
-        if self.metric.is_dense {
+        self.spent += cost;
+        if self.metric.is_dense() {
+            self.credit = super::knob("CREDIT", 0.7) * cost - super::knob("FREE", 2e5);
             self.memory.clear();
+        } else {
+            self.credit = super::knob("CREDIT1", 10.0) * (cost + self.pass_cost);
         }
     }
 
     /// Takes one step. Returns how far above its minimum the function seemed before it, or `None` if rounding
     /// allows no descent.
     pub fn step(&mut self, function: &mut Smoothed<'_>) -> Option<f64> {
-        let renewed = self.credit <= 0.0;
+        let renewed = self.credit <= 0.0 || self.metric.finer_cost <= self.budget();
         if renewed {
             self.renew_metric(function);
         }
@@ -119,18 +135,19 @@ impl Descent {
         let flatness =
             if self.evaluation_cost < self.pass_cost { super::knob("FLAT", 0.2) } else { super::knob("FLAT2", 0.5) };
         let origin = Probe { step: 0.0, value: function.value, slope };
+        let mut probes = 0;
         let first = (self.reach / size).min(1.0);
         let length = line_search::search(origin, first, flatness, |step| {
             move_along(&self.origin, step, &self.direction, &mut function.x);
             move_along(&self.origin_affine, step, &self.image, &mut function.affine);
             function.evaluate();
-            self.credit -= self.evaluation_cost;
-            self.probes += 1;
+            probes += 1;
             let slope =
                 linalg::dot(&function.adjoint.forms, &self.image) + linalg::dot(&function.local, &self.direction);
             Probe { step, value: function.value, slope }
         });
-        self.credit -= self.pass_cost;
+        self.probes += probes;
+        self.spend(self.pass_cost + probes as f64 * self.evaluation_cost);
         self.reach = (4.0 * length * size).max(0.5 * self.reach).max(1e-3);
         length
     }

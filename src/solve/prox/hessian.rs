@@ -5,10 +5,12 @@ use crate::linalg::Curvature;
 use crate::program::Program;
 use std::collections::BinaryHeap;
 
-/// `Σ weight · (Aᵀv)(Aᵀv)ᵀ` over the terms `v`, plus the domain's part; `A` is the operator.
+/// `Aᵀ (atoms + rows) A + domain`, where `A` is the operator.
 pub(super) struct Hessian {
-    /// Over the forms, with links already followed, so that only the operator remains to be applied.
-    pub forms: Curvature,
+    /// The nodes' curvature over the forms, with links already followed.
+    pub atoms: Curvature,
+    /// The same for the rows' penalties.
+    pub rows: Curvature,
     /// Over the decisions.
     pub domain: Curvature,
     /// The atoms' own curvature, in their arguments.
@@ -22,14 +24,15 @@ impl Hessian {
         let follower =
             Follower { weights: vec![0.0; program.nodes.len()], waiting: BinaryHeap::new(), reached: Vec::new() };
         let (forms, domain) = (Curvature::new(program.forms()), Curvature::new(program.variables()));
-        Self { raw: forms.clone(), forms, domain, follower, shifted: Vec::new() }
+        Self { raw: forms.clone(), atoms: forms.clone(), rows: forms, domain, follower, shifted: Vec::new() }
     }
 
     /// Takes the Hessian at the function's last evaluation.
     pub fn update(&mut self, function: &Smoothed<'_>) {
-        self.gather_atoms_and_rows(function);
+        self.gather_atoms(function);
+        self.gather_rows(function);
         self.gather_domain(function);
-        let (raw, forms) = (&self.raw, &mut self.forms);
+        let (raw, forms) = (&self.raw, &mut self.atoms);
         forms.clear();
         for (form, &weight) in raw.diagonal.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
             if function.program.links.row(form).0.is_empty() {
@@ -43,7 +46,7 @@ impl Hessian {
         }
     }
 
-    fn gather_atoms_and_rows(&mut self, function: &Smoothed<'_>) {
+    fn gather_atoms(&mut self, function: &Smoothed<'_>) {
         let Smoothed { program, state, anchors, steps, sigma, .. } = function;
         self.raw.clear();
         for (index, node) in program.nodes.iter().enumerate() {
@@ -51,12 +54,17 @@ impl Hessian {
             if self.raw.scale > 0.0 {
                 let (anchor, dual) = (&anchors.duals[node.duals.clone()], &state.duals[node.duals.clone()]);
                 let args = &state.forms[node.args.clone()];
-                program.atom(node).curvature(anchor, sigma * steps.nodes[index], args, dual, &mut self.raw);
+                program.atom(node).curvature(anchor, sigma.nodes * steps.nodes[index], args, dual, &mut self.raw);
             }
         }
-        for (i, row) in program.rows.iter().enumerate() {
+    }
+
+    fn gather_rows(&mut self, function: &Smoothed<'_>) {
+        self.rows.clear();
+        for (i, row) in function.program.rows.iter().enumerate() {
             if row.equality || function.multipliers[i] > 0.0 {
-                self.raw.diagonal[row.form] += sigma * steps.rows[i];
+                let rho = function.sigma.rows * function.steps.rows[i];
+                add_term(&mut self.rows, rho, self.follower.follow(function, [(row.form, 1.0)]));
             }
         }
     }
@@ -64,7 +72,7 @@ impl Hessian {
     /// The domain's penalty has the Hessian `rho · (I − the projection's Jacobian)`.
     fn gather_domain(&mut self, function: &Smoothed<'_>) {
         let domain = &function.program.domain;
-        let rho = |j: usize| function.sigma * function.steps.domain[j];
+        let rho = |j: usize| function.sigma.domain * function.steps.domain[j];
         self.domain.clear();
         for j in domain.intervals().flatten().filter(|&j| function.normals[j] != 0.0) {
             self.domain.diagonal[j] = rho(j);

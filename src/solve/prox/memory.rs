@@ -49,7 +49,7 @@ impl Memory {
         if !(pair.curvature.is_normal() && pair.curvature > 0.0) {
             return self.spare.push(pair);
         }
-        if !metric.is_dense {
+        if !metric.is_dense() {
             pair.step.copy_from_slice(&pair.change);
             metric.solve(&mut pair.step);
             self.stretch = pair.curvature / linalg::dot(&pair.step, &pair.change);
@@ -66,7 +66,7 @@ impl Memory {
             linalg::axpy(-pair.share, &pair.change, direction);
         }
         metric.solve(direction);
-        if !metric.is_dense {
+        if !metric.is_dense() {
             linalg::scale(self.stretch, direction);
         }
         for pair in &self.pairs {

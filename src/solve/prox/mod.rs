@@ -8,7 +8,9 @@ mod line_search;
 mod memory;
 mod metric;
 mod opening;
+mod pace;
 mod smoothed;
+mod terms;
 
 use super::{Contest, MethodEntry};
 use crate::certify::Evidence;
@@ -31,10 +33,6 @@ fn knob(name: &str, default: f64) -> f64 {
     });
     k.iter().find(|e| e.0 == name).map_or(default, |e| e.1)
 }
-fn knob_floor() -> f64 {
-    knob("FLOOR", 0.01)
-}
-
 /// The game is given up after this many rounds that bring neither the residual nor the gap to a new low.
 const PATIENCE: usize = 40;
 
@@ -83,14 +81,26 @@ fn play(mut engine: Engine<'_>, contest: &mut Contest<'_>) {
     let optimizing = engine.function.objective_weight != 0.0;
     let (mut lowest, mut idle) = ([f64::INFINITY; 2], 0);
     let (mut least_violation, mut stuck) = (f64::INFINITY, 0);
-    let mut sought_feasibility = false;
+    let (mut sought_feasibility, mut checked) = (false, contest.iterations);
     while idle < PATIENCE {
         engine.descend(contest);
-        let evidence = engine.function.evidence();
-        if optimizing {
-            contest.referee.offer_bound(&evidence);
+        // Asking the referee costs a few passes, which matters only beside short rounds on large data.
+        let small = contest.program.operator.stored_entries() < 100_000;
+        if optimizing
+            && !small
+            && !engine.is_worth_checking(tolerance)
+            && contest.limit().is_none()
+            && contest.iterations < checked + 50
+            && engine.function.value.is_finite()
+        {
+            engine.advance();
+            continue;
         }
-        let (_, violation) = contest.referee.offer_point(&engine.function.inside);
+        checked = contest.iterations;
+        let evidence = engine.function.evidence();
+        let bound = optimizing.then(|| contest.referee.offer_bound(&evidence)).flatten();
+        let (objective, violation) = contest.referee.offer_point(&engine.function.inside);
+        engine.hear(bound, (objective, violation), tolerance);
         if contest.is_over() || (!optimizing && violation <= tolerance) || !engine.function.value.is_finite() {
             return;
         }
@@ -116,7 +126,7 @@ fn play(mut engine: Engine<'_>, contest: &mut Contest<'_>) {
         if idle == 0 {
             lowest = [progress[0].min(lowest[0]), progress[1].min(lowest[1])];
         }
-        engine.advance(tolerance);
+        engine.advance();
     }
 }
 

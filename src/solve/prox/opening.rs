@@ -1,20 +1,21 @@
 //! Where a game starts: cold, or from an earlier answer.
 
+use super::pace::ByPlayer;
 use super::smoothed::Anchors;
 use crate::certify::Evidence;
 use crate::program::{Adjoint, Program, State};
 
 pub(super) struct Opening {
     pub anchors: Anchors,
-    /// The common factor of the players' steps.
-    pub sigma: f64,
+    /// The factors on the players' steps.
+    pub sigma: ByPlayer,
 }
 
 impl Opening {
     pub fn cold(program: &Program) -> Self {
         let (x, duals) = (program.domain.start(), State::new(program).duals);
         let anchors = Anchors { normals: vec![0.0; x.len()], x, duals, multipliers: vec![0.0; program.rows.len()] };
-        Self { anchors, sigma: super::knob("SIGMA", 1.0) }
+        Self { anchors, sigma: ByPlayer::first_steps() }
     }
 
     /// Takes from an earlier answer whatever fits the program.
@@ -46,7 +47,7 @@ impl Opening {
         program.backward(&state, 1.0, &anchors.multipliers, &mut adjoint);
         anchors.normals = normal_part(program, &anchors.x, &adjoint.gradient);
         anchors.duals = state.duals;
-        opening.sigma = super::knob("WARM", 10.0);
+        opening.sigma = opening.sigma.combine(opening.sigma, |first, _| super::knob("WARM", 10.0) * first);
         opening
     }
 }

@@ -5,6 +5,7 @@
 //! gradient is the Lagrangian's at those answers. A node's proximal term is weighed by what its row carries, which
 //! is a Bregman step on the paper's lifted set (Appendix A) that needs only the projection onto the set itself.
 
+use super::pace::ByPlayer;
 use crate::certify::Evidence;
 use crate::linalg;
 use crate::program::{Adjoint, Program, State};
@@ -19,7 +20,7 @@ pub(super) struct Anchors {
     pub normals: Vec<f64>,
 }
 
-/// The players' step lengths when the common factor `sigma` is 1; they make the steps alike in any units.
+/// The players' step lengths before their factors; they make the steps alike in any units.
 #[derive(Debug)]
 pub(super) struct Steps {
     pub nodes: Vec<f64>,
@@ -30,11 +31,6 @@ pub(super) struct Steps {
     pub energy: f64,
 }
 
-/// How strongly the decisions are held to their anchor, beside the domain's penalty at `sigma = 1`.
-fn pull() -> f64 {
-    super::knob("PULL", 1e-3)
-}
-
 impl Steps {
     fn new(program: &Program) -> Self {
         let units = program.units();
@@ -43,20 +39,13 @@ impl Steps {
         let node_step = |node| program.atom(node).natural_rho(typical(&units.forms[node.args.clone()]));
         let usable = |rho: f64| if rho.is_normal() { rho } else { 1.0 };
         let share = |count: usize| energy / (count as f64).sqrt();
-        let (rk, dk, nk) = (super::knob("ROW", 1.0), super::knob("DOM", 1.0), super::knob("NODE", 1.0));
-        let rows =
-            program.rows.iter().map(|row| usable(rk * share(program.rows.len()) / units.forms[row.form].powi(2)));
+        let rows = program.rows.iter().map(|row| usable(share(program.rows.len()) / units.forms[row.form].powi(2)));
         let mut sizes = units.variables.clone();
         for block in &program.domain.blocks {
             sizes[block.entries.clone()].fill(typical(&units.variables[block.entries.clone()]));
         }
-        let domain = sizes.iter().map(|size| usable(dk * share(sizes.len()) / (size * size))).collect();
-        Self {
-            nodes: program.nodes.iter().map(node_step).map(|r| usable(nk * r)).collect(),
-            rows: rows.collect(),
-            domain,
-            energy,
-        }
+        let domain = sizes.iter().map(|size| usable(share(sizes.len()) / (size * size))).collect();
+        Self { nodes: program.nodes.iter().map(node_step).map(usable).collect(), rows: rows.collect(), domain, energy }
     }
 }
 
@@ -64,7 +53,8 @@ impl Steps {
 pub(super) struct Smoothed<'a> {
     pub program: &'a Program,
     pub steps: Steps,
-    pub sigma: f64,
+    /// The factors on the steps.
+    pub sigma: ByPlayer,
     /// Zero while only feasibility is sought.
     pub objective_weight: f64,
     pub anchors: Anchors,
@@ -80,11 +70,10 @@ pub(super) struct Smoothed<'a> {
     /// The part of the gradient that does not pass through the operator.
     pub local: Vec<f64>,
     pub value: f64,
-    pull: f64,
 }
 
 impl<'a> Smoothed<'a> {
-    pub fn new(program: &'a Program, anchors: Anchors, sigma: f64, objective_weight: f64) -> Self {
+    pub fn new(program: &'a Program, anchors: Anchors, sigma: ByPlayer, objective_weight: f64) -> Self {
         let state = State {
             forms: vec![0.0; program.forms()],
             outputs: vec![0.0; program.nodes.len()],
@@ -105,14 +94,13 @@ impl<'a> Smoothed<'a> {
             local: vec![0.0; program.variables()],
             value: 0.0,
             anchors,
-            pull: pull(),
         }
     }
 
     /// The weight of the proximal term on decision `j`.
     #[inline]
     pub fn pull(&self, j: usize) -> f64 {
-        self.pull / self.sigma * self.steps.domain[j]
+        self.steps.domain[j] / self.sigma.decisions
     }
 
     /// Computes everything but the gradient, from `x` and `affine`.
@@ -120,11 +108,16 @@ impl<'a> Smoothed<'a> {
         let Self { program, anchors, steps, sigma, state, .. } = self;
         state.forms.copy_from_slice(&self.affine);
         program.forward_nodes(state, |index, atom, args, dual| {
-            atom.smoothed(&anchors.duals[program.nodes[index].duals.clone()], *sigma * steps.nodes[index], args, dual)
+            atom.smoothed(
+                &anchors.duals[program.nodes[index].duals.clone()],
+                sigma.nodes * steps.nodes[index],
+                args,
+                dual,
+            )
         });
         self.value = program.objective.filter(|_| self.objective_weight != 0.0).map_or(0.0, |form| state.forms[form]);
         for (i, row) in program.rows.iter().enumerate() {
-            let (rho, anchor, level) = (*sigma * steps.rows[i], anchors.multipliers[i], state.forms[row.form]);
+            let (rho, anchor, level) = (sigma.rows * steps.rows[i], anchors.multipliers[i], state.forms[row.form]);
             let answer = anchor + rho * level;
             let slack = answer < 0.0 && !row.equality;
             self.multipliers[i] = if slack { 0.0 } else { answer };
@@ -137,12 +130,12 @@ impl<'a> Smoothed<'a> {
     fn answer_domain(&mut self) {
         let n = self.x.len();
         let (x, anchors, steps) = (&self.x[..n], &self.anchors, &self.steps.domain[..n]);
-        let shifted = |j: usize| x[j] + anchors.normals[j] / (self.sigma * steps[j]);
+        let shifted = |j: usize| x[j] + anchors.normals[j] / (self.sigma.domain * steps[j]);
         self.inside.iter_mut().enumerate().for_each(|(j, entry)| *entry = shifted(j));
         self.program.domain.project(&mut self.inside);
         for j in 0..n {
-            let normal = self.sigma * steps[j] * (shifted(j) - self.inside[j]);
-            let (moved, pull) = (x[j] - anchors.x[j], self.pull / self.sigma * steps[j]);
+            let normal = self.sigma.domain * steps[j] * (shifted(j) - self.inside[j]);
+            let (moved, pull) = (x[j] - anchors.x[j], steps[j] / self.sigma.decisions);
             self.value += 0.5 * ((normal + anchors.normals[j]) * (x[j] - self.inside[j]) + pull * moved * moved);
             (self.normals[j], self.local[j]) = (normal, normal + pull * moved);
         }
@@ -155,8 +148,8 @@ impl<'a> Smoothed<'a> {
         linalg::axpy(1.0, &self.local, gradient);
     }
 
-    /// The proximal terms at the last evaluation: of the maximizing players together, and of the decisions.
-    pub fn movement(&self) -> (f64, f64) {
+    /// The proximal terms at the last evaluation.
+    pub fn movement(&self) -> ByPlayer {
         let (program, anchors, steps) = (self.program, &self.anchors, &self.steps);
         let mut total = 0.0;
         for (index, node) in program.nodes.iter().enumerate() {
@@ -168,10 +161,13 @@ impl<'a> Smoothed<'a> {
         }
         let weighted =
             |a: &[f64], b: &[f64], rho: &[f64]| (0..a.len()).map(|k| (a[k] - b[k]).powi(2) / rho[k]).sum::<f64>();
-        total += weighted(&self.multipliers, &anchors.multipliers, &steps.rows);
-        total += weighted(&self.normals, &anchors.normals, &steps.domain);
-        let decisions: f64 = (0..self.x.len()).map(|j| self.pull(j) * (self.x[j] - anchors.x[j]).powi(2)).sum();
-        (total / (2.0 * self.sigma), 0.5 * decisions)
+        let moved = ByPlayer {
+            nodes: total,
+            rows: weighted(&self.multipliers, &anchors.multipliers, &steps.rows),
+            domain: weighted(&self.normals, &anchors.normals, &steps.domain),
+            decisions: (0..self.x.len()).map(|j| steps.domain[j] * (self.x[j] - anchors.x[j]).powi(2)).sum(),
+        };
+        moved.combine(self.sigma, |moved, sigma| moved / (2.0 * sigma))
     }
 
     /// The adversary's move: every player anchors at its last answer.
