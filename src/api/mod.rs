@@ -1,6 +1,7 @@
 //! The library's public face: a [`Model`] compiles to a [`Problem`], which solves to a [`Solution`].
 
 mod array;
+mod bandwidth;
 mod constraint;
 mod error;
 mod model;

@@ -42,26 +42,10 @@ pub(super) fn zeros(count: usize) -> Result<Vec<f64>, Fault> {
     }
     // SAFETY: the block comes from the global allocator with the layout of `count` floats, and zero bits are 0.0.
     let mut values = unsafe { Vec::from_raw_parts(start.cast::<f64>(), count, count) };
-    prefer_huge_pages(&mut values);
+    crate::linalg::prefer_huge_pages(bytemuck::cast_slice_mut(&mut values));
     Ok(values)
 }
 
 fn no_memory(count: usize) -> Fault {
     Fault::new(format!("there is not enough memory for {} numbers", spelled(count)))
 }
-
-/// Page faults cost more than the reading itself, and huge pages need 512 times fewer.
-#[cfg(target_os = "linux")]
-fn prefer_huge_pages(values: &mut [f64]) {
-    const HUGE_PAGE: usize = 2 << 20;
-    let bytes: &mut [u8] = bytemuck::cast_slice_mut(values);
-    let skipped = bytes.as_ptr().align_offset(HUGE_PAGE);
-    if let Some(aligned) = bytes.get_mut(skipped..).filter(|aligned| aligned.len() >= HUGE_PAGE) {
-        let length = aligned.len() / HUGE_PAGE * HUGE_PAGE;
-        // SAFETY: the range is page-aligned and ours, and this advice never changes its contents. Failure is harmless.
-        unsafe { libc::madvise(aligned.as_mut_ptr().cast(), length, libc::MADV_HUGEPAGE) };
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn prefer_huge_pages(_: &mut [f64]) {}

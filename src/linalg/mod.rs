@@ -5,6 +5,7 @@ mod dense;
 mod eigen;
 mod elementary;
 mod kernels;
+mod pages;
 mod sparse;
 mod values;
 
@@ -13,5 +14,6 @@ pub(crate) use dense::DenseSystem;
 pub(crate) use eigen::SmallEigen;
 pub(crate) use elementary::{exp_each, ln_each};
 pub(crate) use kernels::*;
+pub(crate) use pages::prefer_huge_pages;
 pub(crate) use sparse::Csr;
 pub(crate) use values::Values;

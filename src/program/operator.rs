@@ -68,7 +68,12 @@ impl Operator {
 
     #[inline]
     pub(super) fn entries_before(&self, form: usize) -> usize {
-        self.dense_starts[self.run_starts[form] as usize] + self.sparse.starts[form]
+        self.dense_before(form) + self.sparse.starts[form]
+    }
+
+    #[inline]
+    pub(super) fn dense_before(&self, form: usize) -> usize {
+        self.dense_starts[self.run_starts[form] as usize]
     }
 
     pub fn dense_entries(&self) -> usize {

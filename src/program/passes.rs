@@ -81,43 +81,59 @@ impl Operator {
 
     /// The matrix of coefficients times `x`, with no constants.
     pub fn multiply(&self, reading: impl Reading, x: &[f64], product: &mut [f64]) {
-        let chunks = self.chunks();
-        self.multiply_chunks(reading, x, 0..chunks, chunks, product);
-    }
-
-    fn multiply_chunks(
-        &self,
-        reading: impl Reading,
-        x: &[f64],
-        part: Range<usize>,
-        chunks: usize,
-        product: &mut [f64],
-    ) {
-        let first = self.chunk_start(part.start, chunks);
-        if part.len() == 1 {
-            return Arch::new().dispatch(Forward { operator: self, reading, first, x, product });
-        }
-        let middle = part.start.midpoint(part.end);
-        let (left, right) = product.split_at_mut(self.chunk_start(middle, chunks) - first);
-        rayon::join(
-            || self.multiply_chunks(reading, x, part.start..middle, chunks, left),
-            || self.multiply_chunks(reading, x, middle..part.end, chunks, right),
+        self.each_chunk(
+            product,
+            |form| form,
+            |first, product| {
+                Arch::new().dispatch(Forward { operator: self, reading, first, x, product });
+            },
         );
     }
 
     /// The transposed matrix times `weights`. A form of weight zero is not read.
     pub fn multiply_transpose(&self, reading: impl Reading, weights: &[f64], sum: &mut [f64]) {
+        self.sum_chunks(sum, |forms, sum| {
+            let terms = forms.clone().zip(weights[forms].iter().copied());
+            Arch::new().dispatch(Backward { operator: self, reading, terms, sum });
+        });
+    }
+
+    /// Calls `work` with each chunk's first form and its part of `output`, in which a form's part is at `place(form)`.
+    pub(super) fn each_chunk<T: Send>(
+        &self,
+        output: &mut [T],
+        place: impl Fn(usize) -> usize + Sync,
+        work: impl Fn(usize, &mut [T]) + Sync,
+    ) {
+        self.split_chunks(0..self.chunks(), output, &place, &work);
+    }
+
+    fn split_chunks<T: Send>(
+        &self,
+        part: Range<usize>,
+        output: &mut [T],
+        place: &(impl Fn(usize) -> usize + Sync),
+        work: &(impl Fn(usize, &mut [T]) + Sync),
+    ) {
+        let first = self.chunk_start(part.start, self.chunks());
+        if part.len() == 1 {
+            return work(first, output);
+        }
+        let middle = part.start.midpoint(part.end);
+        let (left, right) = output.split_at_mut(place(self.chunk_start(middle, self.chunks())) - place(first));
+        rayon::join(
+            || self.split_chunks(part.start..middle, left, place, work),
+            || self.split_chunks(middle..part.end, right, place, work),
+        );
+    }
+
+    /// Writes the sum, in order, of what `add` adds to a zero vector for each chunk of forms.
+    pub(super) fn sum_chunks(&self, sum: &mut [f64], add: impl Fn(Range<usize>, &mut [f64]) + Sync) {
         // Each chunk needs a sum of its own, which must stay small beside the data that it reads.
         let chunks = self.chunks().min((self.stored_entries() / (8 * sum.len().max(1))).max(2) & !1);
         let gather = |chunk: usize, sum: &mut [f64]| {
-            let (first, end) = (self.chunk_start(chunk, chunks), self.chunk_start(chunk + 1, chunks));
             sum.fill(0.0);
-            Arch::new().dispatch(Backward {
-                operator: self,
-                reading,
-                terms: (first..).zip(weights[first..end].iter().copied()),
-                sum,
-            });
+            add(self.chunk_start(chunk, chunks)..self.chunk_start(chunk + 1, chunks), sum);
         };
         if chunks == 1 {
             return gather(0, sum);

@@ -7,11 +7,13 @@
 use super::line_search::{self, Probe};
 use super::memory::Memory;
 use super::metric::{Detail, Metric};
+use super::reader::Reader;
 use super::smoothed::Smoothed;
 use crate::linalg;
-use crate::program::{Plain, Program};
+use crate::program::Program;
 
-pub(super) struct Descent {
+pub(super) struct Descent<'a> {
+    reader: Reader<'a>,
     metric: Metric,
     memory: Memory,
     pub gradient: Vec<f64>,
@@ -35,11 +37,12 @@ pub(super) struct Descent {
     pub updates: usize,
 }
 
-impl Descent {
-    pub fn new(program: &Program) -> Self {
+impl<'a> Descent<'a> {
+    pub fn new(program: &'a Program) -> Self {
         let (n, operator) = (program.variables(), &program.operator);
         let (decisions, forms) = (vec![0.0; n], vec![0.0; program.forms()]);
         Self {
+            reader: Reader::new(operator),
             metric: Metric::new(program),
             memory: Memory::new(if n > 100_000 { 5 } else { super::knob("MEM", 20.0) as usize }),
             gradient: decisions.clone(),
@@ -68,7 +71,12 @@ impl Descent {
         }
         function.program.operator.apply(&function.x, &mut function.affine);
         function.evaluate();
-        function.gradient(&mut self.gradient);
+        self.reader.exact_gradient(function, &mut self.gradient);
+    }
+
+    /// Gives up single precision, which may be what keeps a very ill-conditioned round from ending.
+    pub fn sharpen(&mut self) {
+        self.reader.sharpen();
     }
 
     /// Makes the next step renew the metric.
@@ -117,17 +125,21 @@ impl Descent {
         let length = if slope < 0.0 { self.search(function, slope) } else { 0.0 };
         if length == 0.0 {
             self.forget();
-            return if fresh { None } else { self.step(function) };
+            let blunt = self.reader.sharpen();
+            if blunt {
+                self.restart(function);
+            }
+            return if fresh && !blunt { None } else { self.step(function) };
         }
         std::mem::swap(&mut self.gradient, &mut self.previous_gradient);
-        function.gradient(&mut self.gradient);
+        self.reader.next_gradient(function, &mut self.gradient);
         self.memory.record(length, &self.direction, &self.previous_gradient, &self.gradient, &self.metric);
         Some(-0.5 * slope * length.max(1.0))
     }
 
     /// Moves the function along the direction, and returns how far.
     fn search(&mut self, function: &mut Smoothed<'_>, slope: f64) -> f64 {
-        function.program.operator.multiply(Plain, &self.direction, &mut self.image);
+        self.reader.image(&self.direction, &mut self.image);
         self.origin.copy_from_slice(&function.x);
         self.origin_affine.copy_from_slice(&function.affine);
         let units = &function.program.units().variables;

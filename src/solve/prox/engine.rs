@@ -10,7 +10,7 @@ use crate::solve::Contest;
 
 pub(super) struct Engine<'a> {
     pub function: Smoothed<'a>,
-    descent: Descent,
+    descent: Descent<'a>,
     movement: ByPlayer,
     /// The last round's movement, scaled to be in proportion to the gap and violation that remain.
     pub residual: f64,
@@ -132,6 +132,9 @@ impl<'a> Engine<'a> {
             (knob("GROW1", 3.0), knob("FAST1", 0.25))
         };
         let rate = if self.last_residual.is_finite() { self.residual / self.last_residual } else { 0.5 };
+        if rate > 0.9 && self.residual < 1e-4 {
+            self.descent.sharpen();
+        }
         if rate > fast && self.residual > 1e-13 {
             let least = if rate > knob("SLOW", 0.5) { knob("MIN", 1.7) } else { 1.0 };
             self.function.sigma =

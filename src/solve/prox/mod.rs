@@ -9,6 +9,7 @@ mod memory;
 mod metric;
 mod opening;
 mod pace;
+mod reader;
 mod smoothed;
 mod terms;
 

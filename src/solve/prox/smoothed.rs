@@ -141,13 +141,6 @@ impl<'a> Smoothed<'a> {
         }
     }
 
-    /// Writes the gradient at the last evaluation; one pass over the data.
-    pub fn gradient(&mut self, gradient: &mut [f64]) {
-        self.program.operator.apply_transpose(&self.adjoint.forms, &mut self.adjoint.gradient);
-        gradient.copy_from_slice(&self.adjoint.gradient);
-        linalg::axpy(1.0, &self.local, gradient);
-    }
-
     /// The proximal terms at the last evaluation.
     pub fn movement(&self) -> ByPlayer {
         let (program, anchors, steps) = (self.program, &self.anchors, &self.steps);

@@ -1,0 +1,137 @@
+"""The benchmark. Prints the tables of docs/performance.md; needs `pip install cvxpy matplotlib`."""
+
+import argparse
+import statistics
+import subprocess
+import warnings
+from collections.abc import Callable
+
+import instances
+import matplotlib.pyplot as plt
+from counterparts import run_peers
+from instances import Arrays
+from process import PROJECT, run, run_once_with_memory, saved
+
+FAMILIES: dict[str, tuple[str, Callable[[int], Arrays]]] = {
+    "portfolio": ("portfolio", lambda seed: instances.portfolio(700, 25, seed)),
+    "portfolio-10x": ("portfolio", lambda seed: instances.portfolio(7000, 25, seed)),
+    "qcqp": ("qcqp", lambda seed: instances.qcqp(200, 15, 10, 50, seed)),
+    "ellipsoid-lp": ("ellipsoid_lp", lambda seed: instances.ellipsoid_lp(500, 500, 10, seed)),
+    "kl-logistic": ("kl_logistic", lambda seed: instances.classification(5000, 50, seed)),
+    "svm": ("svm", lambda seed: instances.classification(10000, 100, seed)),
+}
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def header(*cells: str) -> None:
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def race_one(title: str, model: str, data: Arrays) -> float:
+    """Prints one line of the race and returns the speed-up. A wrong answer stops the benchmark."""
+    peers = run_peers(model, data)
+    best = min(peers, key=lambda peer: peer.seconds)
+    with saved(model, data) as arguments:
+        done = run([*arguments, "--json"])
+    result = done.result()
+    if result["status"] != "optimal" or abs(result["objective"] / peers[0].objective - 1) > 1e-5:
+        raise RuntimeError(f"{title}: {result['status']} at {result['objective']}, against {peers[0].objective}")
+    ratio = best.seconds / done.seconds
+    row(title, f"{best.name} {best.seconds:.2f} s", f"{done.seconds:.3f} s", result["iterations"], f"{ratio:.0f}×")
+    return ratio
+
+
+def race(seed: int) -> None:
+    header("family", "best peer", "roc", "steps", "speed-up")
+    ratios = [race_one(title, model, generate(seed)) for title, (model, generate) in FAMILIES.items()]
+    row("geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.0f}×")
+
+
+def hard(seed: int) -> None:
+    header("instance", "best peer", "roc", "steps", "speed-up")
+    race_one("portfolio, `lambda=0.05`", "portfolio", instances.portfolio(700, 25, seed) | {"lambda": 0.05})
+
+
+def large(seed: int) -> None:
+    header("instance", "status at 1e-4", "seconds", "steps", "data", "peak memory")
+    for title, model, data in [
+        ("portfolio, n = 100,000", "portfolio", instances.portfolio(100_000, 25, seed)),
+        ("sparse LP, n = 1,000,000", "sparse_lp", instances.sparse_lp(1_000_000, seed)),
+    ]:
+        with saved(model, data) as arguments:
+            done, peak = run_once_with_memory([*arguments, "--tol", "1e-4", "--time-limit", "300", "--json"])
+        result = done.result()
+        size = f"{data['A'].nnz:,} nonzeros" if "A" in data else f"{sum(v.nbytes for v in data.values()) / 1e6:.0f} MB"
+        row(title, result["status"], f"{done.seconds:.1f}", result["iterations"], size, f"{peak:.0f} MB")
+
+
+def scaling(seed: int) -> None:
+    """Compile time, and the time of a step over the first 30, across a tenfold range of sizes."""
+    header("model", "coefficients", "read and compile", "one step")
+    figure, axes = plt.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
+    sizes = (1, 3, 10)
+    for model, generate in [
+        ("ellipsoid_lp", lambda size: instances.ellipsoid_lp(500, 1000 * size, 10, seed)),
+        ("svm", lambda size: instances.classification(30_000 * size, 100, seed)),
+        ("sparse_lp", lambda size: instances.sparse_lp(30_000 * size, seed)),
+    ]:
+        points = []
+        for data in map(generate, sizes):
+            with saved(model, data) as arguments:
+                compiling = run(["check", *arguments], 3).seconds
+                result = run([*arguments, "--method", "prox", "--max-iters", "30", "--json"], 1).result()
+            count, step = sum(value.size for value in data.values()), result["seconds"] / result["iterations"]
+            row(model, f"{count:,}", f"{1e3 * compiling:.0f} ms", f"{1e3 * step:.1f} ms")
+            points.append((count, 1e3 * compiling, 1e3 * step))
+        for column, axis in enumerate(axes, 1):
+            axis.loglog([point[0] for point in points], [point[column] for point in points], "o-", label=model)
+    for axis, title in zip(axes, ("read and compile", "one step"), strict=True):
+        axis.set(title=title, xlabel="coefficients in the data", ylabel="milliseconds")
+        axis.grid(alpha=0.3)
+    axes[1].legend()
+    figure.savefig(PROJECT / "target/scaling.svg", metadata={"Date": None, "Creator": None})
+
+
+def sweep(seed: int) -> None:
+    header("20 radii, n = 700", "whole processes", "solving alone")
+    with saved("portfolio_radius", instances.portfolio(700, 25, seed)) as arguments:
+        swept = run(["sweep", *arguments, "--over", "rho=0.55:0.05:1.5", "--json"], 3)
+        cold = [run([*arguments, "--set", f"rho={0.55 + 0.05 * k}", "--json"], 3) for k in range(20)]
+    row("one sweep", f"{swept.seconds:.2f} s", f"{sum(point['seconds'] for point in swept.result()['points']):.2f} s")
+    row("cold", f"{sum(one.seconds for one in cold):.2f} s", f"{sum(one.result()['seconds'] for one in cold):.2f} s")
+
+
+def small(_: int) -> None:
+    header("example", "whole process")
+    for model in sorted((PROJECT / "examples").glob("*.ro")):
+        row(model.name, f"{1e3 * run([str(model)], 21).seconds:.1f} ms")
+
+
+def bandwidth(seed: int) -> None:
+    with saved("ellipsoid_lp", instances.ellipsoid_lp(2000, 2000, 10, seed)) as (model, _, data):
+        print(flush=True)
+        subprocess.run([PROJECT / "target/release/examples/bandwidth", model, data], check=True)
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (race, hard, large, scaling, sweep, small, bandwidth)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(parts), help=f"any of {', '.join(parts)} (default: all)")
+    parser.add_argument("--seed", type=int, default=1)
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.parts if name not in parts]:
+        parser.error(f"there is no part {unknown[0]}")
+    warnings.simplefilter("ignore")
+    plt.rcParams["svg.fonttype"] = "none"
+    subprocess.run(["cargo", "build", "--release", "--bin", "roc", "--example", "bandwidth"], cwd=PROJECT, check=True)
+    for name in arguments.parts:
+        parts[name](arguments.seed)
+
+
+if __name__ == "__main__":
+    main()
