@@ -69,6 +69,13 @@ impl Program {
         }
     }
 
+    /// Whether a form and the nodes that it links to all read the same single decision, as `x + |x|/2` does.
+    fn reads_one_decision(&self, form: usize) -> bool {
+        let linked = self.links.entries(form).flat_map(|(node, _)| self.nodes[node].args.clone());
+        let mut read = std::iter::once(form).chain(linked).flat_map(|form| self.operator.entries(form));
+        read.next().is_some_and(|(first, _)| read.all(|(decision, _)| decision == first))
+    }
+
     /// The runs of forms that share one scale.
     fn groups(&self) -> impl Iterator<Item = Range<usize>> + '_ {
         let single = self.rows.iter().map(|row| row.form).chain(self.objective).map(|form| form..form + 1);
@@ -141,7 +148,8 @@ impl<'a> Balance<'a> {
             }
             let terms = operator.entries_before(group.end) - operator.entries_before(group.start);
             // Several terms may balance each other, so a small node beside them is no reason to shrink them.
-            let others = if constant == 0.0 && terms > group.len() { linked.max(direct) } else { constant + linked };
+            let stands_alone = constant == 0.0 && (terms > group.len() || program.reads_one_decision(group.start));
+            let others = if stands_alone { linked.max(direct) } else { constant + linked };
             let wanted = if others > 0.0 { direct.sqrt() * others.sqrt() } else { direct };
             if wanted > 0.0 {
                 weights[group].fill(terms as f64 / wanted);
