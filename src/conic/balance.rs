@@ -40,15 +40,45 @@ impl Scaling {
             }
         }
         let (n, m) = (problem.linear.len(), problem.constants.len());
-        let row_scale = |row| (fit.basis.row_dot(row, &unknowns) + unknowns[n]).exp();
-        let columns = unknowns[..n].iter().map(|log| (log - unknowns[n]).exp()).collect();
+        let mut columns: Vec<f64> = unknowns[..n].iter().map(|log| (log - unknowns[n]).exp()).collect();
+        let mut rows: Vec<f64> = (0..=m).map(|row| (fit.basis.row_dot(row, &unknowns) + unknowns[n]).exp()).collect();
+        let reach = reach(problem, &rows);
+        linalg::scale(reach, &mut columns);
+        linalg::scale(1.0 / reach, &mut rows);
         // A constant that stands for infinity must not set the size against which Clarabel measures residuals.
-        let mut rows: Vec<f64> = (0..m).map(row_scale).collect();
         for (_, row) in problem.cones.iter().filter(|(cone, _)| *cone == Cone::Nonnegative) {
-            rows[row.start] = rows[row.start].min(ROOMIEST / problem.constants[row.start].max(0.0));
+            rows[row.start] = rows[row.start].min(ROOMIEST / problem.constants[row.start].max(f64::MIN_POSITIVE));
         }
-        Self::new(problem, columns, rows, row_scale(m))
+        let costs = (0..n).map(|j| (problem.linear[j].abs() + problem.squares[j] * columns[j]) * columns[j]);
+        let objective = 1.0 / upper_quartile(costs).unwrap_or(1.0);
+        rows.truncate(m);
+        Self::new(problem, columns, rows, objective)
     }
+}
+
+/// How large the point is likely to be once the rows are scaled. It follows the larger constants, and above all
+/// those that the origin does not satisfy.
+fn reach(problem: &Problem, scales: &[f64]) -> f64 {
+    let (mut sizes, mut forced) = (Vec::new(), 0f64);
+    for (cone, rows) in &problem.cones {
+        for row in rows.clone() {
+            let constant = scales[row] * problem.constants[row];
+            if *cone != Cone::Nonnegative || constant < 0.0 {
+                forced = forced.max(constant.abs());
+            } else if problem.matrix.row(row).0.len() == 1 {
+                continue;
+            }
+            sizes.push(constant.abs());
+        }
+    }
+    upper_quartile(sizes.into_iter()).unwrap_or(1.0).min(1e4).max(0.1 * forced)
+}
+
+/// Of the sizes that are not zero.
+fn upper_quartile(sizes: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut sizes: Vec<f64> = sizes.filter(|size| size.is_normal()).collect();
+    let rank = 3 * sizes.len().checked_sub(1)? / 4;
+    Some(*sizes.select_nth_unstable_by(rank, f64::total_cmp).1)
 }
 
 impl Fit {

@@ -13,6 +13,8 @@ pub(super) enum Face {
     Apex,
     /// On a smooth part of the boundary.
     Surface,
+    /// An inequality that is left open: the step aims at this share of the product of its slack and its dual.
+    Undecided(u8),
 }
 
 /// An equation of the Newton step: `⟨weights, rows⟩ + softness·dual = target`.
@@ -46,6 +48,11 @@ impl Face {
         match self {
             Face::Inside => Vec::new(),
             Face::Apex => hold(0.0),
+            Face::Undecided(share) => {
+                let (slack, dual) = (s[0].abs(), z[0].max(1e-30));
+                let target = f64::from(1 + share) * slack;
+                vec![Equation { weights: smallvec![(0, 1.0)], softness: slack / dual, target, dual }]
+            }
             // At an edge of the cone there is no tangent plane, and the rows stay where they are.
             Face::Surface => surface(cone, s, z).unwrap_or_else(|| hold(1.0)),
         }

@@ -13,13 +13,32 @@ const SLIP: f64 = 1e-12;
 /// Sharpens a nearly optimal pair, a ray or a proof of infeasibility. The result may well be worse.
 pub(super) fn polish(problem: &Problem, rough: &Pair, must_stop: &dyn Fn() -> bool) -> Option<Pair> {
     match rough.status {
-        ConicStatus::Solved | ConicStatus::Stalled => optimum(problem, rough, must_stop),
+        ConicStatus::Solved | ConicStatus::Stalled => settle(problem, guess_faces(problem, rough), rough, must_stop),
         ConicStatus::Infeasible | ConicStatus::Unbounded => certificate(problem, rough, must_stop),
     }
 }
 
-fn optimum(problem: &Problem, rough: &Pair, must_stop: &dyn Fn() -> bool) -> Option<Pair> {
-    settle(problem, guess_faces(problem, rough), rough, must_stop)
+/// Polishes on better faces, at the price of a step: an inequality holds if a full interior step takes more of
+/// its slack than of its dual (Tapia's indicator).
+pub(super) fn polish_with_foresight(problem: &Problem, rough: &Pair, must_stop: &dyn Fn() -> bool) -> Option<Pair> {
+    let mut faces = open_faces(problem, rough, 0);
+    let ahead = newton_step(problem, &faces, rough)?;
+    let (before, after) = (problem.slacks(&rough.x), problem.slacks(&ahead.x));
+    for ((_, rows), face) in problem.cones.iter().zip(&mut faces).filter(|(_, face)| **face == Face::Undecided(0)) {
+        let row = rows.start;
+        *face = if after[row] * rough.z[row] < ahead.z[row] * before[row].abs() { Face::Apex } else { Face::Inside };
+    }
+    settle(problem, faces, rough, must_stop)
+}
+
+/// Removes the residuals and leaves the gap, which needs no guess at the inequalities that hold.
+pub(super) fn restore(problem: &Problem, rough: &Pair, must_stop: &dyn Fn() -> bool) -> Option<Pair> {
+    solve_on(problem, &open_faces(problem, rough, 1), rough, must_stop)
+}
+
+fn open_faces(problem: &Problem, pair: &Pair, share: u8) -> Vec<Face> {
+    let faces = problem.cones.iter().zip(guess_faces(problem, pair));
+    faces.map(|((cone, _), face)| if *cone == Cone::Nonnegative { Face::Undecided(share) } else { face }).collect()
 }
 
 pub(super) fn guess_faces(problem: &Problem, pair: &Pair) -> Vec<Face> {
@@ -50,9 +69,10 @@ fn settle(problem: &Problem, mut faces: Vec<Face>, start: &Pair, must_stop: &dyn
         let changed = correct(problem, &mut faces, &pair);
         tidy(problem, &faces, &mut pair);
         let error = problem.error(&pair);
-        if best.as_ref().is_none_or(|(least, _)| error < *least) {
-            best = Some((error, pair));
+        if best.as_ref().is_some_and(|(least, _)| error >= *least) {
+            break;
         }
+        best = Some((error, pair));
         if !changed {
             break;
         }

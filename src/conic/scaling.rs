@@ -60,10 +60,11 @@ impl Scaling {
     }
 
     /// The units in which a nearly optimal pair, its rows and its objective are of size one. What is nearly
-    /// zero is measured in a small share of the problem's present units.
-    pub fn around(problem: &Problem, pair: &Pair) -> Self {
-        let floor = 1e-2 * linalg::max_norm(&pair.x).clamp(1e-6, 1.0);
-        let columns: Vec<f64> = pair.x.iter().map(|x| x.abs().max(floor)).collect();
+    /// zero is measured in a small share of these units.
+    pub fn recentred(&self, problem: &Problem, pair: &Pair) -> Self {
+        let sizes = || pair.x.iter().map(|x| x.abs()).zip(&self.columns);
+        let floor = 1e-2 * sizes().map(|(size, unit)| size / unit).fold(1e-6, f64::max).min(1.0);
+        let columns: Vec<f64> = sizes().map(|(size, unit)| size.max(floor * unit)).collect();
         let rows: Vec<f64> = (0..pair.z.len()).map(|row| 1.0 / problem.row_size(row, &columns)).collect();
         let (count, sum) = (pair.z.iter().zip(&rows))
             .map(|(z, row)| z.abs() / row)

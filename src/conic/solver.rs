@@ -2,7 +2,7 @@
 
 use super::ConicModel;
 use super::interior::{self, Tuning, Watch};
-use super::polish::polish;
+use super::polish::{polish, polish_with_foresight, restore};
 use super::problem::{Pair, Problem};
 use super::scaling::Scaling;
 use std::ops::ControlFlow;
@@ -22,6 +22,13 @@ pub(crate) enum ConicStatus {
     Infeasible,
     Unbounded,
     Stalled,
+}
+
+impl ConicStatus {
+    /// Whether the answer is a point with its duals, and not a ray or a proof of infeasibility.
+    pub fn has_point(self) -> bool {
+        matches!(self, ConicStatus::Solved | ConicStatus::Stalled)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -50,10 +57,10 @@ enum Units {
 /// Each attempt's units, a factor on the tolerance, Clarabel's regularization and its step.
 const ATTEMPTS: [(Units, f64, f64, f64); 5] = [
     (Units::Balanced, 1.0, 1e-8, 0.99),
-    (Units::Recentred, 1e-3, 1e-9, 0.99),
-    (Units::Balanced, 1e-4, 1e-11, 0.9),
+    (Units::Recentred, 1e-3, 1e-8, 0.99),
     (Units::Written, 1e-3, 1e-8, 0.9),
-    (Units::Recentred, 1e-4, 1e-11, 0.7),
+    (Units::Balanced, 1e-4, 1e-7, 0.8),
+    (Units::Recentred, 1e-4, 1e-10, 0.8),
 ];
 
 impl ConicModel {
@@ -68,7 +75,7 @@ impl ConicModel {
         let mut best =
             ConicSolution { status: ConicStatus::Stalled, primal, dual, iterations: 0, error: f64::INFINITY };
         self.attempt(tolerance, watch, |solution| {
-            let has_point = matches!(solution.status, ConicStatus::Solved | ConicStatus::Stalled);
+            let has_point = solution.status.has_point();
             let is_final = if has_point { solution.error <= 10.0 * tolerance } else { best.error > 1e-6 };
             if is_final || (has_point && solution.error < best.error) {
                 best = solution;
@@ -82,36 +89,26 @@ impl ConicModel {
     pub fn attempt(&self, tolerance: f64, watch: &Watch, mut judge: impl FnMut(ConicSolution) -> ControlFlow<()>) {
         let (written, kept) = Problem::new(self);
         let balance = Scaling::balanced(&written);
-        let balanced = balance.apply(&written);
         let (mut best, mut iterations): (Option<(f64, Pair)>, usize) = (None, 0);
         for (units, tightening, regularization, step) in ATTEMPTS {
-            let local = match (units, &best) {
-                (Units::Recentred, Some((_, pair))) => Scaling::around(&balanced, pair),
-                (Units::Written, _) => Scaling::identity(&balanced),
-                _ => Scaling::identity(&balanced),
+            let scaling = match (units, &best) {
+                (Units::Recentred, Some((_, pair))) => &balance.recentred(&written, pair),
+                (Units::Written, _) => &Scaling::identity(&written),
+                _ => &balance,
             };
-            let problem = if matches!(units, Units::Written) { written.clone() } else { local.apply(&balanced) };
+            let problem = scaling.apply(&written);
             let tuning = Tuning { tolerance: (tolerance * tightening).max(1e-14), regularization, step };
             let rough = interior::solve(&problem, tuning, watch, &mut iterations);
-            let polished = polish(&problem, &rough, &|| watch(iterations));
-            for pair in polished.into_iter().chain([rough]) {
-                let error = problem.error(&pair);
-                let pair = local.undo(&pair);
-                let Pair { mut status, x: primal, z } =
-                    if matches!(units, Units::Written) { pair.clone() } else { balance.undo(&pair) };
-                if status == ConicStatus::Stalled && error <= tolerance {
-                    status = ConicStatus::Solved;
-                }
+            for (error, pair) in candidates(&problem, &rough, &|| watch(iterations)) {
+                let pair = scaling.undo(&pair);
+                let is_solved = pair.status == ConicStatus::Stalled && error <= tolerance;
+                let status = if is_solved { ConicStatus::Solved } else { pair.status };
                 let mut dual = vec![0.0; self.rows.len()];
-                kept.iter().zip(z).for_each(|(&row, z)| dual[row] = z);
-                if std::env::var("CDEBUG").is_ok() {
-                    eprintln!("{units:?} {status:?} it {iterations} error {error:.1e}");
-                }
-                if judge(ConicSolution { status, primal, dual, iterations, error }).is_break() {
+                kept.iter().zip(&pair.z).for_each(|(&row, &z)| dual[row] = z);
+                if judge(ConicSolution { status, primal: pair.x.clone(), dual, iterations, error }).is_break() {
                     return;
                 }
-                let has_point = matches!(status, ConicStatus::Solved | ConicStatus::Stalled);
-                if has_point && !matches!(units, Units::Written) && best.as_ref().is_none_or(|best| error < best.0) {
+                if status.has_point() && best.as_ref().is_none_or(|best| error < best.0) {
                     best = Some((error, pair));
                 }
             }
@@ -120,4 +117,23 @@ impl ConicModel {
             }
         }
     }
+}
+
+/// Clarabel's answer and its refinements, each with its error, and each computed only when it is asked for.
+fn candidates<'a>(
+    problem: &'a Problem,
+    rough: &'a Pair,
+    must_stop: &'a dyn Fn() -> bool,
+) -> impl Iterator<Item = (f64, Pair)> + 'a {
+    type Refinement = fn(&Problem, &Pair, &dyn Fn() -> bool) -> Option<Pair>;
+    let (error, unchanged): (f64, Refinement) = (problem.error(rough), |_, rough, _| Some(rough.clone()));
+    let refinements = match rough.status.has_point() {
+        true if error < 1e-2 => vec![polish, polish_with_foresight, unchanged, restore],
+        true => vec![unchanged],
+        false => vec![polish, unchanged],
+    };
+    let pairs = refinements.into_iter().filter_map(move |refine| refine(problem, rough, must_stop));
+    pairs
+        .map(|pair| (problem.error(&pair), pair))
+        .filter(move |(new, pair)| *new <= 3.0 * error || !pair.status.has_point())
 }

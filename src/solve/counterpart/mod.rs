@@ -58,7 +58,7 @@ fn run(contest: &mut Contest<'_>) {
 
 /// Solves for the plan's goal, and again whenever the answer calls for more arguments of a long `max`.
 fn pursue(contest: &mut Contest<'_>, plan: &mut Plan<'_>) {
-    let (program, tolerance) = (contest.program, (1e-2 * contest.settings.tolerance).min(1e-8));
+    let (program, tolerance) = (contest.program, (1e-3 * contest.settings.tolerance).min(1e-10));
     while !contest.is_over() {
         let Ok((model, translation)) = program.translate(plan) else { return };
         let (before, mut wider) = (contest.iterations, None);
@@ -89,10 +89,7 @@ fn offer(contest: &mut Contest<'_>, translation: &Translation<'_>, goal: Goal<'_
         }
         (_, Goal::Objective) => {
             referee.offer_bound(&evidence);
-            let offered = referee.offer_point(&evidence.point);
-            if std::env::var("CDEBUG").is_ok() {
-                eprintln!("   point {offered:?} bound {:?} gap {:?}", referee.offer_bound(&evidence), referee.gap());
-            }
+            referee.offer_point(&evidence.point);
         }
         _ => {
             if referee.offer_point(&evidence.point).1 > contest.settings.tolerance {
