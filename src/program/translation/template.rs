@@ -36,7 +36,7 @@ impl Template {
             self.model.squares.push((self.model.variables - 1, 1.0 / lift));
             self.model.cones[block].0 = Cone::Zero;
             self.model.rows[row + 1] = Affine::default();
-            self.model.rows[row + 2] = base.plus(-1.0, &self.model.rows[row + 2]);
+            self.model.rows[row + 2] = base.plus(-1.0, &self.model.rows[row + 2]).merged();
         } else if cone != Cone::Nonnegative {
             return self;
         }
