@@ -41,3 +41,49 @@ pub(crate) fn solve_nominal(
         value: model.objective.at(&solution.primal) + squares,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::program::{Form, ProgramBuilder};
+    use crate::solve::Settings;
+    use crate::{atoms, sets};
+
+    /// Minimize the worst case of `u·x + x/2` over `|u| ≤ 2`, with `1 − x ≤ 0` if asked.
+    fn program(with_row: bool) -> Program {
+        let mut builder = ProgramBuilder::new();
+        builder.bounded_variables(&[-3.0], &[3.0]);
+        let x = |slope| Form { entries: [(0, slope)].into_iter().collect(), ..Form::default() };
+        let node = builder.node(&atoms::support(sets::ball(1, 2.0, 2.0)), [x(1.0)]);
+        builder.minimize(&Form { links: [(node, 1.0)].into_iter().collect(), ..x(0.5) });
+        if with_row {
+            builder.row(&Form { constant: 1.0, ..x(-1.0) }, false);
+        }
+        builder.finish()
+    }
+
+    fn solve(program: &Program, scenarios: &[f64], goal: Goal<'_>) -> Nominal {
+        let frozen = [scenarios.iter().map(|&u| vec![u]).collect()];
+        solve_nominal(&Contest::new(program, &Settings::default()), &frozen, goal, 1e-9).unwrap()
+    }
+
+    #[test]
+    fn scenarios_are_mixed_by_their_weights() {
+        let one = solve(&program(false), &[1.0], Goal::Objective);
+        assert!((one.value + 4.5).abs() < 1e-9 && one.evidence.duals == [1.0], "{one:?}");
+        let two = solve(&program(false), &[1.0, -2.0], Goal::Objective);
+        assert!(two.value.abs() < 1e-9 && (two.evidence.duals[0] + 0.5).abs() < 1e-9, "{two:?}");
+    }
+
+    #[test]
+    fn the_largest_row_weighs_the_objective_against_the_rows() {
+        // 2.5x and 1 − x meet at x = 2/7.
+        let goal = Goal::LargestRow { scales: &[1.0], level: Some((0.0, 1.0)), floor: -1.0 };
+        let nominal = solve(&program(true), &[2.0], goal);
+        let found = [nominal.value, nominal.objective_weight, nominal.evidence.multipliers[0]];
+        assert!(
+            found.iter().zip([5.0, 2.0, 5.0]).all(|(got, sevenths)| (7.0 * got - sevenths).abs() < 1e-9),
+            "{found:?}"
+        );
+    }
+}
