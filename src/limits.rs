@@ -55,6 +55,13 @@ pub(crate) fn entries(shape: &[usize]) -> Option<usize> {
     (bound <= ARRAY_ENTRIES).then(|| shape.iter().product())
 }
 
+/// Whether there is memory for this many numbers. An array within the limits may still be past a cap on the process,
+/// and a failed allocation would end it.
+pub(crate) fn has_room(numbers: usize) -> bool {
+    // The pages are never touched. `black_box` keeps the optimizer from dropping the request and assuming success.
+    numbers < 1 << 22 || std::hint::black_box(&mut Vec::<f64>::new()).try_reserve_exact(numbers).is_ok()
+}
+
 /// A count as messages write it: `50,000,000`.
 pub(crate) fn spelled(count: impl ToString) -> String {
     let digits = count.to_string();

@@ -15,6 +15,8 @@ pub(crate) struct Array {
     pub storage: Storage,
     /// One entry an axis, or empty when no axis has labels.
     pub labels: Vec<Option<Labels>>,
+    /// Set on the stand-in for a file's entry that holds no numbers, such as a title: the error for using it.
+    pub unusable: Option<Arc<str>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -29,7 +31,7 @@ impl Array {
     pub fn dense(shape: Vec<usize>, values: impl Into<Values>) -> Self {
         let values = values.into();
         debug_assert_eq!(shape.iter().product::<usize>(), values.len());
-        Self { shape, storage: Storage::Dense(values), labels: Vec::new() }
+        Self { shape, storage: Storage::Dense(values), labels: Vec::new(), unusable: None }
     }
 
     pub fn scalar(value: f64) -> Self {
@@ -45,6 +47,7 @@ impl Array {
             shape: vec![matrix.rows(), matrix.columns],
             storage: Storage::Sparse(Arc::new(matrix)),
             labels: Vec::new(),
+            unusable: None,
         }
     }
 
@@ -55,6 +58,11 @@ impl Array {
             return Err(Fault::new("opposite infinities stand at the same position"));
         }
         Ok(Self::sparse(matrix))
+    }
+
+    /// Stands in for an entry of words, which is harmless until a model asks for it.
+    pub(super) fn unusable(reason: &str) -> Self {
+        Self { unusable: Some(reason.into()), ..Self::vector(Vec::new()) }
     }
 
     pub fn size(&self) -> usize {

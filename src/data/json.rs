@@ -3,7 +3,7 @@
 use super::fault::{Fault, quoted};
 use super::options::Options;
 use super::{Array, Contents, Format, memory, text};
-use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
+use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
@@ -27,6 +27,7 @@ fn read(path: &Path, options: Options) -> Result<Contents, Fault> {
             Err(Fault::new("the file is not UTF-8, so its names cannot be read with certainty")
                 .option("encoding = \"windows-1252\"", "or whichever encoding it has"))
         }
+        Contents::One(Array { unusable: Some(reason), .. }) => Err(Fault::new(&*reason)),
         contents => Ok(contents),
     }
 }
@@ -92,6 +93,8 @@ struct Nested {
     lengths: Vec<Option<usize>>,
     /// The position in each open list, from 1.
     place: Vec<usize>,
+    /// The complaint about the first entry that is no number, kept for as long as no entry is one.
+    words: Option<String>,
 }
 
 impl Nested {
@@ -99,12 +102,28 @@ impl Nested {
         Self { name: name.to_owned(), ..Self::default() }
     }
 
-    fn fault<E: Error>(&self, complaint: impl fmt::Display) -> E {
+    fn about(&self, complaint: &str) -> String {
         let place = if self.place.is_empty() { String::new() } else { format!(" at {:?}", self.place) };
-        E::custom(format!("{}{place} {complaint}", self.name))
+        format!("{}{place} {complaint}", self.name)
+    }
+
+    fn fault<E: Error>(&self, complaint: &str) -> E {
+        E::custom(self.about(complaint))
+    }
+
+    /// Among numbers this is a fault at once; a title or a list of names is one only if a model uses it.
+    fn not_a_number<E: Error>(&mut self, complaint: &str) -> Result<(), E> {
+        if !self.values.is_empty() {
+            return Err(self.fault(complaint));
+        }
+        self.words = self.words.take().or_else(|| Some(self.about(complaint)));
+        Ok(())
     }
 
     fn push<E: Error>(&mut self, value: f64) -> Result<(), E> {
+        if let Some(complaint) = &self.words {
+            return Err(E::custom(complaint));
+        }
         if self.place.len() != self.lengths.len() {
             return Err(self.fault("is a number where the others are lists"));
         }
@@ -118,6 +137,9 @@ impl<'de> DeserializeSeed<'de> for Nested {
 
     fn deserialize<D: Deserializer<'de>>(mut self, parser: D) -> Result<Array, D::Error> {
         parser.deserialize_any(&mut self)?;
+        if let Some(complaint) = &self.words {
+            return Ok(Array::unusable(complaint));
+        }
         let shape: Vec<usize> = self.lengths.iter().flatten().copied().collect();
         if memory::dense_size(&shape).is_err() {
             return Err(self.fault("is past the limit on an array's entries or axes"));
@@ -161,16 +183,17 @@ impl<'de> Visitor<'de> for &mut Nested {
         match text::number(word.trim()) {
             Ok(value) if !word.contains(['d', 'D']) => self.push(value),
             _ if word == "\u{7f}" => Err(self.fault("is NaN")),
-            _ => Err(self.fault(format!("is the text {}, not a number", quoted(word)))),
+            _ => self.not_a_number(&format!("is the text {}, not a number", quoted(word))),
         }
     }
 
     fn visit_unit<E: Error>(self) -> Result<(), E> {
-        Err(self.fault("is null, not a number"))
+        self.not_a_number("is null, not a number")
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, _: A) -> Result<(), A::Error> {
-        Err(self.fault("is an object, not a number or a list"))
+    fn visit_map<A: MapAccess<'de>>(self, object: A) -> Result<(), A::Error> {
+        IgnoredAny.visit_map(object)?;
+        self.not_a_number("is an object, not a number or a list")
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
@@ -188,8 +211,8 @@ impl<'de> Visitor<'de> for &mut Nested {
         let length = self.place[depth] - 1;
         self.place.pop();
         match *self.lengths[depth].get_or_insert(length) {
-            expected if expected == length => Ok(()),
-            expected => Err(self.fault(format!("has length {length} where the lists before it have {expected}"))),
+            expected if expected == length || self.words.is_some() => Ok(()),
+            expected => Err(self.fault(&format!("has length {length} where the lists before it have {expected}"))),
         }
     }
 }

@@ -25,8 +25,7 @@ pub(super) fn check_sparse(rows: usize, columns: usize, entries: usize) -> Resul
         return Err(Fault::new(format!("a matrix of {entries} nonzeros is too large: the limit is {limit}")));
     }
     // The row starts are not in the file, so nothing else shows that there is room for them.
-    let mut starts = Vec::<usize>::new();
-    starts.try_reserve_exact(2 * rows.max(columns)).map_err(|_| no_memory(rows.max(columns)))
+    if limits::has_room(2 * rows.max(columns)) { Ok(()) } else { Err(no_memory(rows.max(columns))) }
 }
 
 /// Zeros whose pages are not touched until they are filled.

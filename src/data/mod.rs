@@ -66,6 +66,11 @@ pub(crate) fn read(path: &Path, settings: &[(String, Setting)]) -> Result<Conten
     read_with(path, Options::new(&all)).map_err(|fault| fault.in_file(path))
 }
 
+/// The file that a path names, without any options after it.
+pub(crate) fn file_of(path: &Path) -> &Path {
+    options::split_path(path).0
+}
+
 /// Reads a model's text, whatever its encoding.
 pub(crate) fn read_text(path: &Path) -> Result<String, DataError> {
     text::read(path, Options::new(&[])).map_err(|fault| fault.in_file(path))
@@ -80,8 +85,9 @@ fn read_with(path: &Path, options: Options) -> Result<Contents, Fault> {
     match ((format.read)(path, options)?, options.text("key")?) {
         (Contents::One(array), None) => Ok(Contents::One(array.column_as_vector())),
         (Contents::One(_), Some(_)) => Err(Fault::new("this file holds one array, so it takes no `key`")),
-        (Contents::Named(arrays), None) => Ok(Contents::Named(normalise_names(arrays)?)),
+        (Contents::Named(arrays), None) => Ok(Contents::Named(finish(arrays, path)?)),
         (Contents::Named(arrays), Some(key)) => match arrays.iter().find(|(name, _)| *name == key) {
+            Some((_, Array { unusable: Some(reason), .. })) => Err(Fault::new(&**reason)),
             Some((_, array)) => Ok(Contents::One(array.clone())),
             None => Err(Fault::new(format!("there is no `{key}` in this file"))
                 .hint(format!("it holds {}", listed(arrays.iter().map(|(name, _)| name))))),
@@ -103,10 +109,12 @@ fn format_of(path: &Path, options: Options) -> Result<&'static Format, Fault> {
     })
 }
 
-/// Folds names as a model's are folded, so that the micro sign and the Greek mu are one name.
-fn normalise_names(mut arrays: Vec<(String, Array)>) -> Result<Vec<(String, Array)>, Fault> {
+/// Folds names as a model's are folded, so that the micro sign and the Greek mu are one name, and names the file in
+/// the errors that are put off.
+fn finish(mut arrays: Vec<(String, Array)>, path: &Path) -> Result<Vec<(String, Array)>, Fault> {
     let mut seen = rustc_hash::FxHashSet::default();
-    for (name, _) in &mut arrays {
+    for (name, array) in &mut arrays {
+        array.unusable = array.unusable.take().map(|reason| Fault::new(&*reason).in_file(path).message.into());
         *name = name.trim().nfkc().collect();
         if !seen.insert(name.clone()) {
             return Err(Fault::new(format!("`{name}` appears twice")).hint("remove or rename one of them"));

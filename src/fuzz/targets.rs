@@ -17,6 +17,7 @@ pub(super) struct Target {
 
 pub(super) const TARGETS: &[Target] = &[
     Target { name: "syntax", extension: "ro", seeds: models, words: MODEL_WORDS, run: parse },
+    Target { name: "model", extension: "ro", seeds: models, words: MODEL_WORDS, run: compile },
     Target {
         name: "table",
         extension: "csv",
@@ -75,7 +76,10 @@ pub(super) const TARGETS: &[Target] = &[
 ];
 
 const MODEL_WORDS: &str = "( ) [ ] , ; : ' ^ .^ .* ./ / * + - .. || ||_1 ||_inf <= >= == = & # \" _ _k ‖ ² ₁ ∑ ’ ∞ \
-    for in if where to and sum var let param uncertain robust constraint minimize maximize adapt x u i n";
+    for in if where to and sum var let param uncertain robust constraint minimize maximize adapt x u i n 3 \
+    [1,2] [1;2] [1,2;3,4] zeros(0) 1..0 abs pos max min exp log sqrt entropy huber softplus logsumexp sumsq lambda_max \
+    norm mean cumsum diag trace reshape zeros ones eye size std cov standardize chol sqrtm inv floor randn \
+    ball box simplex spectraplex ellipsoid budget polytope hull kl chi2 cvar points sphere choose";
 
 const MODELS: &[&str] = &[
     "param n = 2; param P[K, 2, n] = [[1, 2; 3, 4], [0, 1; 1, 0]];\nvar x in ball(n);\nuncertain u in ball(K);\n\
@@ -85,6 +89,12 @@ const MODELS: &[&str] = &[
     "let X = [[cos(i j) for j in 1..2] for i in 1..3];\nvar w[2] >= -1, <= 1; # weights\n\
      uncertain d_i in ball(2, 0.1, p = inf) for i in 1..3;\nminimize mean(pos(1 - (X_i + d_i)'w) for i in 1..3 if i != 2);\n",
     "param Γ = 0.5;\nvar x ∈ simplex(3);\nuncertain ξ ∈ kl(ones(3) / 3, Γ);\nminimize ξ’softplus(−x) + ‖x‖₂² ./ 2e0;\n",
+    "let S = [2, 1; 1, 3];\nvar x[2];\nuncertain w in ellipsoid(zeros(2), chol(inv(S)));\nuncertain a in box(-0.1, 0.1);\n\
+     minimize x'S x + huber(x_1, 1);\nrobust ||x + w|| <= 3;\nrobust (1 + a) sumsq(x) <= log(2 + a);\n",
+    "var X in spectraplex(2);\nuncertain s in hull([3, 0; -1, 0; 0, 1]);\nuncertain z in choose(2, 1);\n\
+     maximize min(trace(diag(s) X), z'X[:, 1]) - lambda_max(reshape([X_1; X_2], 2, 2));\nconstraint X[1, 2] == 0;\n",
+    "var x[2] in box(0, [4, 5]);\nuncertain u in polytope([-1, 0; 0, -1; 1, 2], [0, 0, 2]);\nuncertain D in ball([2, 2], 0.1);\n\
+     minimize ||(cov([1, 2; 3, 5; 4, 4]) + D) x - 1||;\nrobust max(abs(u'x), sum(x .* sqrt(u + 1))) <= 9;\n",
 ];
 
 const TABLES: &[&str] = &[
@@ -143,6 +153,14 @@ fn parse(path: &Path) -> String {
             }
             faults[0].message.clone()
         }
+    }
+}
+
+/// Compiles, and renders any error.
+fn compile(path: &Path) -> String {
+    match crate::Model::open(path).and_then(|model| model.compile()) {
+        Ok(_) => "compiled".into(),
+        Err(error) => error.to_string().lines().next().unwrap_or("").to_owned(),
     }
 }
 

@@ -21,7 +21,7 @@ struct File {
 
 impl FileCache {
     pub fn read(&self, path: &Path, settings: &[(String, Setting)]) -> Result<Contents, DataError> {
-        let stamp = path.metadata().ok().and_then(|about| Some((about.len(), about.modified().ok()?)));
+        let stamp = data::file_of(path).metadata().ok().and_then(|about| Some((about.len(), about.modified().ok()?)));
         let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
         files.retain(|file| file.path != path || file.stamp == stamp || stamp.is_none());
         if let Some(file) = files.iter().find(|file| file.path == path && file.settings == settings) {

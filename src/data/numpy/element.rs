@@ -3,6 +3,8 @@
 use super::header::pickled;
 use crate::data::fault::{Fault, quoted};
 
+const BYTE_ORDERS: [char; 4] = ['<', '>', '|', '='];
+
 #[derive(Clone, Copy)]
 pub(super) struct Element {
     pub bytes: usize,
@@ -21,7 +23,7 @@ fn each<const BYTES: usize>(bytes: &[u8], values: &mut [f64], convert: impl Fn([
 
 impl Element {
     pub fn new(descriptor: &str) -> Result<Self, Fault> {
-        let code = descriptor.trim_start_matches(['<', '>', '|', '=']);
+        let code = descriptor.trim_start_matches(BYTE_ORDERS);
         let convert: fn(&[u8], &mut [f64]) = match code {
             "b1" => |from, to| each(from, to, |[byte]| f64::from(byte != 0)),
             "i1" => |from, to| each(from, to, |bytes| i8::from_le_bytes(bytes).into()),
@@ -55,13 +57,23 @@ impl Element {
     }
 }
 
+/// What a type holds, if it is a kind of label.
+pub(super) fn words(descriptor: &str) -> Option<&'static str> {
+    match descriptor.trim_start_matches(BYTE_ORDERS).chars().next()? {
+        'U' | 'S' => Some("text"),
+        'M' | 'm' => Some("dates or times"),
+        _ => None,
+    }
+}
+
 fn refusal(code: &str) -> Fault {
+    if let Some(words) = words(code) {
+        return Fault::new(format!("the array holds {words}, not numbers"));
+    }
     match code.chars().next() {
         Some('O') => pickled(),
         Some('c') => Fault::new("the array is complex, and only real data can be used")
             .hint("save its real and imaginary parts as two arrays"),
-        Some('U' | 'S') => Fault::new("the array holds text, not numbers"),
-        Some('M' | 'm') => Fault::new("the array holds dates or times, not numbers"),
         _ => Fault::new(format!("the type {} is not supported", quoted(code))).hint("save the array as `float64`"),
     }
 }

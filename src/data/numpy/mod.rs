@@ -36,7 +36,7 @@ fn read_npz(path: &Path, options: Options) -> Result<Contents, Fault> {
     }
     let key = options.text("key")?.filter(|key| archive.has(key));
     let names = key.map_or_else(|| archive.names.clone(), |key| vec![key]);
-    let arrays = names.into_iter().map(|name| archive.array(&name).map(|array| (name, array)));
+    let arrays = names.into_iter().map(|name| archive.entry(&name).map(|array| (name, array)));
     arrays.collect::<Result<_, _>>().map(Contents::Named)
 }
 
@@ -90,6 +90,15 @@ impl<'a> Archive<'a> {
 
     fn array(&mut self, name: &str) -> Result<Array, Fault> {
         self.index(name).and_then(|index| self.array_at(index)).map_err(|fault| fault.at(quoted(name)))
+    }
+
+    /// Like `array`, but names or dates saved beside the numbers are a fault only if a model uses them.
+    fn entry(&mut self, name: &str) -> Result<Array, Fault> {
+        let header = self.index(name).and_then(|index| Header::read(&mut self.zip.by_index(index)?));
+        match header.ok().and_then(|header| element::words(&header.descriptor)) {
+            Some(words) => Ok(Array::unusable(&format!("{} holds {words}, not numbers", quoted(name)))),
+            None => self.array(name),
+        }
     }
 
     fn array_at(&mut self, index: usize) -> Result<Array, Fault> {

@@ -17,6 +17,18 @@ fn one_array_is_bare_or_picked_by_key() {
 }
 
 #[test]
+fn words_beside_the_numbers_are_a_fault_only_when_used() {
+    let text = r#"{"title": "Plan", "names": [["a"], ["b", "c"]], "about": {"year": 2024}, "rho": null, "c": 2}"#;
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("d.json");
+    std::fs::write(&path, text).unwrap();
+    let compile = |model: &str| crate::Model::parse(model).unwrap().load(&path).unwrap().compile().map(drop);
+    compile("var x in box(1); minimize c x;").unwrap();
+    let error = compile("param rho = 1; var x in box(1); minimize rho x;").unwrap_err().to_string();
+    assert!(error.contains("d.json`: `rho` is null, not a number"), "{error}");
+}
+
+#[test]
 fn faults() {
     let deep = "[".repeat(200_000);
     insta::assert_snapshot!(refusals::<&[u8]>(&[
@@ -28,6 +40,9 @@ fn faults() {
         ("d.json", br#"{"A": [[1, 2], [NaN, 4]]}"#),
         ("d.json", br#"{"A": [1, null]}"#),
         ("d.json", br#"{"A": [1, "n/a"]}"#),
+        ("d.json", br#"{"A": ["n/a", 1]}"#),
+        ("d.json", br#"["a", "b"]"#),
+        ("d.json?key=A", br#"{"A": {"b": 1}}"#),
         ("d.json", br#"{"A": 1e999}"#),
         ("d.json", br#"{"A": 1, "A": 2}"#),
         ("d.json", br#"{"A": 1,}"#),

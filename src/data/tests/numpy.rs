@@ -55,6 +55,14 @@ fn archives_stored_and_compressed() {
 }
 
 #[test]
+fn names_saved_beside_the_numbers_do_not_stop_them_loading() {
+    let arrays =
+        named("d.npz", zip(&[("names.npy", npy("|S1", false, "(2,)", b"ab")), ("n.npy", floats("()", &[3.0]))], false));
+    assert!(arrays[0].1.unusable.as_ref().unwrap().ends_with("d.npz`: `names` holds text, not numbers"));
+    assert_eq!(show(&arrays[1].1), "[] 3");
+}
+
+#[test]
 fn a_large_array_is_read_in_shares_and_checked() {
     let mut values: Vec<f64> = (0..1_100_000).map(f64::from).collect();
     let mut file = zip(&[("x.npy", floats("(1100, 1000)", &values))], false);

@@ -2,6 +2,7 @@
 
 use super::shape::{AxisLabels, Pick, Selection, Shape, View, axis_labels, gather_labels};
 use crate::data::{Array, Storage};
+use crate::diagnostic::Diagnostic;
 use crate::linalg::{self, Csr, Values};
 use crate::model::Fallible;
 use nalgebra::DMatrix;
@@ -74,6 +75,9 @@ impl Constant {
     }
 
     pub fn from_array(array: &Array) -> Fallible<Self> {
+        if let Some(reason) = &array.unusable {
+            return Err(Diagnostic::new(&**reason));
+        }
         let shape = Shape::new(&array.shape)?;
         let constant = match &array.storage {
             Storage::Dense(values) => Self::dense(shape, values.clone()),
@@ -88,7 +92,7 @@ impl Constant {
             _ => Storage::Dense(self.values()?),
         };
         let labels = self.labels.as_deref().filter(|_| !self.shape.is_empty()).unwrap_or_default();
-        Ok(Array { shape: self.shape.to_vec(), storage, labels: labels.to_vec() })
+        Ok(Array { shape: self.shape.to_vec(), storage, labels: labels.to_vec(), unusable: None })
     }
 
     pub fn from_matrix(matrix: &DMatrix<f64>) -> Self {

@@ -65,6 +65,9 @@ impl Shape {
             let message = format!("{self} is too large: the limit is {} entries", limits::ARRAY_ENTRIES);
             return Err(Diagnostic::new(message));
         }
+        if !limits::has_room(self.size()) {
+            return Err(Diagnostic::new(format!("there is not enough memory for {self}")));
+        }
         Ok(self.size())
     }
 
