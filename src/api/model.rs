@@ -108,7 +108,9 @@ impl Model {
 
     /// Checks the model against its data, and prepares it for solving.
     pub fn compile(&self) -> Result<Problem, Error> {
-        let compiled = compile::compile(&self.statements, &self.sources, &self.inputs);
+        // The caller's thread may have less stack than the deepest model needs.
+        let run = || compile::compile(&self.statements, &self.sources, &self.inputs);
+        let compiled = stacker::maybe_grow(super::STACK_BYTES / 2, super::STACK_BYTES, run);
         Ok(Problem::new(self.clone(), compiled.map_err(|faults| self.error(faults))?))
     }
 

@@ -12,7 +12,7 @@ pub(super) const FORMAT: Format =
     Format { name: "a JSON file", extensions: &["json"], options: &["key", "encoding"], read };
 
 fn read(path: &Path, options: Options) -> Result<Contents, Fault> {
-    let (text, guessed) = text::read_guessing(path, options)?;
+    let (text, guess) = text::read_guessing(path, options)?;
     let text = quote_non_finite(&text);
     let mut parser = serde_json::Deserializer::from_str(&text);
     let contents = match text.trim_start().chars().next() {
@@ -23,7 +23,7 @@ fn read(path: &Path, options: Options) -> Result<Contents, Fault> {
     let contents = contents.and_then(|contents| parser.end().map(|()| contents));
     match contents.map_err(|error| explain(&error, &text))? {
         // A garbled name would leave a parameter at its default.
-        Contents::Named(arrays) if guessed && arrays.iter().any(|(name, _)| !name.is_ascii()) => {
+        Contents::Named(arrays) if guess.is_some() && arrays.iter().any(|(name, _)| !name.is_ascii()) => {
             Err(Fault::new("the file is not UTF-8, so its names cannot be read with certainty")
                 .option("encoding = \"windows-1252\"", "or whichever encoding it has"))
         }

@@ -73,7 +73,7 @@ pub(crate) fn file_of(path: &Path) -> &Path {
 
 /// Reads a model's text, whatever its encoding.
 pub(crate) fn read_text(path: &Path) -> Result<String, DataError> {
-    text::read(path, Options::new(&[])).map_err(|fault| fault.in_file(path))
+    text::read_model(path).map_err(|fault| fault.in_file(path))
 }
 
 fn read_with(path: &Path, options: Options) -> Result<Contents, Fault> {

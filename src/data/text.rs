@@ -4,18 +4,20 @@ use super::fault::{Fault, quoted};
 use super::options::Options;
 use crate::limits::{self, spelled};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+
+type Decoded = (String, Option<&'static Encoding>);
 
 /// A file's text, with every line ended by `\n`.
 pub(super) fn read(path: &Path, options: Options) -> Result<String, Fault> {
     read_guessing(path, options).map(|(text, _)| text)
 }
 
-/// The text, and whether its code page is a guess.
-pub(super) fn read_guessing(path: &Path, options: Options) -> Result<(String, bool), Fault> {
+/// The text, and its code page if that is a guess.
+pub(super) fn read_guessing(path: &Path, options: Options) -> Result<Decoded, Fault> {
     let mut bytes = read_bytes(path)?;
     if bytes.starts_with(&[0x1f, 0x8b]) {
         bytes = gunzip(&bytes)?;
@@ -31,6 +33,22 @@ pub(super) fn read_guessing(path: &Path, options: Options) -> Result<(String, bo
         return Err(not_text(text.as_bytes()));
     }
     Ok((unfence(unify_line_ends(text)), guessed))
+}
+
+/// A model's text. A guessed code page is good enough for its comments, and for Western names.
+pub(super) fn read_model(path: &Path) -> Result<String, Fault> {
+    let (text, guess) = read_guessing(path, Options::new(&[]))?;
+    let is_doubtful = |line: &str| line.chars().take_while(|&letter| letter != '#').any(is_foreign_letter);
+    match guess.filter(|&guess| guess != WINDOWS_1252).and_then(|_| text.lines().position(is_doubtful)) {
+        None => Ok(text),
+        Some(line) => Err(Fault::new("the text is not UTF-8, so its names and symbols cannot be read with certainty")
+            .at(format!("line {}", line + 1))
+            .hint("save the file again with the encoding UTF-8")),
+    }
+}
+
+fn is_foreign_letter(letter: char) -> bool {
+    !letter.is_ascii() && letter.is_alphabetic()
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>, Fault> {
@@ -79,7 +97,7 @@ fn gunzip(compressed: &[u8]) -> Result<Vec<u8>, Fault> {
     Ok(bytes)
 }
 
-fn decode(mut bytes: Vec<u8>, given: Option<&'static Encoding>) -> Result<(String, bool), Fault> {
+fn decode(mut bytes: Vec<u8>, given: Option<&'static Encoding>) -> Result<Decoded, Fault> {
     let marked = Encoding::for_bom(&bytes).map(|(encoding, length)| {
         bytes.drain(..length);
         encoding
@@ -87,14 +105,14 @@ fn decode(mut bytes: Vec<u8>, given: Option<&'static Encoding>) -> Result<(Strin
     let known = marked.or(given).or_else(|| unmarked_utf16(&bytes));
     if known.is_none_or(|encoding| encoding == UTF_8) {
         match String::from_utf8(bytes) {
-            Ok(text) => return Ok((text, false)),
+            Ok(text) => return Ok((text, None)),
             Err(error) => bytes = error.into_bytes(),
         }
     }
     let encoding = known.unwrap_or_else(|| guess_code_page(&bytes));
     let (text, malformed) = encoding.decode_without_bom_handling(&bytes);
     if !malformed {
-        return Ok((text.into_owned(), known.is_none()));
+        return Ok((text.into_owned(), known.is_none().then_some(encoding)));
     }
     let line = text.split('\u{fffd}').next().unwrap_or("").matches('\n').count() + 1;
     let fault = Fault::new(format!("the text is not valid {}", encoding.name())).at(format!("line {line}"));
@@ -111,6 +129,10 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 
 /// Digits and separators are the same in every code page, so a wrong guess can only garble a label.
 fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
+    // Curly quotes, dashes and signs alone give the detector nothing to go by.
+    if !WINDOWS_1252.decode_without_bom_handling(bytes).0.chars().any(is_foreign_letter) {
+        return WINDOWS_1252;
+    }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     for line in bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()).take(1000) {
         detector.feed(line, false);

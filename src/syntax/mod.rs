@@ -36,19 +36,24 @@ pub(crate) const CLAUSE_KEYWORDS: &[&str] = &["in", "where", "for", "if", "and",
 /// Past this many faults the text is hardly a model, and more messages would bury the first.
 const FAULTS_SHOWN: usize = 20;
 
+/// Stack for the deepest nesting allowed, with room to spare in an unoptimized build.
+const STACK_BYTES: usize = 8 << 20;
+
 /// Parses a whole model, reporting every statement that has a fault.
 pub(crate) fn parse(file: u32, text: &str) -> Result<Vec<ast::Statement>, Vec<Diagnostic>> {
     let tokens = pieces::tokens(text).map_err(|fault| vec![fault])?;
     let (mut statements, mut faults) = (Vec::new(), Vec::new());
-    for piece in pieces::split(file, text, &tokens) {
-        match run(&piece, Rule::lone_statement).and_then(|pair| Builder::new(&piece).statement(pair)) {
-            Ok(kind) => statements.push(ast::Statement { kind, span: piece.span() }),
-            Err(fault) => faults.push(fault),
+    with_stack(|| {
+        for piece in pieces::split(file, text, &tokens) {
+            match run(&piece, Rule::lone_statement).and_then(|pair| Builder::new(&piece).statement(pair)) {
+                Ok(kind) => statements.push(ast::Statement { kind, span: piece.span() }),
+                Err(fault) => faults.push(fault),
+            }
+            if faults.len() == FAULTS_SHOWN {
+                break;
+            }
         }
-        if faults.len() == FAULTS_SHOWN {
-            break;
-        }
-    }
+    });
     if faults.is_empty() { Ok(statements) } else { Err(faults) }
 }
 
@@ -59,9 +64,7 @@ pub(crate) fn parse_expression(file: u32, text: &str) -> Result<ast::Expr, Vec<D
         return Err(vec![Diagnostic::at(Span { file, start: 0, end: 0 }, "expected an expression, found nothing")]);
     }
     let piece = Piece { file, source: text, tokens: &tokens };
-    run(&piece, Rule::lone_expression)
-        .and_then(|pair| Builder::new(&piece).expression(pair))
-        .map_err(|fault| vec![fault])
+    with_stack(|| Builder::new(&piece).expression(run(&piece, Rule::lone_expression)?)).map_err(|fault| vec![fault])
 }
 
 /// Whether an input is ready to run: false only when more lines could finish its last statement or expression.
@@ -70,7 +73,7 @@ pub(crate) fn is_complete(text: &str) -> bool {
     let Some(piece) = pieces::split(0, text, &tokens).last() else { return true };
     let goal = if piece.opens_statement(0) { Rule::lone_statement } else { Rule::lone_expression };
     piece.too_deep().is_some()
-        || match Grammar::parse(goal, piece.text()) {
+        || match with_stack(|| Grammar::parse(goal, piece.text())) {
             Ok(_) => true,
             Err(error) => faults::offset(&error) < piece.text().len() || piece.is_closed(),
         }
@@ -79,6 +82,11 @@ pub(crate) fn is_complete(text: &str) -> bool {
 /// Whether a text starts as a statement does, and not as an expression.
 pub(crate) fn starts_statement(text: &str) -> bool {
     pieces::tokens(text).is_ok_and(|tokens| Piece { file: 0, source: text, tokens: &tokens }.opens_statement(0))
+}
+
+/// Moves to a larger stack if the caller's thread has too little left.
+fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(STACK_BYTES, STACK_BYTES, work)
 }
 
 /// Runs the grammar on a piece.

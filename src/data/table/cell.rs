@@ -52,6 +52,17 @@ impl<'a> Cell<'a> {
         !self.is_empty() && self.text.bytes().all(|byte| byte.is_ascii_digit())
     }
 
+    pub fn is_year(&self) -> bool {
+        self.is_digits() && self.text.len() == 4
+    }
+
+    /// Whether text is a number with words beside it, like `about 12.5` or `3kg`, and not a name like `x1`.
+    pub fn has_amount(&self) -> bool {
+        let amount = Cell::new(self.text.trim_matches(|letter: char| !letter.is_ascii_digit()));
+        let set_apart = self.text.starts_with(amount.text) || self.text.contains(' ') || !amount.is_digits();
+        amount.is_number() && set_apart && !amount.is_year()
+    }
+
     pub fn value(&self, mark: Mark) -> Option<f64> {
         match self.kind {
             Kind::Number => numeral::parse(self.text, Mark::Point).or_else(|| boolean(self.text)),

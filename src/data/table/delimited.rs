@@ -74,6 +74,8 @@ impl<'a> Rows<'a> {
 
     fn row(&mut self, after_gap: bool) -> Result<Row<'a>, Fault> {
         let indent = self.skip_padding();
+        // In a single column, pandas writes a missing value as `""` to tell it from an empty line.
+        let is_missing = self.width == 1 && self.rest.starts_with("\"\"\n");
         let mut row = Row { number: self.line, after_gap, indent, cells: Vec::with_capacity(self.width) };
         loop {
             row.cells.push(self.cell()?);
@@ -86,6 +88,9 @@ impl<'a> Rows<'a> {
                 self.rest = &self.rest[1..];
                 self.skip_padding();
             }
+        }
+        if is_missing {
+            row.cells[0] = Cell { text: "\"\"", kind: Kind::Missing };
         }
         self.rest = self.rest.get(1..).unwrap_or("");
         self.line += 1;

@@ -118,14 +118,20 @@ fn starts_with_header(body: &[Row], options: Options) -> Result<bool, Fault> {
         };
     }
     let Some(second) = below.first() else { return Ok(false) };
-    let corner = second.start();
-    let is_labelled = |row: &Row| row.start() == corner && (row.lead().is_text() || row.lead().is_digits());
-    if first.start() == corner + 1 && first.filled() + 1 >= second.filled() && below.iter().all(is_labelled) {
-        return Ok(true);
-    }
     // Years or positions may name columns. Beside other numbers, a stray word is a fault in the data.
-    let words = first.texts_over(second).count();
+    let words = first.texts_over(second).filter(|cell| !cell.has_amount()).count();
     let only_whole = first.cells.iter().all(|cell| !cell.is_number() || cell.is_digits()) && !is_all_digits(below);
-    let named_corner = first.get(corner).is_text() && second.get(corner).is_number();
-    Ok(words > 0 && (named_corner || only_whole || words >= first.count(Cell::is_number)))
+    let named_corner = first.get(second.start()).is_text() && second.lead().is_number();
+    let is_worded = words > 0 && (named_corner || only_whole || words >= first.count(Cell::is_number));
+    Ok(is_worded || has_blank_corner(first, below))
+}
+
+/// Whether the first row's empty first cell stands over labels, and is not a missing number.
+fn has_blank_corner(first: &Row, below: &[Row]) -> bool {
+    let corner = below[0].start();
+    let names = &first.cells[first.start()..first.end()];
+    let counts_from = |from: usize| names.iter().zip(from..).all(|(cell, count)| cell.text.parse() == Ok(count));
+    let is_index = counts_from(0) || counts_from(1) || names.iter().all(Cell::is_year);
+    let is_labelled = |row: &Row| row.start() == corner && (row.lead().is_text() || is_index && row.lead().is_digits());
+    first.start() == corner + 1 && first.filled() + 1 >= below[0].filled() && below.iter().all(is_labelled)
 }

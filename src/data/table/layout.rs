@@ -115,11 +115,5 @@ fn is_units(row: &Row, data: &Row) -> bool {
 
 /// Whether what looks like a second header row is a first row of data with words in its numbers, like `about 12.5`.
 fn is_spoilt(row: &Row, above: &Row, data: &Row) -> bool {
-    let is_year = |cell: &Cell| cell.is_digits() && cell.text.len() == 4;
-    let has_amount = |cell: &Cell| {
-        let amount = Cell::new(cell.text.trim_matches(|letter: char| !letter.is_ascii_digit()));
-        let set_apart = cell.text.starts_with(amount.text) || cell.text.contains(' ') || !amount.is_digits();
-        amount.is_number() && set_apart && !is_year(&amount)
-    };
-    above.filled() >= data.filled() && row.start() == data.start() && row.texts_over(data).any(has_amount)
+    above.filled() >= data.filled() && row.start() == data.start() && row.texts_over(data).any(Cell::has_amount)
 }

@@ -34,6 +34,20 @@ fn every_encoding_and_line_end_gives_the_same_text() {
 }
 
 #[test]
+fn a_model_in_a_code_page_is_read_only_where_the_guess_is_safe() {
+    let reread = |encoding: &'static encoding_rs::Encoding, text: &str| {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(file.path(), encoding.encode(text).0).unwrap();
+        read_text(file.path())
+    };
+    let pasted = "minimize b’x – 2·y²;";
+    assert_eq!(reread(encoding_rs::WINDOWS_1252, pasted).unwrap(), pasted);
+    assert!(reread(encoding_rs::GBK, "var x; # 每种产品的产量").unwrap().starts_with("var x; #"));
+    let error = reread(encoding_rs::GBK, "# 每种产品的产量\nvar 产量 ∈ ball(2);").unwrap_err();
+    assert!(error.message.contains("line 2: the text is not UTF-8"), "{error:?}");
+}
+
+#[test]
 fn the_name_or_an_option_gives_the_format() {
     for name in ["t.CSV", "t.v2.Txt", "t.csv.gz", "t.dat?format=csv"] {
         assert_eq!(show(&one(name, TABLE)), "[2] 1.5 2 | a,b");
