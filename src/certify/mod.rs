@@ -7,6 +7,9 @@ mod ray;
 use crate::program::{Program, State};
 use bound::Bounder;
 
+/// A second point is kept only for programs in which that takes little memory.
+const MOST_SPARE_FORMS: usize = 1_000_000;
+
 /// A claim that the Lagrangian with these weights is high over the whole domain.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Evidence {
@@ -195,7 +198,9 @@ impl<'a> Referee<'a> {
                 false => point.relative_violation <= best.relative_violation,
             });
         let other = if better { self.findings.point.replace(point) } else { Some(point) };
-        if let Some(other) = other.filter(|other| self.is_feasible(other)) {
+        if let Some(other) =
+            other.filter(|other| self.is_feasible(other) && other.state.forms.len() <= MOST_SPARE_FORMS)
+        {
             self.runner_up = Some(other);
         }
         self.measure_gap();

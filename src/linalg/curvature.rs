@@ -55,6 +55,14 @@ impl Curvature {
         }
     }
 
+    /// The same for a vector given in full.
+    pub fn add_dense_outer(&mut self, weight: f64, vector: &[f64]) {
+        self.vectors.indices.extend(self.offset as u32..(self.offset + vector.len()) as u32);
+        self.vectors.values.extend_from_slice(vector);
+        self.vectors.starts.push(self.vectors.values.len());
+        self.weights.push(self.scale * weight);
+    }
+
     /// Runs `add` with its terms multiplied by `factor`.
     pub fn scaled(&mut self, factor: f64, add: impl FnOnce(&mut Self)) {
         let scale = self.scale;

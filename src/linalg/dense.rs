@@ -107,6 +107,21 @@ impl DenseSystem {
     }
 }
 
+/// Adds to each of `sums` a combination of the `vectors`. Both lie end to end, as do the combinations' weights.
+pub(crate) fn add_combinations(vectors: &[f64], weights: &[f64], length: usize, sums: &mut [f64]) {
+    let (count, combinations) = (vectors.len() / length, sums.len() / length);
+    let vectors = MatRef::from_column_major_slice(vectors, length, count);
+    let weights = MatRef::from_column_major_slice(weights, count, combinations);
+    matmul(
+        MatMut::from_column_major_slice_mut(sums, length, combinations),
+        Accum::Add,
+        vectors,
+        weights,
+        1.0,
+        Par::Seq,
+    );
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -16,6 +16,21 @@ pub(crate) struct SmallEigen {
 
 const MOST_SWEEPS: usize = 60;
 
+/// Compiles the loops below for the processor's widest instructions.
+struct Decomposition<'a>(&'a mut SmallEigen);
+
+impl pulp::WithSimd for Decomposition<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        let order = self.0.values.len();
+        self.0.tridiagonalize(order);
+        self.0.gather_reflectors(order);
+        self.0.diagonalize(order);
+    }
+}
+
 impl SmallEigen {
     /// The unit eigenvector of `values[index]`.
     #[inline]
@@ -42,14 +57,7 @@ impl SmallEigen {
             buffer.clear();
             buffer.resize(order, 0.0);
         }
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                self.tridiagonalize(order);
-                self.gather_reflectors(order);
-                self.diagonalize(order);
-            },
-        );
+        pulp::Arch::new().dispatch(Decomposition(self));
         super::scale(size, &mut self.values);
     }
 

@@ -162,7 +162,7 @@ impl WithSimd for AddProduct<'_> {
     }
 }
 
-/// `sum += weight · S M` for a small square `S`, all row-major.
+/// `sum += weight · S M` for a small `S` of `order` columns, all row-major.
 pub(crate) fn add_product(weight: f64, square: &[f64], order: usize, matrix: &[f64], sum: &mut [f64]) {
     Arch::new().dispatch(AddProduct(weight, square, order, matrix, sum));
 }

@@ -5,12 +5,13 @@ mod dense;
 mod eigen;
 mod elementary;
 mod kernels;
+pub(crate) mod long;
 mod pages;
 mod sparse;
 mod values;
 
 pub(crate) use curvature::Curvature;
-pub(crate) use dense::DenseSystem;
+pub(crate) use dense::{DenseSystem, add_combinations};
 pub(crate) use eigen::SmallEigen;
 pub(crate) use elementary::{exp_each, ln_each};
 pub(crate) use kernels::*;

@@ -43,6 +43,14 @@ impl ProgramBuilder {
         Self { program, known_atoms: FxHashMap::default() }
     }
 
+    /// Starts with the given decisions.
+    pub(super) fn over(domain: Domain) -> Self {
+        let mut builder = Self::new();
+        builder.program.operator.sparse.columns = domain.lower.len();
+        builder.program.domain = domain;
+        builder
+    }
+
     /// What has been built so far.
     pub fn program(&self) -> &Program {
         &self.program

@@ -32,8 +32,9 @@ impl Domain {
     }
 
     pub fn project(&self, x: &mut [f64]) {
-        for j in self.intervals().flatten() {
-            x[j] = x[j].max(self.lower[j]).min(self.upper[j]);
+        for run in self.intervals() {
+            let bounds = self.lower[run.clone()].iter().zip(&self.upper[run.clone()]);
+            x[run].iter_mut().zip(bounds).for_each(|(entry, (&lower, &upper))| *entry = entry.max(lower).min(upper));
         }
         for block in &self.blocks {
             block.set.project(&mut x[block.entries.clone()]);

@@ -8,6 +8,7 @@
 
 mod builder;
 mod domain;
+mod fold;
 mod implied;
 mod operator;
 mod passes;

@@ -67,7 +67,7 @@ impl Operator {
     }
 
     #[inline]
-    pub(super) fn entries_before(&self, form: usize) -> usize {
+    pub fn entries_before(&self, form: usize) -> usize {
         self.dense_before(form) + self.sparse.starts[form]
     }
 

@@ -32,15 +32,20 @@ impl Quadratic {
                 vector.fill(0.0);
                 for &(coefficient, i, j) in parts {
                     add_symmetric(coefficient, eigen.vector(i), eigen.vector(j), &mut matrix);
-                    for (row, sum) in vector[..self.split()].chunks_exact_mut(width.max(1)).enumerate() {
-                        linalg::axpy(2.0 * coefficient * eigen.vector(i)[row], self.factor_row(&images, j), sum);
-                        linalg::axpy(2.0 * coefficient * eigen.vector(j)[row], self.factor_row(&images, i), sum);
+                    for (left, right) in [(i, j), (j, i)] {
+                        linalg::add_product(
+                            2.0 * coefficient,
+                            eigen.vector(left),
+                            1,
+                            self.factor_row(&images, right),
+                            &mut vector[..self.split()],
+                        );
                     }
                 }
                 for ((i, j, count), entry) in self.triangle().zip(&mut vector[self.split()..]) {
                     *entry = count * matrix[i * self.order() + j];
                 }
-                hessian.add_outer(rho * t * t * weight, vector.iter().copied().enumerate());
+                hessian.add_dense_outer(rho * t * t * weight, &vector);
                 let along = linalg::dot(&matrix, &space.gram);
                 linalg::axpy(t * rho * weight * along, &matrix, &mut mixed);
                 stiffness += rho * weight * along * along;
@@ -48,7 +53,7 @@ impl Quadratic {
             if self.shape.root && s > 1.0 / rho {
                 vector.fill(0.0);
                 self.pull_back(&mixed, args, 1.0, &mut vector);
-                hessian.add_outer(-1.0 / stiffness, vector.iter().copied().enumerate());
+                hessian.add_dense_outer(-1.0 / stiffness, &vector);
             }
         });
     }

@@ -6,7 +6,7 @@
 use super::engine::Engine;
 use super::smoothed::Anchors;
 use super::{Opening, knob};
-use crate::certify::Evidence;
+
 use crate::program::{Adjoint, Program, Restriction, State};
 use crate::sets::Kind;
 use crate::solve::Contest;
@@ -78,17 +78,17 @@ impl<'a> WorkingSet<'a> {
                 break;
             }
             let restriction = self.program.restrict(columns, &self.resting);
-            let mut engine = Engine::new(&restriction.program, self.narrow(&opening, &restriction), 1.0);
+            let mut engine = Engine::new(&restriction.program, self.narrow(&opening.anchors, &restriction), 1.0);
             loop {
-                engine.descend(contest);
+                engine.descend(&mut opening.pace, contest);
                 rounds += 1;
                 self.widen(&engine, &restriction, &mut opening.anchors);
                 let changed = self.revise(&mut opening.anchors);
-                if engine.is_worth_checking(contest.settings.tolerance) && !changed || contest.limit().is_some() {
-                    self.offer(&mut engine, &restriction, &opening.anchors, contest);
+                if opening.pace.is_worth_checking(contest.settings.tolerance) && !changed || contest.limit().is_some() {
+                    offer(&engine, &restriction, &mut opening, contest);
                 }
-                engine.advance();
-                opening.sigma = engine.function.sigma;
+                engine.function.advance();
+                opening.pace.lengthen();
                 if changed || rounds >= MOST_ROUNDS || contest.is_over() {
                     break;
                 }
@@ -119,8 +119,7 @@ impl<'a> WorkingSet<'a> {
         }
     }
 
-    fn narrow(&self, opening: &Opening, restriction: &Restriction) -> Opening {
-        let whole = &opening.anchors;
+    fn narrow(&self, whole: &Anchors, restriction: &Restriction) -> Anchors {
         let pick = |values: &[f64]| restriction.columns.iter().map(|&j| values[j]).collect();
         let duals = restriction
             .nodes
@@ -128,9 +127,7 @@ impl<'a> WorkingSet<'a> {
             .flat_map(|&node| &whole.duals[self.program.nodes[node].duals.clone()])
             .copied()
             .collect();
-        let anchors =
-            Anchors { x: pick(&whole.x), normals: pick(&whole.normals), duals, multipliers: whole.multipliers.clone() };
-        Opening { anchors, sigma: opening.sigma }
+        Anchors { x: pick(&whole.x), normals: pick(&whole.normals), duals, multipliers: whole.multipliers.clone() }
     }
 
     /// Writes the engine's answers as the whole program's anchors, and prices every column at them.
@@ -182,17 +179,12 @@ impl<'a> WorkingSet<'a> {
         }
         changed
     }
+}
 
-    fn offer(&self, engine: &mut Engine<'_>, restriction: &Restriction, anchors: &Anchors, contest: &mut Contest<'_>) {
-        let mut point = vec![0.0; anchors.x.len()];
-        restriction.columns.iter().zip(&engine.function.x).for_each(|(&j, &entry)| point[j] = entry);
-        let bound = contest.referee.offer_bound(&Evidence {
-            point,
-            multipliers: anchors.multipliers.clone(),
-            duals: anchors.duals.clone(),
-        });
-        engine.hear(bound, contest.referee.offer_point(&anchors.x), contest.settings.tolerance);
-    }
+fn offer(engine: &Engine<'_>, restriction: &Restriction, opening: &mut Opening, contest: &mut Contest<'_>) {
+    let mut point = vec![0.0; opening.anchors.x.len()];
+    restriction.columns.iter().zip(&engine.function.x).for_each(|(&j, &entry)| point[j] = entry);
+    opening.offer(point, contest);
 }
 
 fn cheapest(mut columns: Vec<usize>, count: usize, price: impl Fn(usize) -> f64) -> Vec<usize> {

@@ -9,7 +9,7 @@ use super::memory::Memory;
 use super::metric::{Detail, Metric};
 use super::reader::Reader;
 use super::smoothed::Smoothed;
-use crate::linalg;
+use crate::linalg::long;
 use crate::program::Program;
 
 pub(super) struct Descent<'a> {
@@ -44,7 +44,11 @@ impl<'a> Descent<'a> {
         Self {
             reader: Reader::new(operator),
             metric: Metric::new(program),
-            memory: Memory::new(if n > 100_000 { 5 } else { super::knob("MEM", 20.0) as usize }),
+            memory: Memory::new(if n > 50_000 {
+                super::knob("MEM1", 4.0) as usize
+            } else {
+                super::knob("MEM", 20.0) as usize
+            }),
             gradient: decisions.clone(),
             previous_gradient: decisions.clone(),
             direction: decisions.clone(),
@@ -92,7 +96,7 @@ impl<'a> Descent<'a> {
 
     /// What a metric may cost: about as much as the steps that it could save.
     fn budget(&self) -> f64 {
-        super::knob("BUDGET", 1.0) * self.spent.max(self.last_spent) + super::knob("BUDGET0", 3e5)
+        super::knob("BUDGET", 0.3) * self.spent.max(self.last_spent) + super::knob("BUDGET0", 3e5)
     }
 
     fn spend(&mut self, cost: f64) {
@@ -105,7 +109,7 @@ impl<'a> Descent<'a> {
         self.updates += 1;
         self.spent += cost;
         if self.metric.is_dense() {
-            self.credit = super::knob("CREDIT", 0.7) * cost - super::knob("FREE", 2e5);
+            self.credit = super::knob("CREDIT", 2.0) * cost - super::knob("FREE", 4e5);
             self.memory.clear();
         } else {
             self.credit = super::knob("CREDIT1", 10.0) * (cost + self.pass_cost);
@@ -121,7 +125,7 @@ impl<'a> Descent<'a> {
         }
         let fresh = renewed && self.memory.is_empty();
         self.memory.direction(&self.gradient, &self.metric, &mut self.direction);
-        let slope = linalg::dot(&self.gradient, &self.direction);
+        let slope = long::dot(&self.gradient, &self.direction);
         let length = if slope < 0.0 { self.search(function, slope) } else { 0.0 };
         if length == 0.0 {
             self.forget();
@@ -140,8 +144,8 @@ impl<'a> Descent<'a> {
     /// Moves the function along the direction, and returns how far.
     fn search(&mut self, function: &mut Smoothed<'_>, slope: f64) -> f64 {
         self.reader.image(&self.direction, &mut self.image);
-        self.origin.copy_from_slice(&function.x);
-        self.origin_affine.copy_from_slice(&function.affine);
+        std::mem::swap(&mut self.origin, &mut function.x);
+        std::mem::swap(&mut self.origin_affine, &mut function.affine);
         let units = &function.program.units().variables;
         let size = self.direction.iter().zip(units).fold(0.0, |size: f64, (entry, unit)| size.max(entry.abs() / unit));
         let flatness =
@@ -150,23 +154,16 @@ impl<'a> Descent<'a> {
         let mut probes = 0;
         let first = (self.reach / size).min(1.0);
         let length = line_search::search(origin, first, flatness, |step| {
-            move_along(&self.origin, step, &self.direction, &mut function.x);
-            move_along(&self.origin_affine, step, &self.image, &mut function.affine);
+            long::write(&self.origin, &self.direction, &mut function.x, |from, along| from + step * along);
+            long::write(&self.origin_affine, &self.image, &mut function.affine, |from, along| from + step * along);
             function.evaluate();
             probes += 1;
-            let slope =
-                linalg::dot(&function.adjoint.forms, &self.image) + linalg::dot(&function.local, &self.direction);
+            let slope = long::dot(&function.adjoint.forms, &self.image) + long::dot(&function.local, &self.direction);
             Probe { step, value: function.value, slope }
         });
         self.probes += probes;
         self.spend(self.pass_cost + probes as f64 * self.evaluation_cost);
         self.reach = (4.0 * length * size).max(0.5 * self.reach).max(1e-3);
         length
-    }
-}
-
-fn move_along(origin: &[f64], step: f64, direction: &[f64], point: &mut [f64]) {
-    for ((entry, origin), direction) in point.iter_mut().zip(origin).zip(direction) {
-        *entry = origin + step * direction;
     }
 }

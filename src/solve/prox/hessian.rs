@@ -13,7 +13,7 @@ pub(super) struct Hessian {
     pub rows: Curvature,
     /// Over the decisions.
     pub domain: Curvature,
-    /// The atoms' own curvature, in their arguments.
+    /// The nested nodes' curvature in their arguments, before their links are followed.
     raw: Curvature,
     follower: Follower,
     shifted: Vec<f64>,
@@ -33,7 +33,7 @@ impl Hessian {
         self.gather_rows(function);
         self.gather_domain(function);
         let (raw, forms) = (&self.raw, &mut self.atoms);
-        forms.clear();
+
         for (form, &weight) in raw.diagonal.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
             if function.program.links.row(form).0.is_empty() {
                 forms.diagonal[form] += weight;
@@ -49,14 +49,17 @@ impl Hessian {
     fn gather_atoms(&mut self, function: &Smoothed<'_>) {
         let Smoothed { program, state, anchors, steps, sigma, .. } = function;
         self.raw.clear();
+        self.atoms.clear();
         for (index, node) in program.nodes.iter().enumerate() {
-            (self.raw.offset, self.raw.scale) = (node.args.start, function.adjoint.outputs[index]);
-            if self.raw.scale > 0.0 {
+            let target = if node.nested { &mut self.raw } else { &mut self.atoms };
+            (target.offset, target.scale) = (node.args.start, function.adjoint.outputs[index]);
+            if target.scale > 0.0 {
                 let (anchor, dual) = (&anchors.duals[node.duals.clone()], &state.duals[node.duals.clone()]);
                 let args = &state.forms[node.args.clone()];
-                program.atom(node).curvature(anchor, sigma.nodes * steps.nodes[index], args, dual, &mut self.raw);
+                program.atom(node).curvature(anchor, sigma.nodes * steps.nodes[index], args, dual, target);
             }
         }
+        (self.atoms.offset, self.atoms.scale) = (0, 1.0);
     }
 
     fn gather_rows(&mut self, function: &Smoothed<'_>) {

@@ -1,7 +1,7 @@
 //! The last few steps and gradient changes, which correct a stale or diagonal metric (L-BFGS).
 
 use super::metric::Metric;
-use crate::linalg;
+use crate::linalg::{self, long};
 use std::collections::VecDeque;
 
 struct Pair {
@@ -41,18 +41,15 @@ impl Memory {
             curvature: 0.0,
             share: 0.0,
         });
-        pair.change
-            .iter_mut()
-            .zip(after.iter().zip(before))
-            .for_each(|(change, (after, before))| *change = after - before);
-        pair.curvature = length * linalg::dot(direction, &pair.change);
+        long::write(after, before, &mut pair.change, |after, before| after - before);
+        pair.curvature = length * long::dot(direction, &pair.change);
         if !(pair.curvature.is_normal() && pair.curvature > 0.0) {
             return self.spare.push(pair);
         }
         if !metric.is_dense() {
             pair.step.copy_from_slice(&pair.change);
             metric.solve(&mut pair.step);
-            self.stretch = pair.curvature / linalg::dot(&pair.step, &pair.change);
+            self.stretch = pair.curvature / long::dot(&pair.step, &pair.change);
         }
         pair.step.iter_mut().zip(direction).for_each(|(step, entry)| *step = length * entry);
         self.pairs.push_back(pair);
@@ -62,16 +59,16 @@ impl Memory {
     pub fn direction(&mut self, gradient: &[f64], metric: &Metric, direction: &mut [f64]) {
         direction.iter_mut().zip(gradient).for_each(|(entry, slope)| *entry = -slope);
         for pair in self.pairs.iter_mut().rev() {
-            pair.share = linalg::dot(&pair.step, direction) / pair.curvature;
-            linalg::axpy(-pair.share, &pair.change, direction);
+            pair.share = long::dot(&pair.step, direction) / pair.curvature;
+            long::axpy(-pair.share, &pair.change, direction);
         }
         metric.solve(direction);
         if !metric.is_dense() {
             linalg::scale(self.stretch, direction);
         }
         for pair in &self.pairs {
-            let back = linalg::dot(&pair.change, direction) / pair.curvature;
-            linalg::axpy(pair.share - back, &pair.step, direction);
+            let back = long::dot(&pair.change, direction) / pair.curvature;
+            long::axpy(pair.share - back, &pair.step, direction);
         }
     }
 }

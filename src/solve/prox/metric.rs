@@ -2,15 +2,12 @@
 
 use super::hessian::Hessian;
 use super::smoothed::Smoothed;
-use super::terms::{Part, Term, is_sparse};
+use super::terms::{BATCH_ENTRIES, Part, Term, is_sparse};
 use crate::linalg::DenseSystem;
 use crate::program::Program;
-use rayon::prelude::*;
 
 /// Past this many decisions the dense matrix takes too much memory.
 const MOST_DENSE: usize = 2500;
-/// Dense terms are written out and added this many numbers at a time, which the caches hold.
-const BATCH_ENTRIES: usize = 1 << 17;
 
 /// How much of the Hessian is kept whole. Of the rest only the diagonal is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -124,15 +121,7 @@ impl Assembly {
         }
         for (waiting, sign) in self.waiting.iter_mut().zip([1.0, -1.0]) {
             for terms in waiting.chunks((BATCH_ENTRIES / n).max(64)) {
-                self.batch.resize(terms.len() * n, 0.0);
-                let write = |(vector, &term): (&mut [f64], &Term)| {
-                    part.write_dense(term, part.weight(term).abs().sqrt(), vector)
-                };
-                if terms.iter().map(|&term| part.length(term)).sum::<usize>() < 100_000 {
-                    self.batch.chunks_mut(n).zip(terms).for_each(write);
-                } else {
-                    self.batch.par_chunks_mut(n).zip(terms).for_each(write);
-                }
+                part.write_all(terms, n, &mut self.batch);
                 self.system.add_outers(sign, &self.batch);
             }
             waiting.clear();

@@ -1,21 +1,31 @@
-//! Where a game starts: cold, or from an earlier answer.
+//! Where a game stands before a round: cold, at an earlier answer, or where a working set left it.
 
-use super::pace::ByPlayer;
+use super::pace::Pace;
 use super::smoothed::Anchors;
 use crate::certify::Evidence;
 use crate::program::{Adjoint, Program, State};
+use crate::solve::Contest;
 
 pub(super) struct Opening {
     pub anchors: Anchors,
-    /// The factors on the players' steps.
-    pub sigma: ByPlayer,
+    pub pace: Pace,
 }
 
 impl Opening {
     pub fn cold(program: &Program) -> Self {
         let (x, duals) = (program.domain.start(), State::new(program).duals);
         let anchors = Anchors { normals: vec![0.0; x.len()], x, duals, multipliers: vec![0.0; program.rows.len()] };
-        Self { anchors, sigma: ByPlayer::first_steps() }
+        Self { anchors, pace: Pace::cold() }
+    }
+
+    /// Shows the referee where the game stands; `minimizer` is the last descent's point, before its projection.
+    pub fn offer(&mut self, minimizer: Vec<f64>, contest: &mut Contest<'_>) {
+        let Anchors { x, multipliers, duals, .. } = &mut self.anchors;
+        let evidence =
+            Evidence { point: minimizer, multipliers: std::mem::take(multipliers), duals: std::mem::take(duals) };
+        let bound = contest.referee.offer_bound(&evidence);
+        (*multipliers, *duals) = (evidence.multipliers, evidence.duals);
+        self.pace.hear(bound, contest.referee.offer_point(x), contest.settings.tolerance);
     }
 
     /// Takes from an earlier answer whatever fits the program.
@@ -47,7 +57,7 @@ impl Opening {
         program.backward(&state, 1.0, &anchors.multipliers, &mut adjoint);
         anchors.normals = normal_part(program, &anchors.x, &adjoint.gradient);
         anchors.duals = state.duals;
-        opening.sigma = opening.sigma.combine(opening.sigma, |first, _| super::knob("WARM", 10.0) * first);
+        opening.pace = Pace::warm();
         opening
     }
 }

@@ -1,4 +1,4 @@
-//! How long each kind of player's steps are, and how that changes from round to round.
+//! How long the players' steps are, how exactly a round is played, and when the referee is asked.
 
 use super::knob;
 
@@ -16,12 +16,12 @@ const LONGEST: f64 = 1e9;
 
 impl ByPlayer {
     /// The factors on the natural steps at a cold start.
-    pub fn first_steps() -> Self {
+    fn first_steps() -> Self {
         Self {
             nodes: knob("NODE", 3.0),
             rows: knob("ROW", 1.0),
-            domain: knob("DOM", 0.1),
-            decisions: knob("PULL", 1e3),
+            domain: knob("DOM", 0.05),
+            decisions: knob("PULL", 1e4),
         }
     }
 
@@ -40,9 +40,100 @@ impl ByPlayer {
 
     /// Lengthens the steps by up to `growth`. The slowest part of the game comes to hold most of the movement, so
     /// each kind of player gets growth by its share of that, which also corrects a poor guess of its units.
-    pub fn lengthened(self, movement: Self, growth: f64) -> Self {
+    fn lengthened(self, movement: Self, growth: f64) -> Self {
         let most = movement.all().into_iter().fold(f64::MIN_POSITIVE, f64::max);
         let (least, power) = (knob("LEAST", 0.2), knob("POWER", 0.5));
         self.combine(movement, |step, moved| (step * growth.powf((moved / most).powf(power).max(least))).min(LONGEST))
+    }
+}
+
+/// What a round of descent came to.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Round {
+    pub steps: usize,
+    pub second_order: bool,
+    /// The players' proximal terms.
+    pub movement: ByPlayer,
+    /// The movement, scaled to be in proportion to the gap and violation that remain.
+    pub residual: f64,
+    /// The gradient's size, in units of the objective and of the decisions.
+    pub slope: f64,
+    pub lagrangian: f64,
+    /// The objective's unit.
+    pub energy: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pace {
+    /// The factors on the players' natural steps.
+    pub sigma: ByPlayer,
+    /// The slope that a round must reach whatever else holds.
+    pub stationarity: f64,
+    pub round: Round,
+    /// The last round's residual as a share of the one before.
+    pub rate: f64,
+    /// The residual at which the referee is next worth asking.
+    check_at: f64,
+}
+
+impl Pace {
+    pub fn cold() -> Self {
+        let round = Round { residual: f64::INFINITY, ..Round::default() };
+        Self { sigma: ByPlayer::first_steps(), stationarity: f64::INFINITY, round, rate: 0.5, check_at: f64::INFINITY }
+    }
+
+    /// Near the answer, long steps are safe from the start.
+    pub fn warm() -> Self {
+        let first = ByPlayer::first_steps();
+        Self { sigma: first.combine(first, |first, _| knob("WARM", 10.0) * first), ..Self::cold() }
+    }
+
+    pub fn record(&mut self, round: Round) {
+        if self.round.residual.is_finite() {
+            self.rate = round.residual / self.round.residual;
+        }
+        self.round = round;
+    }
+
+    /// Whether the referee might now be satisfied.
+    pub fn is_worth_checking(&self, tolerance: f64) -> bool {
+        self.round.residual <= self.check_at.min(knob("CHECK", 300.0) * tolerance)
+    }
+
+    /// Learns from what the referee made of the last round: its bound, and its point's objective and violation.
+    ///
+    /// The objective lies above the Lagrangian by an amount that the adversary's moves remove. The bound lies below
+    /// it by an amount that is first-order in the gradient, which the rounds otherwise need only roughly.
+    pub fn hear(&mut self, bound: Option<f64>, (objective, violation): (f64, f64), tolerance: f64) {
+        let Round { residual, lagrangian, energy, .. } = self.round;
+        let allowed = tolerance * objective.abs().max(1e-9 * energy);
+        let above = ((objective - lagrangian).abs() / allowed).max(violation / tolerance);
+        let below = bound.map_or(f64::INFINITY, |bound| (lagrangian - bound) / allowed);
+        self.check_at = residual * (knob("AHEAD", 30.0) / above).clamp(1e-2, 1e2);
+        let closing = above * self.rate.clamp(1e-2, 1.0) <= knob("FINISH", 3.0) || residual <= 1e-3 * tolerance;
+        if below > 0.5 && closing {
+            self.demand((0.3 / below).max(if bound.is_some() { 1e-4 } else { 0.03 }));
+        }
+    }
+
+    /// Makes the next round end at a slope of at most `share` of the last one's.
+    pub fn demand(&mut self, share: f64) {
+        self.stationarity = share * self.round.slope.min(self.stationarity);
+    }
+
+    /// Longer steps shorten the game but make each round harder, so they lengthen only while the residual falls
+    /// slowly, and by more the easier the last round was.
+    pub fn lengthen(&mut self) {
+        let Round { steps, second_order, movement, residual, .. } = self.round;
+        let effort = steps as f64 / if second_order { knob("EASY", 6.0) } else { knob("EASY1", 8.0) };
+        let (most, fast) = if second_order {
+            (knob("GROW", 4.0), knob("FAST", 0.1))
+        } else {
+            (knob("GROW1", 3.0), knob("FAST1", 0.25))
+        };
+        if self.rate > fast && residual > 1e-13 {
+            let least = if self.rate > knob("SLOW", 0.5) { knob("MIN", 1.7) } else { 1.0 };
+            self.sigma = self.sigma.lengthened(movement, (most / effort.max(1.0).sqrt()).max(least));
+        }
     }
 }

@@ -32,7 +32,7 @@ pub(super) struct Steps {
 }
 
 impl Steps {
-    fn new(program: &Program) -> Self {
+    pub fn new(program: &Program) -> Self {
         let units = program.units();
         let energy = program.objective.map_or(1.0, |form| units.forms[form]);
         let typical = |sizes: &[f64]| linalg::norm(sizes) / (sizes.len() as f64).sqrt();
@@ -73,7 +73,7 @@ pub(super) struct Smoothed<'a> {
 }
 
 impl<'a> Smoothed<'a> {
-    pub fn new(program: &'a Program, anchors: Anchors, sigma: ByPlayer, objective_weight: f64) -> Self {
+    pub fn new(program: &'a Program, anchors: Anchors, objective_weight: f64) -> Self {
         let state = State {
             forms: vec![0.0; program.forms()],
             outputs: vec![0.0; program.nodes.len()],
@@ -82,7 +82,7 @@ impl<'a> Smoothed<'a> {
         Self {
             program,
             steps: Steps::new(program),
-            sigma,
+            sigma: ByPlayer::default(),
             objective_weight,
             x: anchors.x.clone(),
             affine: vec![0.0; program.forms()],
@@ -130,15 +130,20 @@ impl<'a> Smoothed<'a> {
     fn answer_domain(&mut self) {
         let n = self.x.len();
         let (x, anchors, steps) = (&self.x[..n], &self.anchors, &self.steps.domain[..n]);
-        let shifted = |j: usize| x[j] + anchors.normals[j] / (self.sigma.domain * steps[j]);
-        self.inside.iter_mut().enumerate().for_each(|(j, entry)| *entry = shifted(j));
-        self.program.domain.project(&mut self.inside);
+        let (sigma, pull) = (self.sigma.domain, 1.0 / self.sigma.decisions);
+        let (inside, normals, local) = (&mut self.inside[..n], &mut self.normals[..n], &mut self.local[..n]);
+        let (old_x, old_normals) = (&anchors.x[..n], &anchors.normals[..n]);
+        (0..n).for_each(|j| inside[j] = x[j] + old_normals[j] / (sigma * steps[j]));
+        normals.copy_from_slice(inside);
+        self.program.domain.project(inside);
+        let mut value = 0.0;
         for j in 0..n {
-            let normal = self.sigma.domain * steps[j] * (shifted(j) - self.inside[j]);
-            let (moved, pull) = (x[j] - anchors.x[j], steps[j] / self.sigma.decisions);
-            self.value += 0.5 * ((normal + anchors.normals[j]) * (x[j] - self.inside[j]) + pull * moved * moved);
-            (self.normals[j], self.local[j]) = (normal, normal + pull * moved);
+            normals[j] = sigma * steps[j] * (normals[j] - inside[j]);
+            let held = pull * steps[j] * (x[j] - old_x[j]);
+            value += (normals[j] + old_normals[j]) * (x[j] - inside[j]) + held * (x[j] - old_x[j]);
+            local[j] = normals[j] + held;
         }
+        self.value += 0.5 * value;
     }
 
     /// The proximal terms at the last evaluation.

@@ -2,6 +2,18 @@
 
 use crate::linalg::{self, Curvature};
 use crate::program::{Operator, Squared};
+use rayon::prelude::*;
+use std::cell::Cell;
+use std::ops::Range;
+
+/// Dense terms are written out this many numbers at a time, which the caches hold.
+pub(super) const BATCH_ENTRIES: usize = 1 << 17;
+/// How many forms are copied side by side at a time.
+const BLOCK_FORMS: usize = 96;
+
+thread_local! {
+    static BLOCKS: Cell<(Vec<f64>, Vec<f64>)> = const { Cell::new((Vec::new(), Vec::new())) };
+}
 
 /// A curvature over the forms, seen through the operator, or one that is over the decisions already.
 #[derive(Clone, Copy)]
@@ -49,14 +61,79 @@ impl<'a> Part<'a> {
         }
     }
 
+    /// The forms of a term that weighs each of a long run of them, as a quadratic's terms do.
+    fn span(self, term: Term) -> Option<Range<usize>> {
+        let Term::Outer(k) = term else { return None };
+        let forms = self.curvature.vectors.row(k as usize).0;
+        let span = *forms.first()? as usize..*forms.last()? as usize + 1;
+        let whole =
+            || span.len() == forms.len() && forms.iter().zip(&forms[1..]).fold(true, |sorted, (a, b)| sorted & (a < b));
+        (self.operator.is_some() && forms.len() >= 32 && whole()).then_some(span)
+    }
+
+    /// Writes the terms' vectors end to end, each times the root of its weight's magnitude.
+    pub fn write_all(self, terms: &[Term], n: usize, vectors: &mut Vec<f64>) {
+        vectors.resize(terms.len() * n, 0.0);
+        let mut rest = &mut vectors[..];
+        let batches = self.batches(terms).filter_map(|batch| Some((batch, rest.split_off_mut(..batch.len() * n)?)));
+        if terms.iter().map(|&term| self.length(term)).sum::<usize>() < 100_000 {
+            batches.for_each(|(batch, vectors)| self.write_batch(batch, n, vectors));
+        } else {
+            batches
+                .collect::<Vec<_>>()
+                .into_par_iter()
+                .for_each(|(batch, vectors)| self.write_batch(batch, n, vectors));
+        }
+    }
+
+    fn write_batch(self, terms: &[Term], n: usize, vectors: &mut [f64]) {
+        let factor = |term: Term| self.weight(term).abs().sqrt();
+        let Some(span) = self.span(terms[0]).filter(|_| terms.len() >= 4) else {
+            return vectors
+                .chunks_mut(n)
+                .zip(terms)
+                .for_each(|(vector, &term)| self.write_dense(term, factor(term), vector));
+        };
+        // Terms over the same forms are one matrix product, which reads the data once for all of them.
+        let (mut block, mut weights) = BLOCKS.take();
+        vectors.fill(0.0);
+        for first in span.clone().step_by(BLOCK_FORMS) {
+            let forms = first..span.end.min(first + BLOCK_FORMS);
+            block.resize(forms.len() * n, 0.0);
+            block
+                .chunks_mut(n)
+                .zip(forms.clone())
+                .for_each(|(row, form)| self.write_dense(Term::Form(form as u32), 1.0, row));
+            weights.clear();
+            for &term in terms {
+                let Term::Outer(k) = term else { continue };
+                let (values, factor) = (self.curvature.vectors.row(k as usize).1, factor(term));
+                weights.extend(
+                    values[forms.start - span.start..forms.end - span.start].iter().map(|value| factor * value),
+                );
+            }
+            linalg::add_combinations(&block, &weights, n, vectors);
+        }
+        BLOCKS.set((block, weights));
+    }
+
+    /// Splits terms into the runs that [`Self::write_batch`] takes.
+    fn batches(self, terms: &[Term]) -> impl Iterator<Item = &[Term]> {
+        let runs = terms.chunk_by(move |&a, &b| self.span(a) == self.span(b));
+        runs.flat_map(move |run| run.chunks(if self.span(run[0]).is_some() { 48 } else { 16 }))
+    }
+
     /// How many coefficients make up a term's vector.
     pub fn length(self, term: Term) -> usize {
+        if let (Some(operator), Some(forms)) = (self.operator, self.span(term)) {
+            return operator.entries_before(forms.end) - operator.entries_before(forms.start);
+        }
         let mut length = 0;
         self.each_entry(term, |form, _| length += self.operator.map_or(1, |operator| operator.length(form)));
         length
     }
 
-    pub fn write_dense(self, term: Term, factor: f64, vector: &mut [f64]) {
+    fn write_dense(self, term: Term, factor: f64, vector: &mut [f64]) {
         vector.fill(0.0);
         match (self.operator, term) {
             (Some(operator), Term::Form(form)) => operator.add_forms(&[form], &[1.0], factor, vector),
@@ -89,14 +166,21 @@ impl<'a> Part<'a> {
             operator.multiply_transpose(Squared, &self.curvature.diagonal, vector);
             linalg::axpy(1.0, vector, sum);
         }
+        let mut dense = Vec::new();
         for term in self.outer_terms() {
-            let weight = self.weight(term);
             if is_sparse(self.length(term), sum.len()) {
                 self.write_sparse(term, entries);
-                entries.iter().for_each(|&(j, entry)| sum[j] += weight * entry * entry);
+                entries.iter().for_each(|&(j, entry)| sum[j] += self.weight(term) * entry * entry);
             } else {
-                self.write_dense(term, 1.0, vector);
-                sum.iter_mut().zip(&*vector).for_each(|(sum, entry)| *sum += weight * entry * entry);
+                dense.push(term);
+            }
+        }
+        let n = sum.len();
+        for terms in dense.chunks((BATCH_ENTRIES / n).max(1)) {
+            self.write_all(terms, n, vector);
+            for (vector, &term) in vector.chunks(n).zip(terms) {
+                let sign = self.weight(term).signum();
+                sum.iter_mut().zip(vector).for_each(|(sum, entry)| *sum += sign * entry * entry);
             }
         }
     }
@@ -106,7 +190,7 @@ impl<'a> Part<'a> {
         self.terms().map(|term| self.length(term)).fold((0.0, 0.0), |(writing, adding), length| {
             match (is_sparse(length, variables), length as f64, variables as f64) {
                 (true, length, _) => (writing + 30.0 + 8.0 * length, adding + 0.5 * length * length),
-                (false, length, n) => (writing + 30.0 + 0.15 * length + 0.2 * n, adding + 0.03 * n * n),
+                (false, length, n) => (writing + 30.0 + 0.1 * length + 0.2 * n, adding + 0.03 * n * n),
             }
         })
     }

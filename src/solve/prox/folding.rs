@@ -1,0 +1,129 @@
+//! A working set of rows and worst cases, for large sparse models with a small set under each row.
+//!
+//! Projecting onto all those sets is most of a step's cost, yet most of their duals hardly matter or hardly move.
+//! So a round is played on a program without the rows that are far from binding, in which only *live* nodes answer
+//! each step. The others are folded into their rows and answer once, when the round ends.
+
+use super::engine::Engine;
+use super::knob;
+use super::opening::Opening;
+use super::smoothed::{Anchors, Steps};
+use crate::linalg;
+use crate::program::{Program, State};
+use crate::solve::Contest;
+
+/// With fewer forms than this, building a program each round costs more than it saves.
+const FEWEST_FORMS: usize = 200_000;
+/// After this many rounds the whole program takes over, with its tests for infeasibility and for stalls.
+const MOST_ROUNDS: usize = 100;
+/// A row is left out while it is slack by more than this share of its unit.
+fn far() -> f64 {
+    knob("FAR", 0.3)
+}
+
+pub(super) fn pays(program: &Program) -> bool {
+    let operator = &program.operator;
+    program.forms() >= FEWEST_FORMS.max(2 * (program.rows.len() + program.variables()))
+        && operator.dense_entries() <= operator.sparse.values.len()
+        && program.objective.is_some_and(|form| program.links.row(form).0.is_empty())
+        && program.links.values.len() == program.nodes.len()
+        && program.nodes.iter().all(|node| !node.nested && node.duals.len() == node.args.len())
+        && program.atoms.iter().all(|atom| !atom.is_smooth())
+        && knob("FOLD", 1.0) > 0.0
+}
+
+struct Selection {
+    rows: Vec<u32>,
+    live: Vec<u32>,
+}
+
+/// Plays until the contest is over or the rounds run out, and returns where the game stands.
+pub(super) fn play(mut opening: Opening, contest: &mut Contest<'_>) -> Opening {
+    let program = contest.program;
+    let node_steps = Steps::new(program).nodes;
+    let mut selection = Selection { rows: (0..program.rows.len() as u32).collect(), live: Vec::new() };
+    for _ in 0..MOST_ROUNDS {
+        let (minimizer, typical_miss) = play_round(&selection, &mut opening, contest);
+        if !minimizer.iter().all(|entry| entry.is_finite()) {
+            return Opening::cold(program);
+        }
+        let old = &opening.anchors.duals;
+        let mut state =
+            State { forms: vec![0.0; program.forms()], outputs: vec![0.0; program.nodes.len()], duals: old.clone() };
+        let sigma = opening.pace.sigma.nodes;
+        program.forward(&minimizer, &mut state, |index, atom, args, dual| {
+            atom.smoothed(&old[program.nodes[index].duals.clone()], sigma * node_steps[index], args, dual);
+            atom.payoff(dual, args)
+        });
+        selection = select(program, &state, &opening.anchors, &selection.live, typical_miss);
+        opening.anchors.duals = state.duals;
+        drop(state.forms);
+        if opening.pace.is_worth_checking(contest.settings.tolerance) || contest.limit().is_some() {
+            opening.offer(minimizer, contest);
+        }
+        if contest.is_over() {
+            break;
+        }
+        opening.pace.lengthen();
+    }
+    opening
+}
+
+/// Moves every anchor but the nodes'. Returns the minimizer, and by what share of its unit a binding row is missed.
+fn play_round(selection: &Selection, opening: &mut Opening, contest: &mut Contest<'_>) -> (Vec<f64>, f64) {
+    let (whole, anchors) = (contest.program, &mut opening.anchors);
+    let program = whole.fold(&selection.rows, &selection.live, &anchors.duals);
+    let narrow = Anchors {
+        x: std::mem::take(&mut anchors.x),
+        normals: std::mem::take(&mut anchors.normals),
+        multipliers: selection.rows.iter().map(|&row| anchors.multipliers[row as usize]).collect(),
+        duals: selection
+            .live
+            .iter()
+            .flat_map(|&node| &anchors.duals[whole.nodes[node as usize].duals.clone()])
+            .copied()
+            .collect(),
+    };
+    let mut engine = Engine::new(&program, narrow, 1.0);
+    engine.descend(&mut opening.pace, contest);
+    let function = engine.function;
+    let (mut squares, mut binding) = (0.0, 1.0);
+    for ((&index, row), &multiplier) in selection.rows.iter().zip(&program.rows).zip(&function.multipliers) {
+        anchors.multipliers[index as usize] = multiplier;
+        if multiplier != 0.0 {
+            squares += (function.state.forms[row.form] / program.units().forms[row.form]).powi(2);
+            binding += 1.0;
+        }
+    }
+    (anchors.x, anchors.normals) = (function.inside, function.normals);
+    (function.x, f64::sqrt(squares / binding))
+}
+
+/// A node comes alive when its answer changes a binding row by about as much as rows are still missed, and stays
+/// alive while its dual moves.
+fn select(program: &Program, state: &State, anchors: &Anchors, was_live: &[u32], typical_miss: f64) -> Selection {
+    let mut selection = Selection { rows: Vec::new(), live: Vec::new() };
+    let mut alive = vec![false; program.nodes.len()];
+    was_live.iter().for_each(|&node| alive[node as usize] = true);
+    let (margin, matter) =
+        (far().min(knob("MARGIN", 30.0) * typical_miss).max(knob("NEAR", 0.03)), knob("MATTER", 1.0));
+    for (index, (row, &multiplier)) in (0..).zip(program.rows.iter().zip(&anchors.multipliers)) {
+        let (level, unit) = (state.forms[row.form], program.units().forms[row.form]);
+        if !row.equality && multiplier == 0.0 && level < -margin * unit {
+            continue;
+        }
+        selection.rows.push(index);
+        for (index, weight) in program.links.entries(row.form).filter(|_| multiplier != 0.0 || level > 0.0) {
+            let node = &program.nodes[index];
+            let (old, new) = (&anchors.duals[node.duals.clone()], &state.duals[node.duals.clone()]);
+            let gain = state.outputs[index] - program.atom(node).payoff(old, &state.forms[node.args.clone()]);
+            let moves = linalg::squared_distance(old, new) > 1e-20 * linalg::dot(new, new);
+            if (alive[index] && moves) || weight * gain > matter * typical_miss * unit {
+                selection.live.push(index as u32);
+            }
+        }
+    }
+    selection.live.sort_unstable();
+    selection.live.dedup();
+    selection
+}

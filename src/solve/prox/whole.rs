@@ -1,0 +1,88 @@
+//! The game on the whole program, with its watch for infeasibility, unboundedness and stalls.
+
+use super::engine::Engine;
+use super::opening::Opening;
+use crate::solve::Contest;
+
+/// The game is given up after this many checks that bring neither the residual nor the gap to a new low.
+const PATIENCE: usize = 40;
+/// After this many checks that do not halve the violation, feasibility is sought on its own.
+const SUSPICION: usize = 5;
+/// A check costs a few passes, so on more data than this it waits until it may succeed or enough steps have passed.
+const CHEAP_CHECK_ENTRIES: usize = 100_000;
+const MOST_UNCHECKED_STEPS: usize = 60;
+
+/// Counts the checks since a value last fell to a share of its lowest.
+struct Record {
+    lowest: f64,
+    since: usize,
+}
+
+impl Record {
+    const NEW: Record = Record { lowest: f64::INFINITY, since: 0 };
+
+    fn note(&mut self, value: f64, share: f64) -> usize {
+        *self = if value < share * self.lowest {
+            Self { lowest: value, since: 0 }
+        } else {
+            Self { since: self.since + 1, ..*self }
+        };
+        self.since
+    }
+}
+
+/// Plays until the contest is over, the game stalls or, when not optimizing, a point is feasible.
+pub(super) fn play(Opening { anchors, mut pace }: Opening, optimizing: bool, contest: &mut Contest<'_>) {
+    let (program, tolerance) = (contest.program, contest.settings.tolerance);
+    let mut engine = Engine::new(program, anchors, f64::from(optimizing));
+    let (mut residuals, mut gaps, mut violations) = (Record::NEW, Record::NEW, Record::NEW);
+    let (mut checked_at, mut sought_feasibility) = (contest.iterations, false);
+    let always_check = !optimizing || program.operator.stored_entries() < CHEAP_CHECK_ENTRIES;
+    while residuals.since.min(gaps.since) < PATIENCE {
+        engine.descend(&mut pace, contest);
+        let cannot_go_on = contest.limit().is_some() || !engine.function.value.is_finite();
+        if always_check
+            || cannot_go_on
+            || pace.is_worth_checking(tolerance)
+            || contest.iterations >= checked_at + MOST_UNCHECKED_STEPS
+        {
+            checked_at = contest.iterations;
+            let evidence = engine.function.evidence();
+            let bound = optimizing.then(|| contest.referee.offer_bound(&evidence)).flatten();
+            let (objective, violation) = contest.referee.offer_point(&engine.function.inside);
+            if cannot_go_on || contest.is_over() || (!optimizing && violation <= tolerance) {
+                return;
+            }
+            let stuck = violations.note(violation, 0.5) * usize::from(!contest.referee.has_feasible_point());
+            if stuck > 0 && contest.referee.offer_infeasibility(&evidence) {
+                return;
+            }
+            let runs_away = optimizing && offer_ray(&engine, contest);
+            if optimizing && !contest.is_over() && (runs_away || (stuck >= SUSPICION && !sought_feasibility)) {
+                // Without the objective, nothing blurs the multipliers that prove infeasibility.
+                sought_feasibility = true;
+                play(Opening::cold(program), false, contest);
+            }
+            if runs_away || contest.is_over() {
+                return;
+            }
+            if optimizing {
+                pace.hear(bound, (objective, violation), tolerance)
+            } else {
+                pace.demand(0.3)
+            }
+            residuals.note(pace.round.residual, 0.9);
+            gaps.note(contest.referee.gap().unwrap_or(f64::INFINITY), 0.9);
+        }
+        engine.function.advance();
+        pace.lengthen();
+    }
+}
+
+/// Offers the last round's move as a ray if it was a long one.
+fn offer_ray(engine: &Engine<'_>, contest: &mut Contest<'_>) -> bool {
+    let function = &engine.function;
+    let moved: Vec<f64> = function.x.iter().zip(&function.anchors.x).map(|(x, anchor)| x - anchor).collect();
+    let long = moved.iter().zip(&function.program.units().variables).any(|(moved, unit)| moved.abs() > 10.0 * unit);
+    long && contest.referee.offer_ray(&moved)
+}
