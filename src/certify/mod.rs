@@ -3,6 +3,8 @@
 mod bound;
 mod point;
 mod ray;
+#[cfg(test)]
+mod tests;
 
 use crate::program::{Program, State};
 use bound::Bounder;

@@ -1,6 +1,8 @@
 //! A smaller program in which most worst cases are held at one scenario, and so become part of their rows.
 
 use super::{Form, Program, ProgramBuilder, Run};
+use crate::atoms::Quadratic;
+use std::any::Any;
 
 const NOWHERE: u32 = u32::MAX;
 
@@ -16,8 +18,14 @@ struct Folder<'a> {
 }
 
 impl Program {
+    /// Whether no node is nested and every dual is a slope, as [`Self::fold`] needs.
+    pub fn can_fold(&self) -> bool {
+        self.nodes.iter().all(|node| !node.nested && node.duals.len() == node.args.len())
+            && self.atoms.iter().all(|atom| !(&**atom as &dyn Any).is::<Quadratic>())
+    }
+
     /// Keeps the given rows and the `live` nodes, and replaces the other nodes by their payoffs at `duals`.
-    /// No node may be nested, and each dual must be a slope.
+
     pub fn fold(&self, rows: &[u32], live: &[u32], duals: &[f64]) -> Program {
         let (new_nodes, places) = (vec![NOWHERE; self.nodes.len()], vec![NOWHERE; self.variables()]);
         let mut folder = Folder { whole: self, duals, new_nodes, places, zeros: Vec::new(), form: Form::default() };

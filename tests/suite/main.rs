@@ -2,3 +2,5 @@
 
 mod counterpart;
 mod examples;
+mod layers;
+mod prox;

@@ -4,9 +4,10 @@
 //! others, and those that would lower the Lagrangian join.
 
 use super::engine::Engine;
+use super::opening::Opening;
 use super::smoothed::Anchors;
-use super::{Opening, knob};
 
+use crate::linalg;
 use crate::program::{Adjoint, Program, Restriction, State};
 use crate::sets::Kind;
 use crate::solve::Contest;
@@ -14,6 +15,7 @@ use std::ops::Range;
 
 /// With fewer candidates than this, packing costs more than it saves.
 const FEWEST_CANDIDATES: usize = 150;
+const FIRST_COLUMNS: usize = 40;
 /// After this many rounds the whole program takes over, with its tests for infeasibility and for stalls.
 const MOST_ROUNDS: usize = 80;
 /// A column that has left this often stays, so the set cannot cycle.
@@ -105,16 +107,24 @@ impl<'a> WorkingSet<'a> {
         let prices = &self.adjoint.gradient;
         for group in &self.groups {
             let entries = group.entries.clone();
-            entries.clone().for_each(|j| self.working[j] = anchors.x[j] > 0.0);
+            // An earlier answer has rounding, or an interior-point method's slack, where it means zero.
+            let noise = 1e-7 * linalg::max_norm(&anchors.x[entries.clone()]);
+            entries.clone().for_each(|j| self.working[j] = anchors.x[j] > noise);
             let used = self.working[entries.clone()].iter().filter(|&&working| working).count();
             if used == 0 || used == entries.len() {
                 self.working[entries.clone()].fill(false);
                 anchors.x[entries.clone()].fill(0.0);
-                let first = knob("FIRST", 40.0) as usize;
-                for j in cheapest(entries.collect(), first, |j| prices[j]) {
+
+                for j in cheapest(entries.collect(), FIRST_COLUMNS, |j| prices[j]) {
                     self.working[j] = true;
-                    anchors.x[j] = if group.is_simplex { 1.0 / first as f64 } else { 0.0 };
+                    anchors.x[j] = if group.is_simplex { 1.0 / FIRST_COLUMNS as f64 } else { 0.0 };
                 }
+            } else {
+                // The columns next in line save a change of the set, which would discard the metric.
+                let resting = entries.filter(|&j| !self.working[j]).collect();
+                cheapest(resting, FIRST_COLUMNS / 2 + used / 4, |j| prices[j])
+                    .into_iter()
+                    .for_each(|j| self.working[j] = true);
             }
         }
     }
@@ -159,7 +169,7 @@ impl<'a> WorkingSet<'a> {
             let level = if group.is_simplex { used().next().map_or(0.0, |j| -anchors.normals[j]) } else { 0.0 };
             // No working column is much below the level but by the error of the descent.
             let bar = used().map(|j| prices[j]).fold(level, f64::min);
-            let room = (used().count() as f64 * knob("ROOM", 1.0)) as usize + knob("ROOM0", 20.0) as usize;
+            let room = used().count() + FIRST_COLUMNS / 2;
             let resting: Vec<usize> = entries.clone().filter(|&j| !self.working[j]).collect();
             resting.iter().for_each(|&j| anchors.normals[j] = -prices[j].max(level));
             if resting.iter().all(|&j| prices[j] >= bar) {

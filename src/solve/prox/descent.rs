@@ -1,8 +1,8 @@
 //! The decision player: quasi-Newton steps on the smoothed function.
 //!
 //! A step costs two passes over the data, one for the direction's image and one for the gradient; the line search
-//! between them reads none. The metric is renewed once the steps since the last renewal have cost as much as it
-//! does, so a small model gets Newton's method, a huge one L-BFGS, and those between a mixture.
+//! between them reads none. The metric is renewed once the steps since the last renewal have cost a few times
+//! what it does, so a small model gets Newton's method, a huge one L-BFGS, and those between a mixture.
 
 use super::line_search::{self, Probe};
 use super::memory::Memory;
@@ -11,6 +11,14 @@ use super::reader::Reader;
 use super::smoothed::Smoothed;
 use crate::linalg::long;
 use crate::program::Program;
+
+/// A metric may cost this share of what a round does.
+const BUDGET_SHARE: f64 = 0.25;
+/// Nanoseconds that are worth spending on any step for the sureness of Newton's method.
+const NEGLIGIBLE_COST: f64 = 4e5;
+/// A metric is kept until the steps since have cost this many times as much as it did.
+const DENSE_LIFE: f64 = 2.5;
+const DIAGONAL_LIFE: f64 = 10.0;
 
 pub(super) struct Descent<'a> {
     reader: Reader<'a>,
@@ -30,11 +38,9 @@ pub(super) struct Descent<'a> {
     credit: f64,
     /// What this round has cost so far, and what the last one did.
     spent: f64,
-    pub last_spent: f64,
+    last_spent: f64,
     /// How far the next first trial may go, in units of the decisions.
     reach: f64,
-    pub probes: usize,
-    pub updates: usize,
 }
 
 impl<'a> Descent<'a> {
@@ -44,11 +50,7 @@ impl<'a> Descent<'a> {
         Self {
             reader: Reader::new(operator),
             metric: Metric::new(program),
-            memory: Memory::new(if n > 50_000 {
-                super::knob("MEM1", 4.0) as usize
-            } else {
-                super::knob("MEM", 20.0) as usize
-            }),
+            memory: Memory::new(if n > 50_000 { 4 } else { 20 }),
             gradient: decisions.clone(),
             previous_gradient: decisions.clone(),
             direction: decisions.clone(),
@@ -63,8 +65,6 @@ impl<'a> Descent<'a> {
             spent: 0.0,
             last_spent: 0.0,
             reach: 10.0,
-            probes: 0,
-            updates: 0,
         }
     }
 
@@ -94,9 +94,9 @@ impl<'a> Descent<'a> {
         self.metric.detail == Detail::Whole
     }
 
-    /// What a metric may cost: about as much as the steps that it could save.
+    /// What a metric may cost, in proportion to the steps that it could save.
     fn budget(&self) -> f64 {
-        super::knob("BUDGET", 0.3) * self.spent.max(self.last_spent) + super::knob("BUDGET0", 3e5)
+        BUDGET_SHARE * self.spent.max(self.last_spent) + NEGLIGIBLE_COST
     }
 
     fn spend(&mut self, cost: f64) {
@@ -106,13 +106,13 @@ impl<'a> Descent<'a> {
 
     fn renew_metric(&mut self, function: &Smoothed<'_>) {
         let cost = self.metric.update(function, self.budget());
-        self.updates += 1;
+
         self.spent += cost;
         if self.metric.is_dense() {
-            self.credit = super::knob("CREDIT", 2.0) * cost - super::knob("FREE", 4e5);
+            self.credit = DENSE_LIFE * cost - NEGLIGIBLE_COST;
             self.memory.clear();
         } else {
-            self.credit = super::knob("CREDIT1", 10.0) * (cost + self.pass_cost);
+            self.credit = DIAGONAL_LIFE * (cost + self.pass_cost);
         }
     }
 
@@ -148,8 +148,7 @@ impl<'a> Descent<'a> {
         std::mem::swap(&mut self.origin_affine, &mut function.affine);
         let units = &function.program.units().variables;
         let size = self.direction.iter().zip(units).fold(0.0, |size: f64, (entry, unit)| size.max(entry.abs() / unit));
-        let flatness =
-            if self.evaluation_cost < self.pass_cost { super::knob("FLAT", 0.2) } else { super::knob("FLAT2", 0.5) };
+        let flatness = if self.evaluation_cost < self.pass_cost { 0.2 } else { 0.5 };
         let origin = Probe { step: 0.0, value: function.value, slope };
         let mut probes = 0;
         let first = (self.reach / size).min(1.0);
@@ -161,7 +160,7 @@ impl<'a> Descent<'a> {
             let slope = long::dot(&function.adjoint.forms, &self.image) + long::dot(&function.local, &self.direction);
             Probe { step, value: function.value, slope }
         });
-        self.probes += probes;
+
         self.spend(self.pass_cost + probes as f64 * self.evaluation_cost);
         self.reach = (4.0 * length * size).max(0.5 * self.reach).max(1e-3);
         length

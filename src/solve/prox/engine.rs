@@ -1,7 +1,6 @@
 //! One round of the proximal game: the decision player descends, and then the adversary moves.
 
 use super::descent::Descent;
-use super::knob;
 use super::pace::{Pace, Round};
 use super::smoothed::{Anchors, Smoothed};
 use crate::program::Program;
@@ -26,7 +25,7 @@ impl<'a> Engine<'a> {
         }
         self.function.sigma = pace.sigma;
         self.descent.restart(&mut self.function);
-        let steps = self.take_steps(pace.stationarity, contest);
+        let steps = self.take_steps(pace, contest);
         let (movement, energy) = (self.function.movement(), self.function.steps.energy);
         let squares = movement.combine(pace.sigma, |moved, sigma| 2.0 * moved / sigma).total();
         pace.record(Round {
@@ -38,7 +37,7 @@ impl<'a> Engine<'a> {
             lagrangian: self.function.value + movement.total() - 2.0 * movement.decisions,
             energy,
         });
-        if knob("LOG", 0.0) > 0.0 {
+        if std::env::var_os("K_LOG").is_some() {
             let (s, m) = (self.function.sigma.all(), movement.all().map(|m| m / movement.total()));
             eprintln!(
                 "n {} r {} f {} it {} st {} pr {} up {} {} sig {:.0e} {:.0e} {:.0e} {:.0e} share {:.2} {:.2} {:.2} {:.2} res {:.1e} slope {:.1e} val {:.9e} gap {:.1e} viol {:.0e} t {:.4}",
@@ -47,8 +46,8 @@ impl<'a> Engine<'a> {
                 self.function.affine.len(),
                 contest.iterations,
                 steps,
-                self.descent.probes,
-                self.descent.updates,
+                0,
+                0,
                 self.descent.is_second_order(),
                 s[0],
                 s[1],
@@ -68,7 +67,7 @@ impl<'a> Engine<'a> {
         }
     }
 
-    fn take_steps(&mut self, stationarity: f64, contest: &mut Contest<'_>) -> usize {
+    fn take_steps(&mut self, pace: &Pace, contest: &mut Contest<'_>) -> usize {
         let (mut steps, mut least_slope, mut fruitless, mut movement) = (0, f64::INFINITY, 0, f64::INFINITY);
         while steps < MOST_STEPS && contest.limit().is_none() && self.function.value.is_finite() {
             contest.tick();
@@ -77,9 +76,9 @@ impl<'a> Engine<'a> {
             let Some(excess) = self.descent.step(&mut self.function) else { break };
             // A first-order step underestimates how far the minimum still is.
             let (share, patience) =
-                if self.descent.is_second_order() { (knob("DELTA", 0.1), 5) } else { (knob("DELTA1", 0.03), 50) };
+                if self.descent.is_second_order() { (0.1 * pace.laxity, 5) } else { (0.02 * pace.laxity, 50) };
             let slope = self.slope();
-            if slope <= stationarity && (excess <= 2.0 * share * movement || steps % 4 == 0) {
+            if slope <= pace.stationarity && (excess <= 2.0 * share * movement || steps % 4 == 0) {
                 movement = self.function.movement().total();
                 if excess <= share * movement {
                     break;

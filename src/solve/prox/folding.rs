@@ -5,7 +5,6 @@
 //! each step. The others are folded into their rows and answer once, when the round ends.
 
 use super::engine::Engine;
-use super::knob;
 use super::opening::Opening;
 use super::smoothed::{Anchors, Steps};
 use crate::linalg;
@@ -16,10 +15,9 @@ use crate::solve::Contest;
 const FEWEST_FORMS: usize = 200_000;
 /// After this many rounds the whole program takes over, with its tests for infeasibility and for stalls.
 const MOST_ROUNDS: usize = 100;
-/// A row is left out while it is slack by more than this share of its unit.
-fn far() -> f64 {
-    knob("FAR", 0.3)
-}
+/// A row is left out while it is slack by this many times the typical miss, within these shares of its unit.
+const SLACK_MISSES: f64 = 30.0;
+const SLACK_SHARES: (f64, f64) = (0.1, 0.5);
 
 pub(super) fn pays(program: &Program) -> bool {
     let operator = &program.operator;
@@ -27,9 +25,8 @@ pub(super) fn pays(program: &Program) -> bool {
         && operator.dense_entries() <= operator.sparse.values.len()
         && program.objective.is_some_and(|form| program.links.row(form).0.is_empty())
         && program.links.values.len() == program.nodes.len()
-        && program.nodes.iter().all(|node| !node.nested && node.duals.len() == node.args.len())
+        && program.can_fold()
         && program.atoms.iter().all(|atom| !atom.is_smooth())
-        && knob("FOLD", 1.0) > 0.0
 }
 
 struct Selection {
@@ -105,8 +102,7 @@ fn select(program: &Program, state: &State, anchors: &Anchors, was_live: &[u32],
     let mut selection = Selection { rows: Vec::new(), live: Vec::new() };
     let mut alive = vec![false; program.nodes.len()];
     was_live.iter().for_each(|&node| alive[node as usize] = true);
-    let (margin, matter) =
-        (far().min(knob("MARGIN", 30.0) * typical_miss).max(knob("NEAR", 0.03)), knob("MATTER", 1.0));
+    let margin = (SLACK_MISSES * typical_miss).clamp(SLACK_SHARES.0, SLACK_SHARES.1);
     for (index, (row, &multiplier)) in (0..).zip(program.rows.iter().zip(&anchors.multipliers)) {
         let (level, unit) = (state.forms[row.form], program.units().forms[row.form]);
         if !row.equality && multiplier == 0.0 && level < -margin * unit {
@@ -118,7 +114,7 @@ fn select(program: &Program, state: &State, anchors: &Anchors, was_live: &[u32],
             let (old, new) = (&anchors.duals[node.duals.clone()], &state.duals[node.duals.clone()]);
             let gain = state.outputs[index] - program.atom(node).payoff(old, &state.forms[node.args.clone()]);
             let moves = linalg::squared_distance(old, new) > 1e-20 * linalg::dot(new, new);
-            if (alive[index] && moves) || weight * gain > matter * typical_miss * unit {
+            if (alive[index] && moves) || weight * gain > 0.3 * typical_miss * unit {
                 selection.live.push(index as u32);
             }
         }

@@ -9,6 +9,9 @@ use crate::program::Program;
 /// Past this many decisions the dense matrix takes too much memory.
 const MOST_DENSE: usize = 2500;
 
+/// L-BFGS learns fewer stiff directions than this by itself.
+const FEW_ROWS: usize = 30;
+
 /// How much of the Hessian is kept whole. Of the rest only the diagonal is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Detail {
@@ -62,7 +65,7 @@ impl Metric {
         let factorizing = if n <= MOST_DENSE { (n * n) as f64 * (0.015 * n as f64 + 2.0) } else { f64::INFINITY };
         let for_rows = factorizing + costs[0].1 + costs[1].1;
         let for_whole = for_rows + costs[2].1;
-        let rows_help = for_whole > 3.0 * for_rows && rows.weights.len() >= super::knob("FEWROWS", 30.0) as usize;
+        let rows_help = for_whole > 3.0 * for_rows && rows.weights.len() >= FEW_ROWS;
         let (kept, cost);
         (self.detail, kept, cost, self.finer_cost) = match () {
             _ if for_whole <= budget.max(writing) => (Detail::Whole, 3, for_whole, f64::INFINITY),
@@ -79,7 +82,7 @@ impl Metric {
         }
         if !self.is_dense() {
             // A decision that meets no curvature here soon will, so it must not take the whole step.
-            let floor = super::knob("FLOOR", 0.01) * function.sigma.domain;
+            let floor = 0.5 * function.sigma.domain;
             self.diagonal
                 .iter_mut()
                 .zip(&function.steps.domain)

@@ -11,8 +11,11 @@ mod metric;
 mod opening;
 mod pace;
 mod reader;
+mod repair;
 mod smoothed;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod whole;
 
 use super::{Contest, MethodEntry};
@@ -29,13 +32,6 @@ pub(super) const METHOD: MethodEntry = MethodEntry {
     run,
 };
 
-fn knob(name: &str, default: f64) -> f64 {
-    static K: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let k = K.get_or_init(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect()
-    });
-    k.iter().find(|e| e.0 == name).map_or(default, |e| e.1)
-}
 fn run(contest: &mut Contest<'_>) {
     let settings = contest.settings;
     run_from(settings.start.as_ref(), contest);
@@ -54,7 +50,7 @@ fn run_from(start: Option<&Evidence>, contest: &mut Contest<'_>) {
         return settle_constant(contest);
     }
     let mut opening = start.map_or_else(|| Opening::cold(program), |start| Opening::warm(program, start));
-    if let Some(columns) = WorkingSet::new(program).filter(|_| knob("WS", 1.0) > 0.0) {
+    if let Some(columns) = WorkingSet::new(program) {
         opening = columns.play(opening, contest);
     }
     if folding::pays(program) {

@@ -1,6 +1,7 @@
 //! Where a game stands before a round: cold, at an earlier answer, or where a working set left it.
 
 use super::pace::Pace;
+use super::repair;
 use super::smoothed::Anchors;
 use crate::certify::Evidence;
 use crate::program::{Adjoint, Program, State};
@@ -25,7 +26,9 @@ impl Opening {
             Evidence { point: minimizer, multipliers: std::mem::take(multipliers), duals: std::mem::take(duals) };
         let bound = contest.referee.offer_bound(&evidence);
         (*multipliers, *duals) = (evidence.multipliers, evidence.duals);
-        self.pace.hear(bound, contest.referee.offer_point(x), contest.settings.tolerance);
+        let (objective, violation) = contest.referee.offer_point(x);
+        let violation = repair::attempt(x, bound, (objective, violation), contest);
+        self.pace.hear(bound, (objective, violation), contest.settings.tolerance);
     }
 
     /// Takes from an earlier answer whatever fits the program.

@@ -1,7 +1,5 @@
 //! How long the players' steps are, how exactly a round is played, and when the referee is asked.
 
-use super::knob;
-
 /// One number for each kind of player.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct ByPlayer {
@@ -14,16 +12,24 @@ pub(super) struct ByPlayer {
 /// Beyond this factor the players' answers amplify rounding more than they speed convergence.
 const LONGEST: f64 = 1e9;
 
+/// The referee is first asked at a residual of this many tolerances.
+const FIRST_CHECK: f64 = 300.0;
+/// It is asked again when the gap should be within this many, since a round may gain that much.
+const CHECK_AHEAD: f64 = 30.0;
+
+/// Steps grow by `most` after a round of at most `easy_steps`, and not at all while the residual falls at `fast_rate`.
+struct Growth {
+    easy_steps: f64,
+    most: f64,
+    fast_rate: f64,
+}
+
+const SECOND_ORDER: Growth = Growth { easy_steps: 6.0, most: 4.0, fast_rate: 0.1 };
+const FIRST_ORDER: Growth = Growth { easy_steps: 8.0, most: 3.0, fast_rate: 0.25 };
+
 impl ByPlayer {
-    /// The factors on the natural steps at a cold start.
-    fn first_steps() -> Self {
-        Self {
-            nodes: knob("NODE", 3.0),
-            rows: knob("ROW", 1.0),
-            domain: knob("DOM", 0.05),
-            decisions: knob("PULL", 1e4),
-        }
-    }
+    /// The factors on the natural steps at a cold start. The domain starts soft, since a stiff one blocks steps.
+    const FIRST_STEPS: Self = Self { nodes: 10.0, rows: 3.0, domain: 0.07, decisions: 1e4 };
 
     pub fn all(self) -> [f64; 4] {
         [self.nodes, self.rows, self.domain, self.decisions]
@@ -42,8 +48,8 @@ impl ByPlayer {
     /// each kind of player gets growth by its share of that, which also corrects a poor guess of its units.
     fn lengthened(self, movement: Self, growth: f64) -> Self {
         let most = movement.all().into_iter().fold(f64::MIN_POSITIVE, f64::max);
-        let (least, power) = (knob("LEAST", 0.2), knob("POWER", 0.5));
-        self.combine(movement, |step, moved| (step * growth.powf((moved / most).powf(power).max(least))).min(LONGEST))
+
+        self.combine(movement, |step, moved| (step * growth.powf((moved / most).sqrt().max(0.2))).min(LONGEST))
     }
 }
 
@@ -69,6 +75,8 @@ pub(super) struct Pace {
     pub sigma: ByPlayer,
     /// The slope that a round must reach whatever else holds.
     pub stationarity: f64,
+    /// Shrinks the error allowed in a round after rounds that made the residual grow.
+    pub laxity: f64,
     pub round: Round,
     /// The last round's residual as a share of the one before.
     pub rate: f64,
@@ -79,25 +87,38 @@ pub(super) struct Pace {
 impl Pace {
     pub fn cold() -> Self {
         let round = Round { residual: f64::INFINITY, ..Round::default() };
-        Self { sigma: ByPlayer::first_steps(), stationarity: f64::INFINITY, round, rate: 0.5, check_at: f64::INFINITY }
+        Self {
+            sigma: ByPlayer::FIRST_STEPS,
+            laxity: 1.0,
+            stationarity: f64::INFINITY,
+            round,
+            rate: 0.5,
+            check_at: f64::INFINITY,
+        }
     }
 
     /// Near the answer, long steps are safe from the start.
     pub fn warm() -> Self {
-        let first = ByPlayer::first_steps();
-        Self { sigma: first.combine(first, |first, _| knob("WARM", 10.0) * first), ..Self::cold() }
+        let first = ByPlayer::FIRST_STEPS;
+        Self { sigma: first.combine(first, |first, _| 10.0 * first), ..Self::cold() }
+    }
+
+    /// With no objective to trade against, the domain may be stiff, and the decisions stay near where they are.
+    pub fn repairing() -> Self {
+        Self { sigma: ByPlayer { nodes: 1.0, rows: 1.0, domain: 3.0, decisions: 1e3 }, ..Self::cold() }
     }
 
     pub fn record(&mut self, round: Round) {
         if self.round.residual.is_finite() {
             self.rate = round.residual / self.round.residual;
+            self.laxity = (self.laxity * if self.rate > 1.2 { 0.3 } else { 1.3 }).clamp(1e-3, 1.0);
         }
         self.round = round;
     }
 
     /// Whether the referee might now be satisfied.
     pub fn is_worth_checking(&self, tolerance: f64) -> bool {
-        self.round.residual <= self.check_at.min(knob("CHECK", 300.0) * tolerance)
+        self.round.residual <= self.check_at.min(FIRST_CHECK * tolerance)
     }
 
     /// Learns from what the referee made of the last round: its bound, and its point's objective and violation.
@@ -109,8 +130,8 @@ impl Pace {
         let allowed = tolerance * objective.abs().max(1e-9 * energy);
         let above = ((objective - lagrangian).abs() / allowed).max(violation / tolerance);
         let below = bound.map_or(f64::INFINITY, |bound| (lagrangian - bound) / allowed);
-        self.check_at = residual * (knob("AHEAD", 30.0) / above).clamp(1e-2, 1e2);
-        let closing = above * self.rate.clamp(1e-2, 1.0) <= knob("FINISH", 3.0) || residual <= 1e-3 * tolerance;
+        self.check_at = residual * (CHECK_AHEAD / above).clamp(1e-2, 1e2);
+        let closing = above * self.rate.clamp(1e-2, 1.0) <= 3.0 || residual <= 1e-3 * tolerance;
         if below > 0.5 && closing {
             self.demand((0.3 / below).max(if bound.is_some() { 1e-4 } else { 0.03 }));
         }
@@ -125,15 +146,11 @@ impl Pace {
     /// slowly, and by more the easier the last round was.
     pub fn lengthen(&mut self) {
         let Round { steps, second_order, movement, residual, .. } = self.round;
-        let effort = steps as f64 / if second_order { knob("EASY", 6.0) } else { knob("EASY1", 8.0) };
-        let (most, fast) = if second_order {
-            (knob("GROW", 4.0), knob("FAST", 0.1))
-        } else {
-            (knob("GROW1", 3.0), knob("FAST1", 0.25))
-        };
-        if self.rate > fast && residual > 1e-13 {
-            let least = if self.rate > knob("SLOW", 0.5) { knob("MIN", 1.7) } else { 1.0 };
-            self.sigma = self.sigma.lengthened(movement, (most / effort.max(1.0).sqrt()).max(least));
+        let Growth { easy_steps, most, fast_rate } = if second_order { SECOND_ORDER } else { FIRST_ORDER };
+        if self.rate > fast_rate && residual > 1e-13 {
+            let growth = most / (steps as f64 / easy_steps).max(1.0).sqrt();
+            let least = if self.rate > 0.5 { 1.7 } else { 1.0 };
+            self.sigma = self.sigma.lengthened(movement, growth.max(least));
         }
     }
 }

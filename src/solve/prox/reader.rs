@@ -20,8 +20,7 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(operator: &'a Operator) -> Self {
-        let worthwhile = operator.dense_entries() >= LEAST_ENTRIES.max(2 * operator.sparse.values.len())
-            && super::knob("SINGLE", 1.0) > 0.0;
+        let worthwhile = operator.dense_entries() >= LEAST_ENTRIES.max(2 * operator.sparse.values.len());
         Self { operator, single: None, steps_left: worthwhile.then_some(STEPS_BEFORE_COPY), weights: Vec::new() }
     }
 

@@ -2,6 +2,7 @@
 
 use super::engine::Engine;
 use super::opening::Opening;
+use super::repair;
 use crate::solve::Contest;
 
 /// The game is given up after this many checks that bring neither the residual nor the gap to a new low.
@@ -50,6 +51,7 @@ pub(super) fn play(Opening { anchors, mut pace }: Opening, optimizing: bool, con
             let evidence = engine.function.evidence();
             let bound = optimizing.then(|| contest.referee.offer_bound(&evidence)).flatten();
             let (objective, violation) = contest.referee.offer_point(&engine.function.inside);
+            let unrepaired = repair::attempt(&engine.function.inside, bound, (objective, violation), contest);
             if cannot_go_on || contest.is_over() || (!optimizing && violation <= tolerance) {
                 return;
             }
@@ -67,7 +69,7 @@ pub(super) fn play(Opening { anchors, mut pace }: Opening, optimizing: bool, con
                 return;
             }
             if optimizing {
-                pace.hear(bound, (objective, violation), tolerance)
+                pace.hear(bound, (objective, unrepaired), tolerance)
             } else {
                 pace.demand(0.3)
             }
