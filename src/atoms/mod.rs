@@ -100,6 +100,11 @@ pub(crate) trait Atom: std::fmt::Debug + std::any::Any + Send + Sync {
         self.admit(dual);
     }
 
+    /// The one `size` that stands for arguments of these sizes.
+    fn typical_size(&self, sizes: &[f64]) -> f64 {
+        linalg::norm(sizes) / (sizes.len() as f64).sqrt()
+    }
+
     /// The `rho` at which arguments with entries of about `size` move the dual across its whole range.
     fn natural_rho(&self, size: f64) -> f64 {
         1.0 / size

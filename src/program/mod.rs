@@ -89,6 +89,11 @@ impl Program {
         self.node_costs.iter().sum()
     }
 
+    /// The proximal step at which arguments of their natural size move a node's dual across its range.
+    pub fn natural_rho(&self, node: &Node) -> f64 {
+        self.atom(node).natural_rho(self.atom(node).typical_size(&self.units().forms[node.args.clone()]))
+    }
+
     #[inline]
     pub fn atom(&self, node: &Node) -> &dyn Atom {
         &*self.atoms[node.atom as usize]

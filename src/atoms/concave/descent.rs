@@ -11,6 +11,20 @@ use crate::program::{Adjoint, State};
 /// How many past values a step may fall back to.
 const MEMORY: usize = 8;
 
+/// The most gradients to try before a conic solve, and when there is no conic form.
+const GRADIENTS: (usize, usize) = (300, 20_000);
+
+/// The share of their sizes by which points and gradients may be off in a maximizer.
+const SETTLED: f64 = 1e-13;
+
+pub(super) struct Progress {
+    pub earned: f64,
+    /// At least the maximum.
+    pub ceiling: f64,
+    /// Whether the steps have shrunk to rounding.
+    pub is_settled: bool,
+}
+
 /// How the penalties' atoms are evaluated.
 #[derive(Clone, Copy)]
 enum Play {
@@ -24,6 +38,8 @@ enum Play {
 pub(super) struct Descent<'a> {
     atom: &'a Concave,
     question: &'a Question<'a>,
+    tolerance: f64,
+    has_kinks: bool,
     gradients_left: usize,
     state: State,
     adjoint: Adjoint,
@@ -35,37 +51,65 @@ pub(super) struct Descent<'a> {
 }
 
 impl<'a> Descent<'a> {
-    pub fn new(atom: &'a Concave, question: &'a Question<'a>, gradients_left: usize) -> Self {
+    pub fn new(atom: &'a Concave, question: &'a Question<'a>, tolerance: f64) -> Self {
+        let has_kinks = atom.penalties.atoms.iter().any(|atom| !atom.is_smooth() && has_kink(&**atom));
+        let gradients_left = match atom.lifted {
+            Ok(_) if has_kinks || !atom.set.is_cheap() => 0,
+            Ok(_) => GRADIENTS.0,
+            Err(_) => GRADIENTS.1,
+        };
         let (state, adjoint) = (atom.survey.inside.clone(), Adjoint::new(&atom.penalties));
         let (anchors, weights) = (state.duals.clone(), vec![0.0; atom.forms.len()]);
         let (gradient, vertex) = (vec![0.0; atom.set.dim()], vec![0.0; atom.set.dim()]);
-        Self { atom, question, gradients_left, state, adjoint, anchors, weights, gradient, vertex }
+        Self {
+            atom,
+            question,
+            tolerance,
+            has_kinks,
+            gradients_left,
+            state,
+            adjoint,
+            anchors,
+            weights,
+            gradient,
+            vertex,
+        }
     }
 
-    /// Improves `dual`, and returns what it earns and a ceiling on the maximum.
-    pub fn maximize(mut self, tolerance: f64, dual: &mut [f64]) -> (f64, f64) {
-        self.atom.set.project(&mut dual[..self.vertex.len()]);
-        let mut earned = self.evaluate(Play::Exact, dual);
-        let (mut ceiling, mut point) = (earned + self.rise(dual), dual.to_vec());
-        let has_kinks = self.atom.penalties.atoms.iter().any(|atom| !atom.is_smooth() && has_kink(&**atom));
-        let mut play = if has_kinks { Play::Smoothed(3.0) } else { Play::Exact };
-        let mut aim = if has_kinks { (1e-3 * (ceiling - earned)).min(1e8 * tolerance) } else { 0.0 };
-        while !(ceiling - earned <= tolerance) && self.gradients_left > 0 {
-            self.climb(play, aim.max(0.2 * tolerance), &mut point);
-            ceiling = ceiling.min(self.evaluate(Play::Frozen, &mut point) + self.rise(&point));
+    /// Improves `dual`, unless a conic solve would be quicker.
+    pub fn maximize(mut self, dual: &mut [f64]) -> Progress {
+        let mut best = Progress { earned: f64::NEG_INFINITY, ceiling: f64::INFINITY, is_settled: false };
+        if self.gradients_left == 0 {
+            return best;
+        }
+        let (mut point, dim) = (dual.to_vec(), self.vertex.len());
+        self.atom.set.project(&mut point[..dim]);
+        let mut play = if self.has_kinks { Play::Smoothed(3.0) } else { Play::Exact };
+        let mut aim = if self.has_kinks { 1e8 * self.tolerance } else { 0.0 };
+        while self.gradients_left > 0 {
+            let start = point[..dim].to_vec();
+            best.is_settled = self.climb(play, aim, &mut point);
+            best.ceiling = best.ceiling.min(self.evaluate(Play::Frozen, &mut point) + self.rise(&point));
             if let Play::Smoothed(_) = play {
                 self.anchors.copy_from_slice(&self.state.duals);
+                best.is_settled &=
+                    linalg::squared_distance(&start, &point[..dim]).sqrt() <= 1e-10 * self.atom.set.spread();
             }
-            let value = self.evaluate(Play::Exact, &mut point);
+            let earned = self.evaluate(Play::Exact, &mut point);
             // Rounding hides the last gains, so a later point that is as good is nearer the maximizer.
-            if value >= earned - 1e-3 * tolerance {
-                earned = value;
+            if earned >= best.earned - self.tolerance {
+                best.earned = earned;
                 dual.copy_from_slice(&point);
             }
-            aim = (1e-2 * (ceiling - earned)).min(1e8 * tolerance);
+            let gap = best.ceiling - best.earned;
+            let is_done = gap <= self.tolerance && (best.is_settled || self.question.proximal.is_none());
+            if is_done || self.atom.lifted.is_ok() {
+                break;
+            }
+            aim = if gap > 100.0 * self.tolerance { (1e-2 * gap).min(1e8 * self.tolerance) } else { 0.0 };
             play = Play::Smoothed(if let Play::Smoothed(length) = play { (4.0 * length).min(1e3) } else { 3.0 });
         }
-        (earned, ceiling)
+        best
     }
 
     /// Completes the dual from its noise, and returns what it earns. Leaves the gradient in the noise.
@@ -99,25 +143,31 @@ impl<'a> Descent<'a> {
         self.gradient.iter().zip(&self.vertex).zip(dual).map(|((slope, far), near)| slope * (far - near)).sum()
     }
 
-    /// Steps until the tangent rises by at most `aim`, and leaves the state at the last point.
-    fn climb(&mut self, play: Play, aim: f64, point: &mut Vec<f64>) {
+    /// Steps until the tangent rises by at most `aim` or, which it then reports, the steps are only rounding.
+    /// Leaves the state at the last point.
+    fn climb(&mut self, play: Play, aim: f64, point: &mut Vec<f64>) -> bool {
         let (dim, set) = (self.gradient.len(), &self.atom.set);
         let mut values = [self.evaluate(play, point); MEMORY];
         let longest = self.question.proximal.map_or(f64::INFINITY, |proximal| proximal.1);
         let across = |gradient: &[f64]| set.spread() / linalg::max_norm(gradient).max(1e-150);
         let mut length = across(&self.gradient).min(longest);
         let (mut trial, mut step, mut before) = (point.clone(), vec![0.0; dim], vec![0.0; dim]);
-        let give_up = if matches!(play, Play::Exact) { self.gradients_left / 2 } else { 0 };
-        for round in 1.. {
-            if self.gradients_left <= give_up || self.rise(point) <= aim {
-                return;
-            }
+        let reserve =
+            if matches!(play, Play::Exact) && self.atom.lifted.is_err() { self.gradients_left / 2 } else { 0 };
+        let mut round = 0;
+        while self.gradients_left > reserve && (aim == 0.0 || self.rise(point) > aim) {
+            round += 1;
             before.copy_from_slice(&self.gradient);
             step.copy_from_slice(&point[..dim]);
             linalg::axpy(length, &before, &mut step);
             set.project(&mut step);
             linalg::axpy(-1.0, &point[..dim], &mut step);
-            let floor = values.iter().copied().fold(f64::INFINITY, f64::min) - 1e-3 * aim;
+            let terms = linalg::max_norm(self.question.slopes) + linalg::max_norm(&self.adjoint.gradient);
+            let rounding = SETTLED * (set.spread() + linalg::max_norm(&point[..dim]) + length * terms);
+            if linalg::max_norm(&step) <= rounding && self.rise(point) <= self.tolerance {
+                return true;
+            }
+            let floor = values.iter().copied().fold(f64::INFINITY, f64::min) - 1e-2 * self.tolerance;
             loop {
                 trial[..dim].iter_mut().zip(point.iter().zip(&step)).for_each(|(trial, (from, by))| *trial = from + by);
                 values[round % MEMORY] = self.evaluate(play, &mut trial);
@@ -132,6 +182,7 @@ impl<'a> Descent<'a> {
             length = if bend > 0.0 { linalg::dot(&step, &step) / bend } else { 1e3 * length };
             length = length.min(longest).min(1e6 * across(&self.gradient));
         }
+        false
     }
 }
 

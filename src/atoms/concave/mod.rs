@@ -14,7 +14,7 @@ use crate::conic::{Affine, Cone, ConicModel, NoConicForm};
 use crate::linalg::{self, Curvature};
 use crate::program::{Adjoint, Program, Row, State};
 use crate::sets::SetRef;
-use descent::Descent;
+use descent::{Descent, Progress};
 use lifted::Lifted;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -22,9 +22,6 @@ use std::sync::Arc;
 
 /// The gap at which a maximum is accepted, as a share of the size of the payoff's terms.
 const TOLERANCE: f64 = 1e-11;
-
-/// The most gradients to try before a conic solve, and when there is no conic form.
-const GRADIENTS: (usize, usize) = (400, 40_000);
 
 /// The maximum over `u` in a convex set of `⟨args[..K], u⟩ − Σⱼ args[K + j]·cⱼ(u)`, where `cⱼ` is form `forms[j]`
 /// of `penalties`, a certain program over `u`, and `args[K + j] ≥ 0`.
@@ -133,20 +130,14 @@ impl Concave {
     /// Improves the noise in `dual` until it is proved best. Returns what it earns, and a ceiling on the maximum.
     fn answer(&self, question: &Question, args: &[f64], dual: &mut [f64]) -> (f64, f64) {
         let tolerance = TOLERANCE * self.magnitude(&args.iter().map(|arg| arg.abs()).collect::<Vec<_>>());
-        let gradients = match (&self.lifted, self.set.is_cheap()) {
-            (Ok(_), true) => GRADIENTS.0,
-            (Ok(_), false) => 0,
-            (Err(_), _) => GRADIENTS.1,
-        };
-        let (mut earned, mut ceiling) = (f64::NEG_INFINITY, f64::INFINITY);
-        if gradients > 0 {
-            (earned, ceiling) = Descent::new(self, question, gradients).maximize(tolerance, dual);
-        }
-        if let (Ok(lifted), true) = (&self.lifted, ceiling - earned > tolerance || ceiling.is_nan()) {
+        let Progress { mut earned, mut ceiling, is_settled } = Descent::new(self, question, tolerance).maximize(dual);
+        // A small gap says little of the maximizer, which is the gradient of a proximal step.
+        let is_done = ceiling - earned <= tolerance && (is_settled || question.proximal.is_none());
+        if let (Ok(lifted), false) = (&self.lifted, is_done) {
             let (mut other, bound) = lifted.maximize(&self.gains(args), question.proximal);
             self.set.project(&mut other[..self.set.dim()]);
             let other_earned = self.earn_exactly(question, &mut other);
-            if other_earned > earned || !earned.is_finite() {
+            if other_earned >= earned - tolerance || !earned.is_finite() {
                 dual.copy_from_slice(&other);
                 earned = other_earned;
             }
@@ -202,6 +193,10 @@ impl Atom for Concave {
 
     fn natural_rho(&self, size: f64) -> f64 {
         self.set.spread() / size
+    }
+
+    fn typical_size(&self, sizes: &[f64]) -> f64 {
+        linalg::norm(&self.gains(sizes)) / (sizes.len() as f64).sqrt()
     }
 
     fn smoothed(&self, anchor: &[f64], rho: f64, args: &[f64], dual: &mut [f64]) -> f64 {

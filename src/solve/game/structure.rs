@@ -23,11 +23,7 @@ pub(super) fn distance_entries(atom: &dyn Atom) -> usize {
 
 /// For each node, the proximal step at which arguments of their natural size move its dual across its range.
 pub(super) fn dual_steps(program: &Program) -> Vec<f64> {
-    let step = |node: &Node| {
-        let sizes = &program.units().forms[node.args.clone()];
-        program.atom(node).natural_rho(linalg::norm(sizes) / (sizes.len() as f64).sqrt())
-    };
-    program.nodes.iter().map(step).collect()
+    program.nodes.iter().map(|node| program.natural_rho(node)).collect()
 }
 
 /// The factors of the domain, with moduli that hold for every side once it is divided by its natural size.
