@@ -40,6 +40,7 @@ pub(crate) struct Geometry {
     pub upper: Vec<f64>,
     /// Whether its entries are independent.
     pub is_box: bool,
+    evened: OnceLock<Option<SetRef>>,
     pub(super) vertices: OnceLock<Option<Arc<Vec<Vec<f64>>>>>,
 }
 
@@ -49,8 +50,28 @@ impl Geometry {
         let (lower, upper) = set.range();
         lower.iter().chain(&upper).all(|bound| bound.is_finite()).then(|| {
             let is_box = matches!(set.kind(), Kind::Box { .. });
-            Self { center: set.center(), lower, upper, is_box, vertices: OnceLock::new(), set }
+            Self { center: set.center(), lower, upper, is_box, evened: OnceLock::new(), vertices: OnceLock::new(), set }
         })
+    }
+
+    /// About how far an entry moves either way; positive.
+    pub fn unit(&self, offset: usize) -> f64 {
+        let (half_width, size) = (0.5 * (self.upper[offset] - self.lower[offset]), self.upper[offset].abs());
+        [half_width, size].into_iter().find(|unit| *unit > 1e-9 * size).unwrap_or(1.0)
+    }
+
+    /// The set with each entry in its own unit, if the units differ so much that no one step length suits them all.
+    pub fn evened(&self) -> Option<&SetRef> {
+        let even = || {
+            let units = Vec::from_iter((0..self.center.len()).map(|offset| self.unit(offset)));
+            let least = units.iter().copied().fold(f64::INFINITY, f64::min);
+            let set = (linalg::max_norm(&units) > 4.0 * least).then(|| self.set.rescaled(&units))??;
+            // A shadow is filled out with the centre, so that must stay where it is.
+            let moves = set.center().into_iter().zip(units).zip(&self.center);
+            let moved = moves.map(|((z, unit), u)| (z - u / unit).abs() / (1.0 + z.abs())).fold(0.0, f64::max);
+            (moved <= 1e-12).then_some(set)
+        };
+        self.evened.get_or_init(even).as_ref()
     }
 }
 
@@ -74,10 +95,15 @@ impl Region {
 
     /// The set's projection on some entries if it has a closed form, or else the whole set; with the entries it covers.
     pub fn shadow(&self, touched: &[u32]) -> (SetRef, Vec<u32>) {
+        self.shadow_of(&self.geometry.set, touched)
+    }
+
+    /// The same, of the set in any units.
+    pub fn shadow_of(&self, set: &SetRef, touched: &[u32]) -> (SetRef, Vec<u32>) {
         let offsets = Vec::from_iter(touched.iter().map(|entry| entry - self.entries.start));
-        match (touched.len() < self.entries.len()).then(|| self.geometry.set.shadow(&offsets)).flatten() {
+        match (touched.len() < self.entries.len()).then(|| set.shadow(&offsets)).flatten() {
             Some(shadow) => (shadow, touched.to_vec()),
-            None => (self.geometry.set.clone(), self.entries.clone().collect()),
+            None => (set.clone(), self.entries.clone().collect()),
         }
     }
 

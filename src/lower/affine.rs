@@ -157,21 +157,25 @@ impl Lowerer<'_> {
     fn over_set(&mut self, region: &Region, items: &[Item], form: &mut Form) {
         let groups = || items.chunk_by(|a, b| a.noise == b.noise);
         let touched = Vec::from_iter(groups().filter_map(|items| items[0].noise));
-        let ((set, entries), address) = (region.shadow(&touched), Arc::as_ptr(&region.geometry).addr());
-        let key = if entries.len() == region.entries.len() || matches!(set.kind(), Kind::Budget { .. }) {
+        let evened = region.geometry.evened();
+        let whole = evened.unwrap_or(&region.geometry.set);
+        let ((set, entries), address) = (region.shadow_of(whole, &touched), Arc::as_ptr(&region.geometry).addr());
+        let key = if entries.len() == region.entries.len() || matches!(whole.kind(), Kind::Budget { .. }) {
             AtomKey::SupportOfSize(address, entries.len())
         } else {
             AtomKey::Support(address, entries.iter().map(|entry| entry - region.entries.start).collect())
         };
         let mut args = vec![Form::default(); entries.len()];
         for (items, entry) in groups().zip(touched) {
-            args[entries.partition_point(|&other| other < entry)] = self.slope(items);
+            let unit = evened.map_or(1.0, |_| region.geometry.unit(region.offset(entry)));
+            args[entries.partition_point(|&other| other < entry)] = emit::scaled(self.slope(items), unit);
         }
         let even = set.is_symmetric();
         let atom = self.emitter.atom(key, || atoms::support(set));
         let (output, source, sign) = self.emitter.homogeneous(&atom, &mut args, even);
         emit::add(form, 1.0, output);
-        self.witnesses.push(Witness(Piece::Noise(source, Frame::Direct(sign), Entries::new(entries))));
+        let frame = if evened.is_some() { Frame::Evened(sign) } else { Frame::Direct(sign) };
+        self.witnesses.push(Witness(Piece::Noise(source, frame, Entries::new(entries))));
     }
 }
 

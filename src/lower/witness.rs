@@ -49,6 +49,8 @@ impl Entries {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Frame {
     Direct(f64),
+    /// Times each entry's unit.
+    Evened(f64),
     /// Added to the centre.
     Ball(f64),
     /// Added to the centre in units of each entry's half width.
@@ -132,6 +134,7 @@ impl Reader<'_> {
             let (center, (lower, upper)) = (region.center(entry), region.interval(entry));
             let value = match frame {
                 Frame::Direct(sign) | Frame::Ellipsoid(sign, _) => sign * z,
+                Frame::Evened(sign) => (sign * z * region.geometry.unit(region.offset(entry))).max(lower).min(upper),
                 Frame::Ball(radius) => center + radius * z,
                 Frame::Box(sign) => ((1.0 - sign * z) * lower + (1.0 + sign * z) * upper) / 2.0,
             };

@@ -93,7 +93,7 @@ impl<'a> Arguments<'a> {
             return Ok(declared.to_vec());
         }
         let (implied, declared) = (describe(shape), describe(declared));
-        Err(self.fault(index, format!("makes each member {implied}, but the brackets declare {declared}")))
+        Err(self.fault(index, format!("makes each member {implied}, but the declaration needs {declared}")))
     }
 
     /// The shape of the first of these arguments that is not a scalar, or else the one in the brackets.

@@ -31,6 +31,10 @@ pub(super) fn difference(a: &[f64], b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a - b).collect()
 }
 
+pub(super) fn divided(values: &[f64], units: &[f64]) -> Vec<f64> {
+    values.iter().zip(units).map(|(value, unit)| value / unit).collect()
+}
+
 /// The position of the first of the largest values.
 pub(super) fn argmax(values: impl Iterator<Item = f64>) -> usize {
     values.enumerate().fold((0, f64::NEG_INFINITY), |best, entry| if entry.1 > best.1 { entry } else { best }).0

@@ -240,6 +240,11 @@ impl Set for Ellipsoid {
         Some(conditions)
     }
 
+    fn rescaled(&self, units: &[f64]) -> Option<SetRef> {
+        let factor = self.factor.map_with_location(|row, _, entry| entry / units[row]);
+        Some(ellipsoid(common::divided(&self.center, units), factor))
+    }
+
     fn sample(&self, rng: &mut ChaCha8Rng) -> Vec<f64> {
         let axes = self.axes();
         let rank = axes.lengths.iter().filter(|length| **length > 0.0).count();

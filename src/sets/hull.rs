@@ -3,7 +3,7 @@
 use super::arguments::{Arguments, describe};
 use super::common::{self, argmax, combination, difference, length};
 use super::search::Basis;
-use super::{Set, SetEntry, SetError, ShapedSet, simplex};
+use super::{Set, SetEntry, SetError, SetRef, ShapedSet, simplex};
 use crate::conic::{Affine, Cone, ConicModel, NoConicForm};
 use crate::linalg::{self, Curvature};
 use rand_chacha::ChaCha8Rng;
@@ -48,13 +48,16 @@ impl Hull {
             [_] if brackets == Some(given) => given.clone(),
             [_, rest @ ..] => arguments.declared(0, rest)?,
         };
-        let dim: usize = shape.iter().product();
+        Ok((Self::new(entries, shape.iter().product()), shape))
+    }
+
+    fn new(entries: Vec<f64>, dim: usize) -> Self {
         let mut mean = vec![0.0; dim];
         entries.chunks_exact(dim).for_each(|point| linalg::axpy(1.0, &difference(point, &entries[..dim]), &mut mean));
         linalg::scale(dim as f64 / entries.len() as f64, &mut mean);
         linalg::axpy(1.0, &entries[..dim], &mut mean);
         let reach = entries.chunks_exact(dim).map(|point| length(&difference(point, &mean))).fold(0.0, f64::max);
-        Ok((Self { entries, mean, reach }, shape))
+        Self { entries, mean, reach }
     }
 
     pub fn points(&self) -> std::slice::ChunksExact<'_, f64> {
@@ -191,6 +194,10 @@ impl Set for Hull {
 
     fn vertices(&self, limit: usize) -> Option<Vec<Vec<f64>>> {
         (self.points().len() <= limit).then(|| self.points().map(<[f64]>::to_vec).collect())
+    }
+
+    fn rescaled(&self, units: &[f64]) -> Option<SetRef> {
+        Some(Arc::new(Self::new(self.points().flat_map(|point| common::divided(point, units)).collect(), self.dim())))
     }
 
     fn sample(&self, rng: &mut ChaCha8Rng) -> Vec<f64> {

@@ -120,6 +120,12 @@ pub(crate) trait Set: std::fmt::Debug + Send + Sync {
         None
     }
 
+    /// The members, each entry divided by its positive unit, for a convex set whose entries may well be in
+    /// different units. A set that is not convex gives its hull.
+    fn rescaled(&self, _units: &[f64]) -> Option<SetRef> {
+        None
+    }
+
     /// A random member.
     fn sample(&self, rng: &mut ChaCha8Rng) -> Vec<f64>;
 

@@ -86,6 +86,10 @@ impl<M: Members> Set for Scattered<M> {
         self.members.shadow(entries.len())
     }
 
+    fn rescaled(&self, units: &[f64]) -> Option<SetRef> {
+        self.hull.rescaled(units)
+    }
+
     fn sample(&self, rng: &mut ChaCha8Rng) -> Vec<f64> {
         self.members.sample(rng)
     }

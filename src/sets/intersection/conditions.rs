@@ -48,7 +48,12 @@ pub(crate) struct Wall {
 
 impl Slab {
     pub fn at(&self, point: &[f64]) -> f64 {
-        self.terms.iter().map(|&(index, weight)| weight * point[index]).sum()
+        // Four sums at once, since the active-set method spends most of its time here.
+        let (mut sums, (fours, rest)) = ([0.0; 4], self.terms.as_chunks::<4>());
+        for four in fours {
+            sums = std::array::from_fn(|lane| sums[lane] + four[lane].1 * point[four[lane].0]);
+        }
+        rest.iter().map(|&(index, weight)| weight * point[index]).chain(sums).sum()
     }
 
     pub fn normal(&self, dim: usize) -> Vec<f64> {
@@ -97,7 +102,10 @@ impl Conditions {
 
     /// `‖weights ∘ (u − center)‖ₚ ≤ radius` for `1 ≤ p < ∞`; an entry of weight zero is free.
     pub fn add_norm(&mut self, center: Vec<f64>, weights: Vec<f64>, p: f64, radius: f64) {
-        self.contradictory |= radius < 0.0;
+        if radius < 0.0 {
+            self.contradictory = true;
+            return;
+        }
         let weighted = || weights.iter().enumerate().filter(|entry| *entry.1 > 0.0);
         if radius > 0.0 && weighted().count() > 1 {
             return self.gauges.push(Gauge::new(center, weights, p, radius));

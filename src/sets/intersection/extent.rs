@@ -8,8 +8,8 @@ use crate::sets::SetError;
 use crate::sets::common::unit_vector;
 use nalgebra::DMatrix;
 
-/// Beyond this many open ends, a polytope gets one rough box instead of a solve for each.
-const SOLVED_ENDS: usize = 120;
+/// Beyond this many open ends, a polytope gets one rough box instead of a conic solve for each.
+const SOLVED_ENDS: usize = 16;
 
 pub(super) type Intervals = Vec<(f64, f64)>;
 

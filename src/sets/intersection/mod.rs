@@ -4,6 +4,7 @@ mod conditions;
 mod extent;
 mod gauge;
 mod region;
+mod rescale;
 mod simplify;
 mod vertices;
 
@@ -20,7 +21,7 @@ use region::{Region, sizes};
 use std::sync::{Arc, OnceLock};
 
 /// The most entries for which the range is exact, at two maximizations each.
-const EXACT_RANGE: usize = 40;
+const EXACT_RANGE: usize = 50;
 
 /// The intersection of convex sets of one dimension, as the simplest set that it equals.
 pub(crate) fn intersect(parts: Vec<SetRef>) -> Result<SetRef, SetError> {
@@ -248,6 +249,12 @@ impl Set for Intersection {
 
     fn conditions(&self) -> Option<Conditions> {
         Some(self.conditions.clone())
+    }
+
+    fn rescaled(&self, units: &[f64]) -> Option<SetRef> {
+        let mut conditions = self.conditions.rescaled(units)?;
+        conditions.centers.insert(0, common::divided(&self.center(), units));
+        conditions.into_set().ok()
     }
 
     fn sample(&self, rng: &mut ChaCha8Rng) -> Vec<f64> {

@@ -185,7 +185,7 @@ fn ranges_centres_and_samples_agree_with_the_set() {
         for index in 0..set.dim().min(6) {
             for (sign, end) in [(-1.0, lower[index]), (1.0, upper[index])] {
                 let slack = (sign * end - maximized(set, &unit_vector(set.dim(), index, sign)).0) / size;
-                within(if set.dim() > 40 { -slack } else { slack.abs() }, accuracy(set), "the range")?;
+                within(if set.dim() > 50 { -slack } else { slack.abs() }, accuracy(set), "the range")?;
             }
         }
         within(distance(set, &set.center()) / size, accuracy(set), "the centre")?;
@@ -226,6 +226,17 @@ fn shadows_have_the_maxima_of_the_whole_set() {
             within(distance(&shadow, &picked(&set.sample(rng), entries)) / size, accuracy(set), "a member's shadow")?;
         }
         Ok(())
+    });
+}
+
+#[test]
+fn rescaled_sets_have_the_same_maxima() {
+    for_every_set(|set, size, rng| {
+        let units: Vec<f64> = (0..set.dim()).map(|index| size * [0.3, 1.0, 7.0][index % 3]).collect();
+        let Some(rescaled) = set.rescaled(&units) else { return Ok(()) };
+        let direction = gaussian(set.dim(), rng);
+        let stretched: Vec<f64> = direction.iter().zip(&units).map(|(slope, unit)| slope * unit).collect();
+        within((maximized(&rescaled, &stretched).0 - maximized(set, &direction).0).abs() / size, 1e-8, "the maximum")
     });
 }
 
