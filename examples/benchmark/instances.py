@@ -61,10 +61,10 @@ def classification(N: int, n: int, seed: int) -> Arrays:
     return {"X": X, "y": np.where(X @ w + rng.logistic(size=N) > 0, 1.0, -1.0)}
 
 
-def sparse_lp(n: int, seed: int) -> Arrays:
-    """n/2 packing rows, each of 20 coefficients in columns drawn from the whole range."""
+def sparse_lp(n: int, length: int, seed: int) -> Arrays:
+    """Packing rows of the given length, with 10 n coefficients in all, in columns drawn from the whole range."""
     rng = np.random.default_rng(seed)
-    m, length = n // 2, 20
+    m = 10 * n // length
     columns = rng.integers(0, n // length, (m, length)) + np.arange(length) * (n // length)
     values = rng.uniform(0.1, 1, (m, length))
     starts = np.arange(0, m * length + 1, length, dtype=np.int32)
