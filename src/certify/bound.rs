@@ -24,7 +24,8 @@ struct Tangent {
     evidence: Evidence,
     value: f64,
     adjoint: Adjoint,
-    /// The size of the terms that add up to the value.
+    /// Each form's size times its weight, and their sum.
+    sizes: Vec<f64>,
     terms: f64,
 }
 
@@ -97,14 +98,17 @@ impl<'a> Bounder<'a> {
         }
         let tops = program.rows.iter().map(|row| row.form).chain(program.objective);
         let value = tops.map(|form| adjoint.forms[form] * state.forms[form]).sum();
-        let sizes =
-            state.forms.iter().zip(&program.operator.constants).map(|(value, constant)| value.abs() + constant.abs());
-        let terms = sizes.zip(&adjoint.forms).map(|(size, weight)| size * weight.abs()).sum();
+        let mut sizes = state.forms;
+        for ((size, constant), weight) in sizes.iter_mut().zip(&program.operator.constants).zip(&adjoint.forms) {
+            *size = (size.abs() + constant.abs()) * weight.abs();
+        }
+        let terms = sizes.iter().sum();
         let evidence = Evidence { point: point.clone(), multipliers, duals: state.duals };
         (f64::is_finite(value) && fits(&adjoint.gradient, point.len())).then_some(Tangent {
             evidence,
             value,
             adjoint,
+            sizes,
             terms,
         })
     }
@@ -122,8 +126,17 @@ impl<'a> Bounder<'a> {
         adjoint.outputs.iter().zip(sizes).all(|(&weight, size)| weight >= -1e-9 * size - 1e-12 * largest)
     }
 
+    /// For each decision, the weighted size of the forms that read it. This owes nothing to the guessed units.
+    fn pulls(&self, tangent: &Tangent) -> Vec<f64> {
+        let mut pulls = vec![0.0; self.program.variables()];
+        for (form, &size) in tangent.sizes.iter().enumerate().filter(|(_, size)| **size > 0.0) {
+            self.program.operator.entries(form).filter(|entry| entry.1 != 0.0).for_each(|(j, _)| pulls[j] += size);
+        }
+        pulls
+    }
+
     /// A slope is a residual when it is within `share` of its own terms, or moves the value by at most `share`
-    /// of `unit` over its decision's extent.
+    /// of `unit` over its decision's extent, and over the distance at which that decision would outweigh its forms.
     fn fall(&self, tangent: &Tangent, share: f64, unit: f64) -> Fall {
         let domain = &self.program.domain;
         let (x, slopes) = (&tangent.evidence.point, &tangent.adjoint.gradient);
@@ -151,9 +164,11 @@ impl<'a> Bounder<'a> {
         let weights: Vec<f64> = tangent.adjoint.forms.iter().map(|weight| weight.abs()).collect();
         let mut terms = vec![0.0; x.len()];
         self.program.operator.multiply_transpose(Absolute, &weights, &mut terms);
+        let mut reaches = None;
         for (j, length) in open {
             let slope = slopes[j].abs();
-            if slope <= share * (terms[j] + unit / extents[j]) {
+            let mut reach = || extents[j].max(reaches.get_or_insert_with(|| self.pulls(tangent))[j] / terms[j]);
+            if slope <= share * terms[j] || slope * reach() <= share * unit {
                 fall.far += slope * length;
                 fall.residual = fall.residual.map(|residual| residual + slope * extents[j]);
             } else if length.is_finite() {

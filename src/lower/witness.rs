@@ -129,8 +129,11 @@ impl Reader<'_> {
                 .for_each(|(column, z)| linalg::axpy(sign * z, factor.column(column as usize).as_slice(), &mut member));
             return self.scenario.extend((region.entries.start as usize..).zip(member));
         }
+        let Some(mut region) = entries.first().map(|&entry| space.region(entry)) else { return };
         self.scenario.extend(pairs.map(|(entry, z)| {
-            let region = space.region(entry);
+            if !region.entries.contains(&entry) {
+                region = space.region(entry);
+            }
             let (center, (lower, upper)) = (region.center(entry), region.interval(entry));
             let value = match frame {
                 Frame::Direct(sign) | Frame::Ellipsoid(sign, _) => sign * z,

@@ -94,6 +94,8 @@ struct Balance<'a> {
     direct: Vec<f64>,
     /// The same for its terms in the nodes' outputs.
     linked: Vec<f64>,
+    /// The size of those terms when the decisions are zero, which no choice of units can change.
+    resting: Vec<f64>,
 }
 
 impl<'a> Balance<'a> {
@@ -111,7 +113,7 @@ impl<'a> Balance<'a> {
         limits.iter_mut().filter(|limit| limit.1 == 0.0).for_each(|limit| limit.1 = f64::INFINITY);
         let units = limits.iter().map(|&(least, most)| if most < 1e9 { most } else { least.max(1.0) }).collect();
         let forms = vec![0.0; program.forms()];
-        Self { program, units, limits, counts: Vec::new(), direct: forms.clone(), linked: forms }
+        Self { program, units, limits, counts: Vec::new(), resting: Vec::new(), direct: forms.clone(), linked: forms }
     }
 
     /// Measures every form at the current units, and returns each one's size with its constant.
@@ -133,16 +135,28 @@ impl<'a> Balance<'a> {
         sizes
     }
 
+    fn measure_at_rest(&mut self) {
+        if self.resting.is_empty() {
+            let units = std::mem::replace(&mut self.units, vec![0.0; self.limits.len()]);
+            self.measure();
+            (self.units, self.resting) = (units, self.linked.iter().map(|square| square.sqrt()).collect());
+        }
+    }
+
     fn round(&mut self) {
         let (program, operator) = (self.program, &self.program.operator);
+        self.measure_at_rest();
         self.measure();
         let mut weights = vec![0.0; program.forms()];
         let mut misfits = Vec::new();
         for group in program.groups() {
-            let total = |squares: &[f64]| squares[group.clone()].iter().sum::<f64>();
-            let (direct, linked) = (total(&self.direct), total(&self.linked));
-            let constants = &operator.constants[group.clone()];
-            let constant = if program.objective == Some(group.start) { 0.0 } else { linalg::dot(constants, constants) };
+            let total = |square: &dyn Fn(usize) -> f64| group.clone().map(square).sum::<f64>();
+            let direct = total(&|form| self.direct[form]);
+            let linked = total(&|form| (self.linked[form].sqrt() - self.resting[form]).powi(2));
+            let constant = match program.objective == Some(group.start) {
+                true => 0.0,
+                false => total(&|form| (operator.constants[form].abs() + self.resting[form]).powi(2)),
+            };
             if constant > 0.0 && direct + linked > 0.0 {
                 misfits.push(constant / (direct + linked));
             }

@@ -27,7 +27,7 @@ impl Opening {
         let bound = contest.referee.offer_bound(&evidence);
         (*multipliers, *duals) = (evidence.multipliers, evidence.duals);
         let (objective, violation) = contest.referee.offer_point(x);
-        let violation = repair::attempt(x, bound, (objective, violation), contest);
+        let violation = repair::attempt(x, (objective, violation), contest);
         self.pace.hear(bound, (objective, violation), contest.settings.tolerance);
     }
 

@@ -11,11 +11,13 @@ pub(super) struct ByPlayer {
 
 /// Beyond this factor the players' answers amplify rounding more than they speed convergence.
 const LONGEST: f64 = 1e9;
+/// Steps grow further only while the residual is far above rounding, which shows that the units are much too small.
+const LONGEST_WHILE_FAR: f64 = 1e18;
 
 /// The referee is first asked at a residual of this many tolerances.
 const FIRST_CHECK: f64 = 300.0;
 /// It is asked again when the gap should be within this many, since a round may gain that much.
-const CHECK_AHEAD: f64 = 30.0;
+pub(super) const CHECK_AHEAD: f64 = 30.0;
 
 /// Steps grow by `most` after a round of at most `easy_steps`, and not at all while the residual falls at `fast_rate`.
 struct Growth {
@@ -46,10 +48,12 @@ impl ByPlayer {
 
     /// Lengthens the steps by up to `growth`. The slowest part of the game comes to hold most of the movement, so
     /// each kind of player gets growth by its share of that, which also corrects a poor guess of its units.
-    fn lengthened(self, movement: Self, growth: f64) -> Self {
+    fn lengthened(self, movement: Self, growth: f64, longest: f64) -> Self {
         let most = movement.all().into_iter().fold(f64::MIN_POSITIVE, f64::max);
 
-        self.combine(movement, |step, moved| (step * growth.powf((moved / most).sqrt().max(0.2))).min(LONGEST))
+        self.combine(movement, |step, moved| {
+            (step * growth.powf((moved / most).sqrt().max(0.2))).min(longest.max(step))
+        })
     }
 }
 
@@ -133,7 +137,15 @@ impl Pace {
         self.check_at = residual * (CHECK_AHEAD / above).clamp(1e-2, 1e2);
         let closing = above * self.rate.clamp(1e-2, 1.0) <= 3.0 || residual <= 1e-3 * tolerance;
         if below > 0.5 && closing {
-            self.demand((0.3 / below).max(if bound.is_some() { 1e-4 } else { 0.03 }));
+            // A first-order round pays for each digit, and later rounds may bring them anyway.
+            let least = if !self.round.second_order {
+                0.2
+            } else if bound.is_some() {
+                1e-4
+            } else {
+                0.03
+            };
+            self.demand((0.3 / below).max(least));
         }
     }
 
@@ -149,8 +161,9 @@ impl Pace {
         let Growth { easy_steps, most, fast_rate } = if second_order { SECOND_ORDER } else { FIRST_ORDER };
         if self.rate > fast_rate && residual > 1e-13 {
             let growth = most / (steps as f64 / easy_steps).max(1.0).sqrt();
+            let longest = (1e16 * residual).clamp(LONGEST, LONGEST_WHILE_FAR);
             let least = if self.rate > 0.5 { 1.7 } else { 1.0 };
-            self.sigma = self.sigma.lengthened(movement, growth.max(least));
+            self.sigma = self.sigma.lengthened(movement, growth.max(least), longest);
         }
     }
 }

@@ -4,7 +4,7 @@
 //! gap has closed, moving to a nearby feasible point is quicker than playing on, and costs the objective little.
 
 use super::engine::Engine;
-use super::pace::Pace;
+use super::pace::{CHECK_AHEAD, Pace};
 use super::smoothed::Anchors;
 use crate::program::Program;
 use crate::solve::Contest;
@@ -17,17 +17,13 @@ const ROUNDS: usize = 3;
 const REACH: f64 = 20.0;
 
 /// Repairs a point whose gap has closed. Returns the violation that the game itself must still see to.
-pub(super) fn attempt(
-    x: &[f64],
-    bound: Option<f64>,
-    (objective, violation): (f64, f64),
-    contest: &mut Contest<'_>,
-) -> f64 {
+pub(super) fn attempt(x: &[f64], (objective, violation): (f64, f64), contest: &mut Contest<'_>) -> f64 {
     let (program, tolerance) = (contest.program, contest.settings.tolerance);
     if program.rows.len() < FEWEST_ROWS || !program.can_fold() || violation <= tolerance {
         return violation;
     }
-    if bound.is_none_or(|bound| (objective - bound).abs() > 0.8 * tolerance * objective.abs()) {
+    let bound = contest.referee.findings.bound.as_ref().map(|bound| bound.value);
+    if bound.is_none_or(|bound| (objective - bound).abs() > 0.6 * tolerance * objective.abs()) {
         return 0.0;
     }
     let (mut x, mut last) = (x.to_vec(), violation);
@@ -39,7 +35,8 @@ pub(super) fn attempt(
         }
         last = now;
     }
-    violation
+    // The next try is worth making once the violations have about halved.
+    violation.min(2.0 * CHECK_AHEAD * tolerance)
 }
 
 /// The rows that nearly bind at `x`, each at its worst case there.

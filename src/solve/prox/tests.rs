@@ -3,7 +3,7 @@
 use super::columns::WorkingSet;
 use super::opening::Opening;
 use super::{folding, repair, whole};
-use crate::certify::Verdict;
+use crate::certify::{CheckedBound, Evidence, Verdict};
 use crate::linalg::Values;
 use crate::program::{Form, Program, ProgramBuilder, Run};
 use crate::solve::{Contest, Settings};
@@ -70,7 +70,9 @@ fn a_repair_makes_a_point_feasible_at_little_cost() {
     let mut contest = Contest::new(&program, &settings);
     let (objective, violation) = contest.referee.offer_point(&x);
     assert!(violation > 1e-2);
-    repair::attempt(&x, Some(objective), (objective, violation), &mut contest);
+    let evidence = Evidence { point: x.to_vec(), multipliers: Vec::new(), duals: Vec::new() };
+    contest.referee.findings.bound = Some(CheckedBound { value: objective - 1e-9, certified: true, evidence });
+    repair::attempt(&x, (objective, violation), &mut contest);
     assert!(contest.referee.has_feasible_point());
     assert!((contest.referee.findings.point.unwrap().objective / objective - 1.0).abs() < 1e-3);
 }

@@ -51,7 +51,7 @@ pub(super) fn play(Opening { anchors, mut pace }: Opening, optimizing: bool, con
             let evidence = engine.function.evidence();
             let bound = optimizing.then(|| contest.referee.offer_bound(&evidence)).flatten();
             let (objective, violation) = contest.referee.offer_point(&engine.function.inside);
-            let unrepaired = repair::attempt(&engine.function.inside, bound, (objective, violation), contest);
+            let unrepaired = repair::attempt(&engine.function.inside, (objective, violation), contest);
             if cannot_go_on || contest.is_over() || (!optimizing && violation <= tolerance) {
                 return;
             }
