@@ -27,6 +27,10 @@ pub(crate) fn simplex(dim: usize) -> SetRef {
 pub(super) fn project(point: &mut [f64]) {
     let (sum, largest) =
         point.iter().fold((0.0, f64::NEG_INFINITY), |(sum, top), &entry| (sum + entry, entry.max(top)));
+    // Spreading a rounding error over the entries would fill a member's zeros, which a warm start relies on.
+    if (sum - 1.0).abs() <= 32.0 * f64::EPSILON && point.iter().all(|&entry| entry >= 0.0) {
+        return;
+    }
     // Both are at most the threshold, from where Newton's method cannot overshoot.
     let guess = (largest - 1.0).max((sum - 1.0) / point.len() as f64);
     let level = Level::find(point.iter().map(|&top| Ramp { top, width: f64::INFINITY, slope: 1.0 }), 1.0, guess);
@@ -109,5 +113,15 @@ impl Set for Simplex {
 
     fn mirror(&self) -> Mirror {
         Mirror::Entropy
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_member_keeps_its_zeros() {
+        let mut point = [0.5, 0.0, 0.5 - f64::EPSILON, 0.0];
+        super::project(&mut point);
+        assert_eq!([point[1], point[3]], [0.0; 2]);
     }
 }
