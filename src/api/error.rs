@@ -56,6 +56,13 @@ impl Error {
         self
     }
 
+    /// Puts `new` in the place of each hint that mentions `topic`.
+    pub(crate) fn rehint(mut self, topic: &str, new: &str) -> Self {
+        let hints = self.faults.iter_mut().flat_map(|fault| &mut fault.hints);
+        hints.filter(|hint| hint.contains(topic)).for_each(|hint| *hint = new.into());
+        self
+    }
+
     pub(crate) fn render(&self, color: bool) -> String {
         diagnostic::render(&self.faults, &self.sources, color)
     }

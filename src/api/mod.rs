@@ -7,6 +7,7 @@ mod error;
 mod model;
 mod options;
 mod problem;
+mod proof;
 mod solution;
 mod start;
 
@@ -21,7 +22,7 @@ pub use solution::{Solution, Status};
 pub(crate) use array::{Part, parts, subscripts};
 pub(crate) use model::{Parser, Provenance, declared_name, split_name};
 pub(crate) use options::{AUTO_SUMMARY, method_names};
-pub(crate) use solution::WeightedScenario;
+pub(crate) use proof::WeightedSum;
 pub(crate) use start::{Decision, Start};
 
 /// A stack with room for the deepest expression that the parser lets through. Only the pages in use cost anything.

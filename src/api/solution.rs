@@ -3,7 +3,6 @@
 use super::{Array, Constraint, Error, Problem, parts};
 use crate::certify::{CheckedBound, CheckedPoint, Verdict};
 use crate::compile::{Scenario, Target};
-use crate::program::State;
 use crate::solve::{Outcome, SolveError, Stop, TracePoint};
 use std::fmt;
 
@@ -60,13 +59,6 @@ pub struct Solution {
     method: &'static str,
     iterations: usize,
     seconds: f64,
-}
-
-/// A term of the sum that proves a bound or infeasibility.
-pub(crate) struct WeightedScenario {
-    pub target: Target,
-    pub weight: f64,
-    pub scenario: Scenario,
 }
 
 impl Solution {
@@ -174,32 +166,6 @@ impl Solution {
     pub(crate) fn value_in(&self, scenario: &Scenario, name: &str) -> Option<Array> {
         let part = parts(self.problem.compiled().uncertain(), scenario).find(|part| part.declared.name == name)?;
         Some(Array::of(part.declared, part.filled(|entry| self.problem.center()[entry])))
-    }
-
-    /// The terms of the proof, in the model's order.
-    pub(crate) fn weighted_scenarios(&self) -> impl Iterator<Item = WeightedScenario> {
-        let compiled = self.problem.compiled();
-        self.proof().into_iter().flat_map(move |CheckedBound { evidence, .. }| {
-            let mut state = State::new(&compiled.program);
-            state.duals.clone_from(&evidence.duals);
-            compiled.program.forward(&evidence.point, &mut state, |_, atom, args, dual| atom.payoff(dual, args));
-            // An uncertain equality is several rows of the program, and weighs as much as the heaviest.
-            let mut weights = Vec::from_iter(self.bound().map(|_| (Target::Objective, 1.0f64)));
-            for (row, &weight) in evidence.multipliers.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
-                let target = Target::Row(compiled.row_of(row));
-                match weights.last_mut().filter(|last| last.0 == target) {
-                    Some(last) if last.1.abs() >= weight.abs() => {}
-                    Some(last) => last.1 = weight,
-                    None => weights.push((target, weight)),
-                }
-            }
-            let weighted = move |(target, weight)| WeightedScenario {
-                target,
-                weight,
-                scenario: compiled.scenario(target, &state),
-            };
-            weights.into_iter().map(weighted)
-        })
     }
 
     fn reported(&self, minimized: f64) -> Option<f64> {

@@ -1,11 +1,14 @@
 //! The command line's grammar.
 
 use crate::api::{AUTO_SUMMARY, method_names, split_name};
+use crate::diagnostic::closest;
 use crate::explore::{Grid, Sampling};
+use crate::report::{Document, Screen};
 use crate::solve::METHODS;
 use crate::solve::game::{Choice, LEARNERS, STEP_RULES, WEIGHTS};
 use clap::builder::{PossibleValue, PossibleValuesParser};
-use clap::{Args, Parser, Subcommand, ValueHint};
+use clap::error::{ContextKind, ErrorKind};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -32,6 +35,30 @@ pub(super) struct Arguments {
     pub command: Option<Command>,
     #[command(flatten)]
     pub solve: Solve,
+}
+
+impl Arguments {
+    /// Parses the process's arguments, or prints help or a usage error and exits.
+    pub fn from_process() -> Self {
+        Self::try_parse().unwrap_or_else(|error| match error.get(ContextKind::InvalidSubcommand) {
+            // Clap takes any second word for a command, which would make its own message a riddle.
+            Some(word) if error.kind() == ErrorKind::ArgumentConflict => {
+                Self::command().error(ErrorKind::UnknownArgument, stray_word(&word.to_string())).exit()
+            }
+            _ => error.exit(),
+        })
+    }
+}
+
+fn stray_word(word: &str) -> String {
+    let (grammar, first) = (Arguments::command(), std::env::args_os().nth(1).unwrap_or_default());
+    let (commands, first) = (|| grammar.get_subcommands().map(|command| command.get_name()), first.to_string_lossy());
+    match closest(&first, commands()) {
+        _ if commands().any(|command| command == word) => format!("`{word}` must come first, before any flag or file"),
+        Some(command) => format!("there is no command `{first}`; did you mean `{command}`?"),
+        None if ["solve", "run"].contains(&&*first) => format!("solving needs no command: write `roc {word}`"),
+        None => format!("roc takes one model, so `{word}` is one file too many; a data file goes after `--data`"),
+    }
 }
 
 #[derive(Args)]
@@ -71,6 +98,7 @@ pub(super) enum Command {
     /// Test the robust and the nominal solution on samples
     Simulate(Simulate),
     /// List the built-in examples, or write one out with its data
+    #[command(alias = "examples")]
     Example {
         /// The example to write
         name: Option<String>,
@@ -186,10 +214,10 @@ pub(super) struct InputFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Solving")]
 pub(super) struct SolverFlags {
-    /// How to solve
     #[arg(long, value_name = "M", default_value = "auto", value_parser = methods())]
+    #[arg(help = method_help(false), long_help = method_help(true), hide_possible_values = true, hide_default_value = true)]
     pub method: String,
-    /// Relative tolerance on the gap and the rows [default: 1e-6]
+    /// Relative tolerance [default: 1e-6]
     #[arg(long, value_name = "TOL", value_parser = tolerance, allow_negative_numbers = true)]
     pub tol: Option<f64>,
     /// Stop after this long, with the best point found
@@ -210,7 +238,7 @@ pub(super) struct SolverFlags {
     /// The weights of the learners' rounds
     #[arg(long, value_name = "NAME", value_parser = choices(WEIGHTS), hide_short_help = true)]
     pub weights: Option<String>,
-    /// Show no progress, and of a solution only its status
+    /// Show no progress, and only the status
     #[arg(short, long, help_heading = "Output")]
     pub quiet: bool,
 }
@@ -224,7 +252,7 @@ pub(super) struct OutputFlags {
     /// Print the result as CSV
     #[arg(long, requires = "model", conflicts_with = "json")]
     pub csv: bool,
-    /// Save the result as JSON, or as CSV if FILE ends in .csv
+    /// Save the result as JSON, or as CSV for a .csv
     #[arg(long, value_name = "FILE", requires = "model")]
     pub out: Option<PathBuf>,
     /// Write a self-contained HTML page
@@ -233,9 +261,19 @@ pub(super) struct OutputFlags {
 }
 
 fn methods() -> PossibleValuesParser {
-    let summary =
-        |name| METHODS.iter().find(|method| method.name == name).map_or(AUTO_SUMMARY, |method| method.summary);
-    PossibleValuesParser::new(method_names().map(|name| PossibleValue::new(name).help(summary(name))))
+    PossibleValuesParser::new(method_names())
+}
+
+/// Lists the methods in lines that fit a narrow terminal, with their summaries if `in_full`.
+fn method_help(in_full: bool) -> String {
+    let mut document = Document::default();
+    if in_full {
+        document.field("auto", format!("{AUTO_SUMMARY} [default]"));
+        METHODS.iter().for_each(|method| document.field(method.name, method.summary));
+    } else {
+        document.text(format!("One of {} [default: auto]", method_names().collect::<Vec<_>>().join(", ")));
+    }
+    Screen { width: if in_full { 68 } else { 48 }, color: false }.show(&document).trim_end().into()
 }
 
 fn choices<T>(choices: &'static [Choice<T>]) -> PossibleValuesParser {

@@ -13,7 +13,7 @@ mod studies;
 use crate::api::{Error, STACK_BYTES};
 use crate::report::{Document, explain};
 use arguments::{Arguments, Command};
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 use std::process::ExitCode;
 
 const FAILED: u8 = 1;
@@ -29,7 +29,7 @@ pub fn run_command() -> ExitCode {
 }
 
 fn run() -> u8 {
-    dispatch(Arguments::parse()).unwrap_or_else(|error| {
+    dispatch(Arguments::from_process()).unwrap_or_else(|error| {
         console::complain(&error);
         FAILED
     })

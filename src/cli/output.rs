@@ -3,9 +3,8 @@
 use super::arguments::OutputFlags;
 use super::console;
 use crate::api::{Error, Model, Status};
-use crate::report::answer::SCREENFUL;
 use crate::report::export::{PAGEFUL, save_page};
-use crate::report::{Document, Export, file};
+use crate::report::{Document, Export, SCREENFUL, file};
 use std::path::{Path, PathBuf};
 
 pub(super) fn exit_code(status: Status) -> u8 {

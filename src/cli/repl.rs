@@ -65,7 +65,8 @@ impl Front<'_> {
                 return Ok(console::INTERRUPTED);
             }
             if line.is_none() || self.session.is_over {
-                return Ok(0);
+                // A name that is still missing at the end was a mistake, and not data yet to come.
+                return self.session.problem().map(|_| 0);
             }
         }
     }

@@ -77,7 +77,7 @@ pub(crate) fn most_varied(all: &[&Decisions], most: usize) -> Vec<(String, Vec<O
         (entry, high - low)
     };
     let count = values.iter().map(Vec::len).max().unwrap_or(0);
-    let matters = |&entry: &usize| count <= most || across(entry).flatten().any(|value| value != 0.0);
+    let matters = |&entry: &usize| count <= most.min(4) || across(entry).flatten().any(|value| value != 0.0);
     let mut entries = heaviest((0..count).filter(matters).map(spread), most);
     entries.sort_unstable();
     entries.into_iter().map(|entry| (first.entry_name(entry), across(entry).collect())).collect()

@@ -125,11 +125,11 @@ impl Sampling {
             let how = match (self, set.kind()) {
                 (Self::Set, _) => set.sampling().into(),
                 (Self::Normal(spread), Kind::Ellipsoid { .. }) => {
-                    format!("normal, with the ellipsoid's centre and {} times its factor", brief(*spread))
+                    format!("normal, with {} × the ellipsoid as one standard deviation", brief(*spread))
                 }
                 (Self::Normal(spread), _) => {
                     format!(
-                        "normal about the centre, each entry on its own with a standard deviation of {} times half its range",
+                        "normal about the centre, each entry on its own with a standard deviation of {} × half its range",
                         brief(*spread)
                     )
                 }

@@ -65,9 +65,63 @@ impl SetComparison {
         Some((loss, loss / best.abs()))
     }
 
-    fn title(&self, position: usize) -> String {
-        if position == 0 { "nominal".into() } else { format!("{position}: {}", self.rows[position].set) }
+    fn objectives(&self) -> Table {
+        let under = (1..self.rows.len()).map(|position| format!("under {position}"));
+        let mut table =
+            Table::default().words(["solved under"]).numbers(["worst case", "at centre", "price"]).numbers(under);
+        for (position, row) in self.rows.iter().enumerate() {
+            let objective = row.solution.objective().filter(|_| row.solution.status().is_solved());
+            let own = objective
+                .map_or_else(|| status_cell(row.solution.status()), |value| Tone::Strong.of(significant(value, 5)));
+            let price = self
+                .price(row)
+                .filter(|_| position > 0)
+                .map(|(loss, share)| if share.abs() < 100.0 { percent(share) } else { brief(loss) });
+            let mut fares = row.fares.iter().map(|fare| fare.as_ref().map(Fare::cell).unwrap_or_default());
+            let name = if position > 0 && self.are_sets_short() {
+                format!("{position}: {}", row.set)
+            } else {
+                title(position)
+            };
+            let first = [name.into(), own, fares.next().unwrap_or_default(), price.unwrap_or_default().into()];
+            table.push(first.into_iter().chain(fares));
+        }
+        table
     }
+
+    fn legend(&self) -> String {
+        let notes = [
+            (self.price(&self.rows[0]).is_some(), "The price of robustness is what a solution gives up at the centre."),
+            (true, "`under k` is its worst case if set k is the true one."),
+            (
+                self.rows.iter().flat_map(|row| row.fares.iter().flatten()).any(|fare| !fare.holds),
+                "✗ marks a violated row, and by how much.",
+            ),
+            (self.centers_differ, "The sets' centres differ, and that of the first is used."),
+        ];
+        notes.iter().filter(|note| note.0).map(|note| note.1).collect::<Vec<_>>().join(" ")
+    }
+
+    fn decisions(&self, most: usize) -> Table {
+        let decisions: Vec<Decisions> = self.rows.iter().map(|row| Decisions::of(&row.solution)).collect();
+        let titles = (0..self.rows.len()).map(title);
+        let mut table = Table::default().words(["decision"]).numbers(titles);
+        for (name, values) in most_varied(&decisions.iter().collect::<Vec<_>>(), most) {
+            table.push(
+                std::iter::once(name).chain(values.into_iter().map(|value| value.map(brief).unwrap_or_default())),
+            );
+        }
+        table
+    }
+
+    /// Sets that are too long to stand in the table are listed above it.
+    fn are_sets_short(&self) -> bool {
+        self.rows.iter().all(|row| row.set.chars().count() <= 16)
+    }
+}
+
+fn title(position: usize) -> String {
+    if position == 0 { "nominal".into() } else { format!("set {position}") }
 }
 
 /// Splits at each single bar outside brackets; a double one is a norm.
@@ -145,44 +199,13 @@ impl Fare {
 
 impl Export for SetComparison {
     fn document(&self, most: usize) -> Document {
-        let under = (1..self.rows.len()).map(|position| format!("under {position}"));
-        let mut table =
-            Table::default().words(["solved under"]).numbers(["worst case", "at centre", "price"]).numbers(under);
-        for (position, row) in self.rows.iter().enumerate() {
-            let objective = row.solution.objective().filter(|_| row.solution.status().is_solved());
-            let own = objective
-                .map_or_else(|| status_cell(row.solution.status()), |value| Tone::Strong.of(significant(value, 5)));
-            let price = self
-                .price(row)
-                .filter(|_| position > 0)
-                .map(|(loss, share)| if share.abs() < 100.0 { percent(share) } else { brief(loss) });
-            let mut fares = row.fares.iter().map(|fare| fare.as_ref().map(Fare::cell).unwrap_or_default());
-            let first =
-                [self.title(position).into(), own, fares.next().unwrap_or_default(), price.unwrap_or_default().into()];
-            table.push(first.into_iter().chain(fares));
-        }
         let mut document = Document::default();
-        document.table(table);
-        let notes = [
-            (self.price(&self.rows[0]).is_some(), "The price of robustness is what a solution gives up at the centre."),
-            (true, "`under k` is its worst case if set k is the true one."),
-            (
-                self.rows.iter().flat_map(|row| row.fares.iter().flatten()).any(|fare| !fare.holds),
-                "✗ marks a violated row, and by how much.",
-            ),
-            (self.centers_differ, "The sets' centres differ, and that of the first is used."),
-        ];
-        document.note(notes.iter().filter(|note| note.0).map(|note| note.1).collect::<Vec<_>>().join(" "));
-        let decisions: Vec<Decisions> = self.rows.iter().map(|row| Decisions::of(&row.solution)).collect();
-        let titles = (0..self.rows.len())
-            .map(|position| if position == 0 { "nominal".into() } else { format!("set {position}") });
-        let mut table = Table::default().words(["decision"]).numbers(titles);
-        for (name, values) in most_varied(&decisions.iter().collect::<Vec<_>>(), most) {
-            table.push(
-                std::iter::once(name).chain(values.into_iter().map(|value| value.map(brief).unwrap_or_default())),
-            );
+        for (position, row) in self.rows.iter().enumerate().skip(1).filter(|_| !self.are_sets_short()) {
+            document.field(title(position), &row.set);
         }
-        document.table(table);
+        document.table(self.objectives());
+        document.note(self.legend());
+        document.table(self.decisions(most));
         document
     }
 

@@ -56,10 +56,11 @@ impl Session {
 
     /// Runs one complete input, which starts on the given line of a script. An input that fails changes nothing.
     pub fn run(&mut self, input: &str, line: usize) -> Result<Document, Error> {
-        match self.pool.clone() {
+        let reply = match self.pool.clone() {
             Some(pool) => pool.install(|| self.dispatch(input, line)),
             None => self.dispatch(input, line),
-        }
+        };
+        reply.map_err(|error| error.rehint("`--data FILE`", "declare it first, or bind it with `data \"FILE\";`"))
     }
 
     fn dispatch(&mut self, input: &str, line: usize) -> Result<Document, Error> {

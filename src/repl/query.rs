@@ -1,7 +1,7 @@
 //! The values of expressions.
 
 use super::{Session, commands, input};
-use crate::api::{Array, Error, Start};
+use crate::api::{Array, Error, Start, split_name};
 use crate::data::{self, Storage};
 use crate::report::answer::show_decision;
 use crate::report::number::{counted, dimensions, grouped, number, significant};
@@ -33,6 +33,9 @@ impl Session {
                 return Err(
                     error.hint(format!("commands start with a colon, as in `:{}`", name.replace("exit", "quit")))
                 );
+            }
+            Err(error) if split_name(name).is_some_and(|(_, value)| !value.starts_with('=')) => {
+                return Err(error.hint(format!("to name a value, write `let {name};`")));
             }
             value => value?,
         };

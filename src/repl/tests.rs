@@ -91,12 +91,17 @@ fn plots() {
 fn rules_print_as_rules() {
     let model =
         "var y[2] in box(0, 10);\nuncertain d in box([2, 1], [4, 2]);\nrobust balance: y == [2 d_1 - 1, 5 - d_2];";
-    assert_snapshot!(after(model, ":solve\nadapt y to d;\n:solve\ny"));
+    let refusal = after(model, ":solve");
+    assert!(
+        ["infeasible", "The equality `balance[", "`adapt`", "`let`"].iter().all(|words| refusal.contains(words)),
+        "{refusal}"
+    );
+    assert_snapshot!(after(model, "adapt y to d;\n:solve\ny"));
 }
 
 #[test]
 fn help_and_slips() {
-    assert_snapshot!(after("", ":help\n:help robust\n:help :drop\n:help bal\n:s\n:slove\n:load\n:undo 2\nquit"));
+    assert_snapshot!(after("", ":help\n:help robust\n:help :drop\n:help bal\n:s\n:slove\n:load\n:undo 2\nquit\na = 1"));
 }
 
 #[test]

@@ -1,15 +1,12 @@
 //! A solution as a person wants to read it.
 
 use super::number::{brief, counted, duration, grouped, magnitude, number, significant};
-use super::values::{cleaned, heaviest, scenario_line, show_array, show_rules};
+use super::values::{cleaned, heaviest, scenario_line, show_array, show_rules, show_scenario};
 use super::{Cell, Document, Table, Tone};
-use crate::api::{Array, Constraint, Solution, Status};
-use crate::compile::{Origin, Sense, Target};
+use crate::api::{Array, Constraint, Solution, Status, WeightedSum, parts};
+use crate::compile::{Declared, Origin, Sense, Target};
 use crate::solve::{METHODS, Stop};
 use crate::syntax::ast::Relation;
-
-/// How many lines each list may take in a terminal.
-pub(crate) const SCREENFUL: usize = 12;
 
 pub(crate) fn status_cell(status: Status) -> Cell {
     let tone = match status {
@@ -33,14 +30,27 @@ pub(crate) fn answer(solution: &Solution, most: usize) -> Document {
         _ => {
             show_decisions(&mut document, solution, most);
             show_tight_rows(&mut document, solution, most);
-            let scenario = solution.worst_scenario(Target::Objective);
-            if !scenario.is_empty() {
-                document.heading("Worst case of the objective");
-                document.text(scenario_line(&solution.problem, &scenario, most.min(8)));
-            }
+            show_worst_objective(&mut document, solution, most.min(8));
         }
     }
     document
+}
+
+/// On one line if the data is short and has no labels, and otherwise as a table.
+fn show_worst_objective(document: &mut Document, solution: &Solution, most: usize) {
+    let (problem, scenario) = (&solution.problem, solution.worst_scenario(Target::Objective));
+    if scenario.is_empty() {
+        return;
+    }
+    document.heading("Worst case of the objective");
+    let is_plain = |declared: &Declared| {
+        declared.shape.len() <= 1 && declared.entries.len() <= most && declared.labels.iter().all(Option::is_none)
+    };
+    if parts(problem.compiled().uncertain(), &scenario).all(|part| is_plain(part.declared)) {
+        document.text(scenario_line(problem, &scenario, most));
+    } else {
+        show_scenario(document, problem, &scenario, most);
+    }
 }
 
 /// The status and the figures that back it.
@@ -190,39 +200,37 @@ pub(crate) fn row_table(scales: &Scales<'_>, rows: &[usize], with_values: bool) 
     let mut table = Table::default().words(["row"]).numbers(["worst value", "multiplier"]).words(["worst case"]);
     for row in rows.iter().map(|&row| Constraint::new(scales.solution, row)) {
         let [value, multiplier] = scales.figures(&row);
-        let tone = if scales.excess(&row) > scales.solution.tolerance && with_values { Tone::Bad } else { Tone::Plain };
-        let value = tone.of(if with_values { value } else { String::new() });
-        table.push([
-            problem.row_title(row.row).into(),
-            value,
-            multiplier.into(),
-            scenario_line(problem, &row.scenario(), 4).into(),
-        ]);
+        let is_violated = scales.excess(&row) > scales.solution.tolerance;
+        let value =
+            if is_violated { Tone::Bad } else { Tone::Plain }.of(if with_values { value } else { String::new() });
+        // An equality that holds has no case worse than another.
+        let case = if row.info.uncertain_equality && !is_violated {
+            "any".into()
+        } else {
+            scenario_line(problem, &row.scenario(), 4)
+        };
+        table.push([problem.row_title(row.row).into(), value, multiplier.into(), case.into()]);
     }
     table
 }
 
-/// The terms of the proof that carry weight, heaviest first if some are left out, and how many there are.
+/// The terms of the proof that carry weight, heaviest first if some are left out, and the rows among them.
 pub(crate) fn proof_table(solution: &Solution, most: usize) -> (Table, Vec<usize>) {
-    let (problem, scales) = (&solution.problem, Scales::new(solution));
-    let mut terms: Vec<_> = solution.weighted_scenarios().collect();
-    let share = |target, weight: f64| {
-        if let Target::Row(row) = target { weight.abs() * scales.of_row(row) } else { f64::INFINITY }
-    };
-    let top =
-        terms.iter().map(|term| share(term.target, term.weight)).filter(|share| share.is_finite()).fold(0.0, f64::max);
-    terms.retain(|term| share(term.target, term.weight) > 1e-6 * top);
-    // Any multiple of a proof of infeasibility is one too.
-    let unit =
-        if solution.bound().is_some() { 1.0 } else { terms.iter().map(|term| term.weight.abs()).fold(0.0, f64::max) };
     let mut table = Table::default().words(["row"]).numbers(["weight"]).words(["scenario"]);
-    for at in heaviest(terms.iter().map(|term| share(term.target, term.weight)).enumerate(), most) {
-        let term = &terms[at];
-        let title = if let Target::Row(row) = term.target { problem.row_title(row) } else { "objective".into() };
-        table.push([title, brief(term.weight / unit), scenario_line(problem, &term.scenario, 4)]);
+    let Some(sum) = WeightedSum::of(solution) else { return (table, Vec::new()) };
+    let (problem, scales) = (&solution.problem, Scales::new(solution));
+    let row = |target: Target| if let Target::Row(row) = target { Some(row) } else { None };
+    let share =
+        |&(target, weight): &(Target, f64)| row(target).map_or(f64::INFINITY, |row| weight.abs() * scales.of_row(row));
+    let top = sum.terms.iter().map(share).filter(|share| share.is_finite()).fold(0.0, f64::max);
+    let terms: Vec<(Target, f64)> = sum.terms.iter().copied().filter(|term| share(term) > 1e-6 * top).collect();
+    // Any multiple of a proof of infeasibility is one too.
+    let unit = if solution.bound().is_some() { 1.0 } else { terms.iter().map(|term| term.1.abs()).fold(0.0, f64::max) };
+    for (target, weight) in heaviest(terms.iter().map(share).enumerate(), most).into_iter().map(|at| terms[at]) {
+        let title = row(target).map_or("objective".into(), |row| problem.row_title(row));
+        table.push([title, brief(weight / unit), scenario_line(problem, &sum.scenario(target), 4)]);
     }
-    let rows = terms.iter().filter_map(|term| if let Target::Row(row) = term.target { Some(row) } else { None });
-    (table, rows.collect())
+    (table, terms.iter().filter_map(|term| row(term.0)).collect())
 }
 
 pub(crate) fn show_conflict(document: &mut Document, solution: &Solution, most: usize) {

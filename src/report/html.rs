@@ -101,15 +101,7 @@ mod tests {
     #[test]
     fn every_block_keeps_markup_as_text() {
         let label = "<img src=x onerror=\"alert(1)\">`<i>`";
-        let mut table = Table::default().words([label]);
-        table.push([label]);
-        let mut document = Document::saying(label);
-        document.heading(label);
-        document.field(label, label);
-        document.table(table);
-        document.code(format!("# {label}\nlet a = \"{label}\";"));
-        document.chart(crate::report::Chart::bars(label, vec![(label.into(), 1.0)]));
-        let html = page(label, &document);
+        let html = page(label, &Document::full_of(label));
         assert!(!html.contains("<img") && !html.contains("<i>") && html.contains("&lt;img src=x"));
         assert!(!html.contains("http:") && !html.contains("<script"));
     }

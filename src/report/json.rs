@@ -6,6 +6,25 @@ use std::io::{self, Write};
 
 /// The members of objects and lists down to this depth each get a line.
 const LINED_DEPTH: usize = 2;
+/// Rows of these lengths are worth looking for among those already spelt.
+const REPEATED_LENGTHS: std::ops::Range<usize> = 4..1 << 14;
+
+/// An entry of an array: a number, or one with its position.
+pub(crate) trait Entry: Copy {
+    fn value(self) -> f64;
+}
+
+impl Entry for f64 {
+    fn value(self) -> f64 {
+        self
+    }
+}
+
+impl Entry for (usize, f64) {
+    fn value(self) -> f64 {
+        self.1
+    }
+}
 
 pub(crate) struct Json<'a> {
     out: &'a mut dyn Write,
@@ -57,12 +76,12 @@ impl Json<'_> {
     }
 
     /// A number, or lists nested as deep as the shape.
-    pub fn array(&mut self, shape: &[usize], values: &[f64]) {
-        self.nested(shape, values, &mut Repeats::default());
+    pub fn array(&mut self, shape: &[usize], values: &[impl Entry]) {
+        self.nested(shape, values, &mut Repeats { rows: FxHashMap::default() });
     }
 
-    fn nested<'v>(&mut self, shape: &[usize], values: &'v [f64], repeats: &mut Repeats<'v>) {
-        let Some((&length, inner)) = shape.split_first() else { return self.number(values[0]) };
+    fn nested<'v, E: Entry>(&mut self, shape: &[usize], values: &'v [E], repeats: &mut Repeats<'v, E>) {
+        let Some((&length, inner)) = shape.split_first() else { return self.number(values[0].value()) };
         let stride = inner.iter().product::<usize>();
         self.pending.push(b'[');
         for at in 0..length {
@@ -71,8 +90,8 @@ impl Json<'_> {
             }
             let part = &values[at * stride..][..stride];
             match inner {
-                [] => push_number(&mut self.pending, part[0]),
-                [_] if Repeats::LENGTHS.contains(&stride) => self.pending.extend_from_slice(repeats.spelled(part)),
+                [] => push_number(&mut self.pending, part[0].value()),
+                [_] if REPEATED_LENGTHS.contains(&stride) => self.pending.extend_from_slice(repeats.spelled(part)),
                 _ => self.nested(inner, part, repeats),
             }
             self.send_if_full();
@@ -135,29 +154,28 @@ fn push_number(text: &mut Vec<u8>, value: f64) {
 
 /// The text of some of a matrix's rows. Most members of a family share a few worst cases, and copying a row's
 /// text is many times faster than spelling its numbers again.
-#[derive(Default)]
-struct Repeats<'v> {
+struct Repeats<'v, E> {
     /// By the bits of a row's first and last entries.
-    rows: FxHashMap<(u64, u64), SpeltRow<'v>>,
+    rows: FxHashMap<(u64, u64), SpeltRow<'v, E>>,
 }
 
-type SpeltRow<'v> = (&'v [f64], Vec<u8>);
+type SpeltRow<'v, E> = (&'v [E], Vec<u8>);
 
-impl<'v> Repeats<'v> {
-    const LENGTHS: std::ops::Range<usize> = 4..1 << 14;
+impl<'v, E: Entry> Repeats<'v, E> {
     const MOST_KEPT: usize = 16;
 
-    fn spelled(&mut self, row: &'v [f64]) -> &[u8] {
+    fn spelled(&mut self, row: &'v [E]) -> &[u8] {
         if self.rows.len() > Self::MOST_KEPT {
             self.rows.clear();
         }
-        let (kept, text) = self.rows.entry((row[0].to_bits(), row[row.len() - 1].to_bits())).or_default();
-        if bytemuck::cast_slice::<f64, u8>(kept) != bytemuck::cast_slice::<f64, u8>(row) {
+        let bits = |entry: &E| entry.value().to_bits();
+        let (kept, text) = self.rows.entry((bits(&row[0]), bits(&row[row.len() - 1]))).or_default();
+        if !kept.iter().map(bits).eq(row.iter().map(bits)) {
             *kept = row;
             text.clear();
-            for (at, &value) in row.iter().enumerate() {
+            for (at, entry) in row.iter().enumerate() {
                 text.push(if at == 0 { b'[' } else { b',' });
-                push_number(text, value);
+                push_number(text, entry.value());
             }
             text.push(b']');
         }
@@ -180,7 +198,7 @@ mod tests {
         let text = written(|json| {
             json.key("a\"\n").array(&[2, 2], &[1.0, -0.0, f64::INFINITY, 1e-300]);
             json.key("none").object(|_| {});
-            json.key("empty").array(&[2, 0], &[]);
+            json.key("empty").array(&[2, 0], &[0.0; 0]);
             json.key("rows").list([1, 2], |json, row| json.object(|json| json.key("index").value([row])));
         });
         insta::assert_snapshot!(text, @r#"

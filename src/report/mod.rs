@@ -22,3 +22,4 @@ pub(crate) use chart::{Chart, Mark, Plot};
 pub(crate) use document::{Block, Cell, Document, Table, Tone};
 pub(crate) use export::Export;
 pub(crate) use terminal::Screen;
+pub(crate) use values::SCREENFUL;

@@ -74,10 +74,7 @@ fn most_moved(declared: &Declared, center: &[f64], worst: Option<&[f64]>) -> Opt
         worst
             .map_or(0.0, |worst| (worst[entry - declared.entries.start] - center[entry - declared.entries.start]).abs())
     };
-    // Rounded, so that the first of equal moves wins whatever the noise in the last digits.
-    let moves = |member: &Member| {
-        member.entries.clone().map(|entry| (entry, f64::from(distance(entry) as f32))).collect::<Vec<_>>()
-    };
+    let moves = |member: &Member| member.entries.clone().map(|entry| (entry, distance(entry))).collect::<Vec<_>>();
     let total = |member: &&Member| moves(member).iter().map(|entry| entry.1).sum::<f64>();
     let member = declared
         .members
@@ -114,7 +111,7 @@ pub(crate) fn convergence(solution: &Solution) -> Option<Chart> {
     let recorded = solution.trace.iter().step_by(stride).map(|point| Progress::of(&solution.problem, &point.progress));
     let (iteration, seconds, violation) = (solution.iterations(), solution.seconds(), Some(solution.max_violation()));
     let last = Progress { iteration, seconds, objective: solution.objective(), bound: solution.bound(), violation };
-    let steps: Vec<Progress> = recorded.chain([last]).collect();
+    let steps: Vec<Progress> = recorded.filter(|step| step.iteration < iteration).chain([last]).collect();
     let series = |figure: fn(&Progress) -> Option<f64>| {
         steps.iter().filter_map(move |step| Some((step.iteration as f64, figure(step)?)))
     };

@@ -4,7 +4,7 @@ use super::json::Json;
 use super::sheet::{self, Field};
 use super::values::entry_label;
 use super::{Document, Export};
-use crate::api::{Constraint, Part, Progress, Solution, Status, WeightedScenario, parts, subscripts};
+use crate::api::{Constraint, Part, Progress, Solution, Status, WeightedSum, parts, subscripts};
 use crate::compile::{Compiled, Declared, Rule, Scenario, Target};
 use crate::diagnostic::{Sources, Span};
 use crate::syntax::ast::Relation;
@@ -34,10 +34,11 @@ impl Export for Solution {
     fn json_members(&self, json: &mut Json<'_>) {
         write_outcome(json, self);
         write_decisions(json, self);
-        write_scenario(json.key("objective_worst_case"), self, &self.worst_scenario(Target::Objective));
+        let worst = self.worst_scenario(Target::Objective);
+        write_scenario(json.key("objective_worst_case"), self, &worst);
         let mut lines = Lines::default();
         json.key("constraints").list(self.constraints(), |json, row| write_row(json, self, &row, &mut lines));
-        json.key("certificate").object(|json| write_certificate(json, self));
+        json.key("certificate").object(|json| write_certificate(json, self, worst.len()));
         write_effort(json, self);
         write_inputs(json, self);
     }
@@ -155,6 +156,9 @@ fn write_scenario(json: &mut Json<'_>, solution: &Solution, scenario: &Scenario)
 fn write_part(json: &mut Json<'_>, part: Part<'_>, background: impl Fn(usize) -> f64) {
     let size = part.declared.entries.len();
     json.key(&part.declared.name);
+    if part.entries.len() == size {
+        return json.array(&part.declared.shape, part.entries);
+    }
     if size <= SHORT_VECTOR || 4 * part.entries.len() >= size {
         return json.array(&part.declared.shape, &part.filled(background));
     }
@@ -166,7 +170,8 @@ fn write_part(json: &mut Json<'_>, part: Part<'_>, background: impl Fn(usize) ->
     });
 }
 
-fn write_certificate(json: &mut Json<'_>, solution: &Solution) {
+/// `objective_length` is that of the objective's scenario, which need not be built again if it is to be left out.
+fn write_certificate(json: &mut Json<'_>, solution: &Solution, objective_length: usize) {
     let vector = |json: &mut Json<'_>, key: &str, values: &[f64]| json.key(key).array(&[values.len()], values);
     let compiled = solution.problem.compiled();
     if let Some(ray) = &solution.ray {
@@ -176,10 +181,19 @@ fn write_certificate(json: &mut Json<'_>, solution: &Solution) {
                 json.key(&declared.name).array(&declared.shape, &compiled.values(position, ray));
             }
         });
-    } else if let Some(proof) = solution.proof() {
+    } else if let Some((proof, sum)) = solution.proof().zip(WeightedSum::of(solution)) {
         json.key("kind").value(if solution.bound().is_some() { "bound" } else { "infeasibility" });
         json.key("value").number(solution.bound().unwrap_or(proof.value));
-        json.key("scenarios").list(solution.weighted_scenarios(), |json, term| write_term(json, solution, &term));
+        json.key("scenarios").list(&sum.terms, |json, &(target, weight)| {
+            let scenario =
+                (target != Target::Objective || objective_length <= LONGEST_SCENARIO).then(|| sum.scenario(target));
+            write_term(
+                json,
+                solution,
+                (target, weight),
+                scenario.filter(|scenario| scenario.len() <= LONGEST_SCENARIO),
+            );
+        });
     } else {
         return;
     }
@@ -199,10 +213,10 @@ fn write_certificate(json: &mut Json<'_>, solution: &Solution) {
     });
 }
 
-fn write_term(json: &mut Json<'_>, solution: &Solution, term: &WeightedScenario) {
+fn write_term(json: &mut Json<'_>, solution: &Solution, (target, weight): (Target, f64), scenario: Option<Scenario>) {
     let compiled = solution.problem.compiled();
     json.object(|json| {
-        match term.target {
+        match target {
             Target::Objective => json.key("name").value("objective"),
             Target::Row(row) => {
                 let info = compiled.row(row);
@@ -211,9 +225,9 @@ fn write_term(json: &mut Json<'_>, solution: &Solution, term: &WeightedScenario)
                 json.key("row").value((row < compiled.listed_rows()).then_some(row + 1));
             }
         }
-        json.key("weight").number(term.weight);
-        if term.scenario.len() <= LONGEST_SCENARIO {
-            write_scenario(json.key("u"), solution, &term.scenario);
+        json.key("weight").number(weight);
+        if let Some(scenario) = scenario {
+            write_scenario(json.key("u"), solution, &scenario);
         }
     });
 }

@@ -108,14 +108,23 @@ impl Screen {
                 next += 1;
             }
             for row in header.into_iter().chain(&table.rows) {
-                let cells = columns.iter().map(|&at| self.cell(&row[at], widths[at], table.columns[at].numeric));
-                lines.push(cells.collect::<Vec<_>>().join(&" ".repeat(GAP)));
+                lines.extend(self.row(row, table, &columns, &widths));
             }
             if next >= widths.len() {
                 return lines;
             }
             lines.push(String::new());
         }
+    }
+
+    /// Words in the last column run on to further lines, and elsewhere are cut short.
+    fn row(self, row: &[Cell], table: &Table, columns: &[usize], widths: &[usize]) -> Vec<String> {
+        let Some((&last, others)) = columns.split_last() else { return Vec::new() };
+        let cell = |cell: &Cell, at: usize| self.cell(cell, widths[at], table.columns[at].numeric);
+        let mut start: String = others.iter().map(|&at| cell(&row[at], at) + &" ".repeat(GAP)).collect();
+        let blank = " ".repeat(others.iter().map(|&at| widths[at] + GAP).sum());
+        let line = |text: String| std::mem::replace(&mut start, blank.clone()) + &cell(&row[last].tone.of(text), last);
+        wrap(&printable(&row[last].text), widths[last]).into_iter().map(line).collect()
     }
 
     fn column_widths(self, table: &Table) -> Vec<usize> {
@@ -163,12 +172,15 @@ pub(super) fn fit(text: &str, width: usize) -> String {
     format!("{text}{}", " ".repeat(width - text.width()))
 }
 
+/// Breaks lines at spaces, but not at those around `=`.
 fn wrap(text: &str, width: usize) -> Vec<String> {
+    // Text that has been made printable holds no control character of its own.
+    const GLUED: &str = "\0=\0";
     let mut lines: Vec<String> = Vec::new();
-    for word in text.split(' ') {
+    for word in text.replace(" = ", GLUED).split(' ').map(|word| word.replace(GLUED, " = ")) {
         match lines.last_mut() {
             Some(line) if line.width() + 1 + word.width() <= width => *line += &format!(" {word}"),
-            _ => lines.push(word.into()),
+            _ => lines.push(word),
         }
     }
     lines
@@ -199,15 +211,7 @@ mod tests {
     #[test]
     fn no_block_passes_on_a_control_character() {
         let label = "\u{1b}]0;title\u{7}\u{9b}2J\u{202e}";
-        let mut table = Table::default().words([label]);
-        table.push([label]);
-        let mut document = Document::saying(label);
-        document.heading(label);
-        document.field(label, label);
-        document.table(table);
-        document.code(label);
-        document.chart(crate::report::Chart::bars(label, vec![(label.into(), 1.0)]));
-        let text = Screen::PLAIN.show(&document);
+        let text = Screen::PLAIN.show(&Document::full_of(label));
         assert!(text.lines().all(|line| printable(line) == line), "{text:?}");
     }
 }

@@ -1,12 +1,14 @@
 //! Arrays, scenarios and rules, shown whole when they are short and by their largest entries when not.
 
 use super::number::{brief, counted, dimensions, grouped, number};
-use super::{Chart, Document, Table};
+use super::{Chart, Document, Table, Tone};
 use crate::api::{Array, Part, Problem, parts, subscripts};
 use crate::compile::{Declared, Rule, Scenario};
 
 /// An entry below this share of its array's largest is beyond what a solve resolves, and shows as zero.
 const NEGLIGIBLE: f64 = 1e-7;
+/// How many lines each list may take in a terminal.
+pub(crate) const SCREENFUL: usize = 12;
 const MOST_COLUMNS: usize = 12;
 
 /// An entry's labels where it has them, and otherwise its subscripts.
@@ -40,8 +42,11 @@ pub(crate) fn cleaned(array: &Array) -> Array {
 pub(crate) fn heaviest(weights: impl IntoIterator<Item = (usize, f64)>, most: usize) -> Vec<usize> {
     let mut weights: Vec<(usize, f64)> = weights.into_iter().collect();
     if weights.len() > most {
-        weights.sort_by(|a, b| b.1.total_cmp(&a.1));
+        // At single precision, so that the first of equals wins whatever the noise in the last digits.
+        let order = |a: &(usize, f64), b: &(usize, f64)| (b.1 as f32).total_cmp(&(a.1 as f32)).then(a.0.cmp(&b.0));
+        weights.select_nth_unstable_by(most, order);
         weights.truncate(most);
+        weights.sort_by(order);
     }
     weights.into_iter().map(|(position, _)| position).collect()
 }
@@ -159,7 +164,7 @@ pub(crate) fn show_rules(
                 let formula = if rule.range.1 - rule.range.0 <= floor {
                     shown(rule.at_center)
                 } else {
-                    formula(problem, rule, floor)
+                    formula(problem, rule, floor, if most > SCREENFUL { usize::MAX } else { 2 })
                 };
                 [name, shown(rule.at_center), shown(rule.range.0), shown(rule.range.1), formula]
             }
@@ -175,12 +180,15 @@ pub(crate) fn show_rules(
     document.table(table);
 }
 
-/// As in `12 + 0.5 d[1] - d[2]`.
-fn formula(problem: &Problem, rule: &Rule, floor: f64) -> String {
+/// As in `12 + 0.5 d[1] - d[2]`, with only the `most` largest terms.
+fn formula(problem: &Problem, rule: &Rule, floor: f64, most: usize) -> String {
     let least = NEGLIGIBLE * largest(rule.coefficients.iter().map(|entry| entry.1));
+    let sizes = || rule.coefficients.iter().map(|entry| entry.1.abs()).enumerate().filter(|entry| entry.1 > least);
+    let mut kept: Vec<(usize, f64)> = heaviest(sizes(), most).into_iter().map(|at| rule.coefficients[at]).collect();
+    kept.sort_by_key(|entry| entry.0);
     let mut text = if rule.constant.abs() < floor { String::new() } else { brief(rule.constant) };
-    for part in parts(problem.compiled().uncertain(), &rule.coefficients) {
-        for (position, coefficient) in part.positions().filter(|entry| entry.1.abs() > least) {
+    for part in parts(problem.compiled().uncertain(), &kept) {
+        for (position, coefficient) in part.positions() {
             text += match (text.is_empty(), coefficient < 0.0) {
                 (true, true) => "-",
                 (true, false) => "",
@@ -192,5 +200,25 @@ fn formula(problem: &Problem, rule: &Rule, floor: f64) -> String {
             text += &entry_name(part.declared, position);
         }
     }
-    text
+    match sizes().count() - kept.len() {
+        0 => text,
+        more => format!("{text} + {}", counted(more, "more term")),
+    }
+}
+
+/// The `most` entries of each declaration that a scenario moves farthest, each beside its centre.
+pub(crate) fn show_scenario(document: &mut Document, problem: &Problem, scenario: &Scenario, most: usize) {
+    let center = problem.center();
+    for part in parts(problem.compiled().uncertain(), scenario).take(most) {
+        let array = cleaned(&Array::of(part.declared, part.filled(|entry| center[entry])));
+        let (values, center) = (array.values(), &center[part.declared.entries.clone()]);
+        let mut table = Table::default().words([""]).numbers(["worst case", "centre"]);
+        for at in heaviest(part.positions().map(|(at, value)| (at, (value - center[at]).abs())), most) {
+            table.push([entry_name(part.declared, at), number(values[at]), number(center[at])]);
+        }
+        if part.entries.len() > most {
+            table.push([Tone::Faint.of(format!("and {} that move less", grouped(part.entries.len() - most)))]);
+        }
+        document.table(table);
+    }
 }

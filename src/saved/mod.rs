@@ -1,5 +1,6 @@
 //! Results read back from their JSON, to start from or to recheck. Unknown fields are passed over.
 
+mod figures;
 mod numbers;
 mod verify;
 mod worst_cases;

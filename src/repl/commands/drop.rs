@@ -31,7 +31,7 @@ fn run(session: &mut Session, argument: &str) -> Result<Document, Error> {
     }
     let mut draft = session.draft.clone();
     draft.entries = (0..entries.len()).filter(|at| !dropped.contains(at)).map(|at| entries[at].clone()).collect();
-    let refusal = |error: Error| error.hint(format!("the model still needs `{argument}`, so nothing was dropped"));
+    let refusal = |error: Error| error.rehint("`--data FILE`", "drop what uses it as well; nothing was dropped");
     session.adopt(draft, false).map_err(refusal)?;
     Ok(session.remark(session.summary()))
 }

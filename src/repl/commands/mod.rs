@@ -20,9 +20,8 @@ mod worst;
 
 use super::Session;
 use crate::api::Error;
-use crate::report::answer::SCREENFUL;
 use crate::report::export::PAGEFUL;
-use crate::report::{Document, Export, file};
+use crate::report::{Document, Export, SCREENFUL, file};
 use std::path::PathBuf;
 
 pub(super) struct Command {

@@ -1,15 +1,13 @@
 //! `:worst`.
 
 use super::{Argument, Command};
-use crate::api::Error;
-use crate::api::{Array, Solution, parts};
-use crate::compile::{Scenario, Target};
+use crate::api::{Constraint, Error, Solution};
+use crate::compile::Target;
 use crate::repl::Session;
-use crate::report::Document;
-use crate::report::answer::{SCREENFUL, Scales, objective_text, row_table};
-use crate::report::number::{grouped, number};
-use crate::report::values::{cleaned, entry_name, heaviest, show_array};
-use crate::report::{Table, pictures};
+use crate::report::answer::{Scales, objective_text, row_table};
+use crate::report::number::grouped;
+use crate::report::values::{cleaned, heaviest, show_array, show_scenario};
+use crate::report::{Document, SCREENFUL, pictures};
 
 pub(super) const COMMAND: Command = Command {
     name: "worst",
@@ -31,7 +29,11 @@ fn run(session: &mut Session, name: &str) -> Result<Document, Error> {
     let rows: Vec<usize> = rows.map(|row| row.row).collect();
     if let Some(value) = solution.objective().filter(|_| ["", "objective"].contains(&name)) {
         document.heading(format!("The objective is {} at its worst", objective_text(value)));
-        show_scenario(&mut document, solution, &solution.worst_scenario(Target::Objective));
+        let scenario = solution.worst_scenario(Target::Objective);
+        show_scenario(&mut document, &solution.problem, &scenario, MOST);
+        if scenario.is_empty() {
+            document.note("It does not depend on the uncertain data.");
+        }
     }
     if !rows.is_empty() {
         show_rows(&mut document, solution, &rows);
@@ -50,29 +52,9 @@ fn run(session: &mut Session, name: &str) -> Result<Document, Error> {
     }
 }
 
-/// Each entry of the data beside its centre.
-fn show_scenario(document: &mut Document, solution: &Solution, scenario: &Scenario) {
-    let center = solution.problem.center();
-    if scenario.is_empty() {
-        document.note("It does not depend on the uncertain data.");
-    }
-    for part in parts(solution.problem.compiled().uncertain(), scenario) {
-        let array = cleaned(&Array::of(part.declared, part.filled(|entry| center[entry])));
-        let (values, center) = (array.values(), &center[part.declared.entries.clone()]);
-        let mut table = Table::default().words([""]).numbers(["worst case", "centre"]);
-        for at in heaviest(part.positions().map(|(at, value)| (at, (value - center[at]).abs())), MOST) {
-            table.push([entry_name(part.declared, at), number(values[at]), number(center[at])]);
-        }
-        document.table(table);
-        if part.entries.len() > MOST {
-            document.note(format!("These are the {MOST} of {} entries that move most.", grouped(part.entries.len())));
-        }
-    }
-}
-
 fn show_rows(document: &mut Document, solution: &Solution, rows: &[usize]) {
     let scales = Scales::new(solution);
-    let row = |row: usize| crate::api::Constraint::new(solution, row);
+    let row = |row: usize| Constraint::new(solution, row);
     document.heading(if rows.len() > MOST {
         format!("The {MOST} tightest of {} rows", grouped(rows.len()))
     } else {
@@ -80,7 +62,7 @@ fn show_rows(document: &mut Document, solution: &Solution, rows: &[usize]) {
     });
     document.table(row_table(&scales, &heaviest(rows.iter().map(|&at| (at, scales.excess(&row(at)))), MOST), true));
     if let [only] = *rows {
-        show_scenario(document, solution, &row(only).scenario());
+        show_scenario(document, &solution.problem, &row(only).scenario(), MOST);
     }
 }
 

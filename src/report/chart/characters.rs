@@ -100,12 +100,11 @@ fn draw_plot(plot: &Plot, screen: Screen) -> Vec<String> {
             Mark::Points => markers.next().copied(),
             Mark::Cross => Some('+'),
         };
-        canvas.draw(&points, marker, index);
-        legend.push(format!(
-            "{} {}",
-            screen.style(color(index), &marker.unwrap_or('⠒').to_string()),
-            printable(&series.name)
-        ));
+        // Lines differ in more than colour, which a file does not have.
+        let dashed = marker.is_none() && index % 2 == 1;
+        canvas.draw(&points, marker, dashed, index);
+        let sample = marker.map_or(if dashed { "⠒ ⠒" } else { "⠒⠒⠒" }.into(), String::from);
+        legend.push(format!("{} {}", screen.style(color(index), &sample), printable(&series.name)));
     }
     let mut lines = Vec::from_iter((!plot.y_label.is_empty()).then(|| printable(&plot.y_label).into_owned()));
     for row in 0..ROWS {
@@ -118,15 +117,19 @@ fn draw_plot(plot: &Plot, screen: Screen) -> Vec<String> {
     lines
 }
 
-fn x_axis(margin: usize, columns: usize, start: f64, label: &str, end: f64) -> [String; 2] {
-    let (start, end) = (brief(start), brief(end));
-    let room = columns.saturating_sub(start.len() + end.len()).max(3);
-    let label = clip(&printable(label), room - 2);
-    let before = (room - label.width()) / 2;
-    [
-        format!("{:margin$} └{}", "", "─".repeat(columns)),
-        format!("{:margin$}  {start}{:before$}{}{end}", "", "", fit(&label, room - before)),
-    ]
+/// The label stands between the ends, or below them if there is no room.
+fn x_axis(margin: usize, columns: usize, start: f64, label: &str, end: f64) -> Vec<String> {
+    let (start, end, label) = (brief(start), brief(end), clip(&printable(label), columns));
+    let room = columns.saturating_sub(start.len() + end.len()).max(1);
+    let centred = |label: &str, width: usize| fit(&format!("{:1$}{label}", "", (width - label.width()) / 2), width);
+    let (between, below) =
+        if label.width() + 2 <= room { (label.as_str(), None) } else { ("", Some(centred(&label, columns))) };
+    let lines = [format!("└{}", "─".repeat(columns)), format!(" {start}{}{end}", centred(between, room))];
+    lines
+        .into_iter()
+        .chain(below.map(|label| format!(" {label}")))
+        .map(|line| format!("{:margin$} {line}", ""))
+        .collect()
 }
 
 /// A grid of characters, each two dots wide and four high.
@@ -144,15 +147,20 @@ struct CanvasCell {
 
 impl Canvas {
     /// Marks points of the unit square, or joins them if there is no marker.
-    fn draw(&mut self, points: &[(f64, f64)], marker: Option<char>, series: usize) {
+    fn draw(&mut self, points: &[(f64, f64)], marker: Option<char>, dashed: bool, series: usize) {
         let (width, height) = ((2 * self.columns - 1) as f64, (4 * ROWS - 1) as f64);
-        let mut last = None;
-        for (x, y) in points.iter().map(|&(x, y)| (x * width, (1.0 - y) * height)) {
+        let (mut last, mut drawn) = (None, 0);
+        // Finer than a dot, and coarse enough that the last digits of a value move nothing.
+        let snapped = |dots: f64| (64.0 * dots).round() / 64.0;
+        for (x, y) in points.iter().map(|&(x, y)| (snapped(x * width), snapped((1.0 - y) * height))) {
             let (from_x, from_y) = last.filter(|_| marker.is_none()).unwrap_or((x, y));
             let steps = (x - from_x).abs().max((y - from_y).abs()).ceil().max(1.0);
             for along in (0..=steps as usize).map(|step| step as f64 / steps) {
                 let (x, y) = (from_x + along * (x - from_x), from_y + along * (y - from_y));
-                self.set(x.round() as usize, y.round() as usize, marker, series);
+                if !dashed || drawn % 4 < 2 {
+                    self.set(x.round() as usize, y.round() as usize, marker, series);
+                }
+                drawn += usize::from(along > 0.0);
             }
             last = Some((x, y));
         }

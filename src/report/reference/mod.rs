@@ -128,7 +128,7 @@ pub(crate) fn sentence(text: &str) -> String {
 impl Topic {
     pub fn help(&self) -> Document {
         let mut document = Document::default();
-        document.heading(format!("{}   ({})", self.signature, self.group));
+        document.heading(self.signature);
         document.text(sentence(self.summary));
         if !self.example.is_empty() {
             document.code(self.example_lines());

@@ -23,8 +23,9 @@ fn heading(group: &str) -> String {
 }
 
 fn table<'a>(title: &str, column: &str, rows: impl Iterator<Item = (&'a str, &'a str)>) -> String {
-    let rows: String =
-        rows.map(|(name, summary)| format!("| `{name}` | {} |\n", summary.replace('|', "\\|"))).collect();
+    let rows: String = rows
+        .map(|(name, summary)| format!("| `{name}` | {} |\n", summary.trim_end_matches('.').replace('|', "\\|")))
+        .collect();
     format!("\n## {title}\n\n| {column} | what it is |\n| --- | --- |\n{rows}")
 }
 
