@@ -1,6 +1,16 @@
 //! The integration tests, as one binary.
 
+mod command;
 mod counterpart;
+mod docs;
 mod examples;
 mod layers;
+mod library;
 mod prox;
+mod sandbox;
+mod studies;
+#[cfg(unix)]
+mod terminal;
+#[cfg(unix)]
+mod tutorial;
+mod verify;

@@ -1,0 +1,112 @@
+//! `roc verify` on true results, edited ones and stored ones.
+
+use crate::sandbox::{PLANT, Sandbox};
+use serde_json::{Value, json};
+
+const ADAPTED: &str =
+    "var y[2] in box(0, 9); uncertain d in box([1, 1], 2); adapt y_2 to d_1; minimize sum(y) + d_2; robust y >= d_1;";
+const CURVED: &str =
+    "var x in ball(2); uncertain u in ball(2, 0.3); minimize ||x - [1, 2] + u||^2; robust (1 + u)'x <= 1;";
+const OPEN: &str = "var x[2] >= 0; uncertain u in box(1, 2); maximize x_1; robust u x_1 <= x_2;";
+
+/// The pointer of every number in a value.
+fn numbers(value: &Value, pointer: &str) -> Vec<String> {
+    match value {
+        Value::Number(_) => vec![pointer.into()],
+        Value::Array(items) => {
+            items.iter().enumerate().flat_map(|(at, item)| numbers(item, &format!("{pointer}/{at}"))).collect()
+        }
+        Value::Object(members) => {
+            members.iter().flat_map(|(key, item)| numbers(item, &format!("{pointer}/{key}"))).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn edited(result: &Value, pointer: &str, value: Value) -> String {
+    let mut result = result.clone();
+    *result.pointer_mut(pointer).unwrap() = value;
+    result.to_string()
+}
+
+#[test]
+fn every_claim_holds_until_it_is_edited() {
+    // These describe the run, or are evidence that stands or falls with what it proves.
+    let not_claims = ["/format", "/iterations", "/seconds", "/tolerance", "/inputs", "/line", "/evidence"];
+    for (model, flags) in [(PLANT, ""), (PLANT, "--set r=9"), (ADAPTED, ""), (CURVED, "--method prox"), (OPEN, "")] {
+        let sandbox = Sandbox::with(&[("m.ro", model)]);
+        let result = sandbox.json(&format!("m.ro {flags} --out result.json"));
+        sandbox.run("verify m.ro result.json").says(0, "The result holds.");
+        for pointer in
+            numbers(&result, "").iter().filter(|pointer| !not_claims.iter().any(|word| pointer.contains(word)))
+        {
+            let old = result.pointer(pointer).unwrap();
+            let new = old.as_u64().map_or_else(|| json!(old.as_f64().unwrap() + 0.01), |whole| json!(whole + 1));
+            sandbox.write("edited.json", &edited(&result, pointer, new));
+            // An entry of a worst case on which the row does not depend is as bad as any other.
+            let is_free =
+                model == ADAPTED && pointer.contains("worst_case") && !pointer.ends_with("/objective_worst_case/d/1");
+            assert!(sandbox.run("verify m.ro edited.json").code == 1 || is_free, "{pointer} in {result}");
+        }
+        for status in ["optimal", "feasible", "infeasible", "unbounded", "limit"]
+            .into_iter()
+            .filter(|status| result["status"] != *status)
+        {
+            sandbox.write("edited.json", &edited(&result, "/status", json!(status)));
+            sandbox.run("verify m.ro edited.json").says(1, "does not hold");
+        }
+        sandbox.write("edited.json", &edited(&result, "/certificate", json!({})));
+        sandbox.run("verify m.ro edited.json").says(1, "the file holds none");
+    }
+}
+
+#[test]
+fn it_recalls_the_inputs_and_notices_when_they_change() {
+    let sandbox = Sandbox::with(&[
+        ("m.ro", &format!("{PLANT}constraint x_2 <= 5 + rand(1)[1];")),
+        ("d.json", r#"{"profit": [3, 1], "spare": 0}"#),
+    ]);
+    sandbox.run("m.ro --data d.json --set r=0 --seed 4 --out result.json").says(0, "optimal");
+    sandbox.run("verify m.ro result.json").says(0, "made with `--data d.json --set r=0`");
+    sandbox.run("verify m.ro result.json --seed 5").says(1, "the worst value of");
+    sandbox.run("verify m.ro result.json --set r=1").says(1, "violates a row");
+    sandbox.write("d.json", r#"{ "spare": 0.0, "profit": [3.0, 1.0] }"#);
+    sandbox.run("verify m.ro result.json").says(0, "holds");
+    sandbox.write("d.json", r#"{"profit": [3, 1], "spare": 1}"#);
+    sandbox.run("verify m.ro result.json").says(1, "the data has changed");
+}
+
+#[test]
+fn a_loose_answer_holds_only_at_its_own_tolerance() {
+    let sandbox = Sandbox::with(&[("m.ro", CURVED)]);
+    sandbox.run("m.ro --method ofo --tol 1e-2 --out result.json").says(0, "optimal");
+    sandbox.run("verify m.ro result.json").says(0, "at a tolerance of 0.01");
+    sandbox.run("verify m.ro result.json --tol 1e-12").says(1, "does not hold");
+}
+
+#[test]
+fn a_stored_result_of_format_1_still_opens() {
+    let stored = include_str!("../fixtures/result-format-1.json");
+    let sandbox = Sandbox::with(&[("m.ro", PLANT), ("stored.json", stored)]);
+    sandbox.run("verify m.ro stored.json").says(0, "The result holds.");
+    sandbox.run("m.ro --start stored.json").says(0, "optimal");
+
+    let mut relowered: Value = serde_json::from_str(stored).unwrap();
+    relowered["certificate"]["evidence"] = json!({"version": 0});
+    sandbox.write("old.json", &relowered.to_string());
+    sandbox.run("verify m.ro old.json").says(0, "rebuilt from the listed figures");
+    sandbox.write("old.json", &edited(&relowered, "/constraints/0/multiplier", json!(0.7)));
+    sandbox.run("verify m.ro old.json").says(1, "cannot be rechecked");
+}
+
+#[test]
+fn a_file_that_is_no_result_is_refused() {
+    let sandbox = Sandbox::with(&[
+        ("m.ro", PLANT),
+        ("newer.json", r#"{"format": 2}"#),
+        ("cut.json", r#"{"format": 1, "status": "opt"#),
+    ]);
+    sandbox.run("verify m.ro newer.json").says(1, "has format 2");
+    sandbox.run("verify m.ro cut.json").says(1, "is not a saved result");
+    sandbox.run("verify m.ro absent.json").says(1, "cannot read");
+}
