@@ -121,7 +121,7 @@ pub(super) struct Verify {
     /// What `--out` or `--json` wrote
     #[arg(value_hint = ValueHint::FilePath)]
     pub result: PathBuf,
-    /// Judge the status at this tolerance [default: the result's own]
+    /// Judge the status at this tolerance, not the result's own
     #[arg(long, value_name = "TOL", value_parser = tolerance)]
     pub tol: Option<f64>,
     /// Print the findings as one JSON object
@@ -135,9 +135,9 @@ pub(super) struct Verify {
 }
 
 #[derive(Args)]
-#[command(after_help = "Methods are compared at --tol 1e-3 and --time-limit 10 unless you say otherwise.")]
+#[command(after_help = "For comparing methods, the defaults are --tol 1e-3 and --time-limit 10.")]
 pub(super) struct Compare {
-    /// Compare sets in place of methods, as in "u in ball(3) | box(3)"
+    /// Compare sets, as in "u in ball(3) | box(3)"
     #[arg(long, value_name = "SETS")]
     pub sets: Option<String>,
     #[command(flatten)]
@@ -146,10 +146,10 @@ pub(super) struct Compare {
 
 #[derive(Args)]
 pub(super) struct SweepOver {
-    /// The constant and its values; a list such as rho=0.1,1,10 also serves
+    /// The constant and its values, or NAME=A,B,C
     #[arg(long, value_name = "NAME=FROM:STEP:TO")]
     pub over: Grid,
-    /// Draw the objective against the constant, as SVG
+    /// Draw the trade-off as SVG
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
     #[command(flatten)]
@@ -158,13 +158,13 @@ pub(super) struct SweepOver {
 
 #[derive(Args)]
 pub(super) struct Simulate {
-    /// How many scenarios to draw [default: 1000, or all of a file's]
+    /// How many [default: 1000, or a whole file]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     pub samples: Option<u32>,
-    /// Draw from a normal distribution, and not from the sets
+    /// Draw from a normal distribution
     #[arg(long)]
     pub normal: bool,
-    /// Its standard deviation, as a share of the set's reach [default: 0.5]
+    /// Its width beside the set's [default: 0.5]
     #[arg(long, value_name = "S", value_parser = Sampling::spread)]
     pub spread: Option<f64>,
     /// Take the scenarios from the rows of a file
