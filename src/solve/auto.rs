@@ -6,7 +6,7 @@ use crate::program::Program;
 /// Past this many coefficients, or this many decisions and rows both, a factorization may be very slow.
 const CONIC_ENTRIES: usize = 200_000;
 const CONIC_ORDER: usize = 4_000;
-/// With at most this many dense coefficients a model is small enough for an interior-point method.
+/// With at most this many dense coefficients a model is small enough for an interior-point method, even if curved.
 const FEW_DENSE: usize = 20_000;
 /// The steps that `prox` gets before the counterpart has a turn.
 const PROX_ALLOWANCE: usize = 3_000;
@@ -33,12 +33,12 @@ fn leaning(program: &Program) -> Result<&'static str, &'static str> {
         Err("the model is too large to factorize")
     } else if noise_sets.chain(program.domain.blocks.iter().map(|block| &block.set)).any(|set| !set.is_cheap()) {
         Ok("a set has no quick projection")
-    } else if operator.dense_entries() > FEW_DENSE.max(operator.sparse.values.len()) {
-        Err("the data is dense")
     } else if operator.stored_entries() > CONIC_ENTRIES || program.variables().min(program.rows.len()) > CONIC_ORDER {
         Err("the model is large")
     } else if program.atoms.iter().all(|atom| atom.is_piecewise_linear()) {
         Ok("the model is a sparse or small linear program, which may be ill-conditioned")
+    } else if operator.dense_entries() > FEW_DENSE.max(operator.sparse.values.len()) {
+        Err("the data is dense")
     } else if program.rows.len() >= 100 && program.variables() >= 100 {
         Ok("the model is sparse with many rows, and may be ill-conditioned")
     } else {

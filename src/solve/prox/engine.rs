@@ -25,11 +25,12 @@ impl<'a> Engine<'a> {
         }
         self.function.sigma = pace.sigma;
         self.descent.restart(&mut self.function);
-        let steps = self.take_steps(pace, contest);
+        let (steps, hit_rounding) = self.take_steps(pace, contest);
         let (movement, energy) = (self.function.movement(), self.function.steps.energy);
         let squares = movement.combine(pace.sigma, |moved, sigma| 2.0 * moved / sigma).total();
         pace.record(Round {
             steps,
+            hit_rounding,
             second_order: self.descent.is_second_order(),
             movement,
             residual: (squares / energy).sqrt(),
@@ -67,13 +68,14 @@ impl<'a> Engine<'a> {
         }
     }
 
-    fn take_steps(&mut self, pace: &Pace, contest: &mut Contest<'_>) -> usize {
+    /// Returns how many it took, and whether it stopped for want of progress.
+    fn take_steps(&mut self, pace: &Pace, contest: &mut Contest<'_>) -> (usize, bool) {
         let (mut steps, mut least_slope, mut fruitless, mut movement) = (0, f64::INFINITY, 0, f64::INFINITY);
         while steps < MOST_STEPS && contest.limit().is_none() && self.function.value.is_finite() {
             contest.tick();
             steps += 1;
             let before = self.function.value;
-            let Some(excess) = self.descent.step(&mut self.function) else { break };
+            let Some(excess) = self.descent.step(&mut self.function) else { return (steps, true) };
             // A first-order step underestimates how far the minimum still is.
             let (share, patience) =
                 if self.descent.is_second_order() { (0.1 * pace.laxity, 5) } else { (0.02 * pace.laxity, 50) };
@@ -87,10 +89,10 @@ impl<'a> Engine<'a> {
             let gained = slope < 0.7 * least_slope || before - self.function.value > 1e-13 * before.abs();
             (least_slope, fruitless) = if gained { (slope.min(least_slope), 0) } else { (least_slope, fruitless + 1) };
             if fruitless > patience || slope <= 1e-15 {
-                break;
+                return (steps, fruitless > patience);
             }
         }
-        steps
+        (steps, false)
     }
 
     fn slope(&self) -> f64 {

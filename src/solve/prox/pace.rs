@@ -9,10 +9,10 @@ pub(super) struct ByPlayer {
     pub decisions: f64,
 }
 
-/// Beyond this factor the players' answers amplify rounding more than they speed convergence.
-const LONGEST: f64 = 1e9;
-/// Steps grow further only while the residual is far above rounding, which shows that the units are much too small.
-const LONGEST_WHILE_FAR: f64 = 1e18;
+/// Past this factor, steps grow only after rounds that rounding did not disturb.
+const LONG: f64 = 1e9;
+/// Steps are not shortened below this factor.
+const SAFE: f64 = 1e3;
 
 /// The referee is first asked at a residual of this many tolerances.
 const FIRST_CHECK: f64 = 300.0;
@@ -62,6 +62,8 @@ impl ByPlayer {
 pub(super) struct Round {
     pub steps: usize,
     pub second_order: bool,
+    /// Whether the descent ended only because it could make no more progress.
+    pub hit_rounding: bool,
     /// The players' proximal terms.
     pub movement: ByPlayer,
     /// The movement, scaled to be in proportion to the gap and violation that remain.
@@ -86,6 +88,8 @@ pub(super) struct Pace {
     pub rate: f64,
     /// The residual at which the referee is next worth asking.
     check_at: f64,
+    /// The residual when the referee was last asked, and how many tolerances its point was then from the Lagrangian.
+    last_check: (f64, f64),
 }
 
 impl Pace {
@@ -98,6 +102,7 @@ impl Pace {
             round,
             rate: 0.5,
             check_at: f64::INFINITY,
+            last_check: (0.0, f64::INFINITY),
         }
     }
 
@@ -135,8 +140,14 @@ impl Pace {
         let above = ((objective - lagrangian).abs() / allowed).max(violation / tolerance);
         let below = bound.map_or(f64::INFINITY, |bound| (lagrangian - bound) / allowed);
         self.check_at = residual * (CHECK_AHEAD / above).clamp(1e-2, 1e2);
-        let closing = above * self.rate.clamp(1e-2, 1.0) <= 3.0 || residual <= 1e-3 * tolerance;
-        if below > 0.5 && closing {
+        let (last_residual, last_above) = std::mem::replace(&mut self.last_check, (residual, above));
+        if above > 1.0 && above > 0.5 * last_above && residual < 0.5 * last_residual {
+            // A node that carries no weight yet is not in the residual, though its smoothing may hide a violation.
+            self.sigma.nodes *= if self.sigma.nodes < LONG { 5.0 } else { 1.0 };
+        }
+        let near = if self.round.second_order { 3.0 } else { CHECK_AHEAD };
+        let closing = above * self.rate.clamp(1e-2, 1.0) <= near || residual <= 1e-3 * tolerance;
+        if below > 0.3 && closing {
             // A first-order round pays for each digit, and later rounds may bring them anyway.
             let least = if !self.round.second_order {
                 0.2
@@ -145,7 +156,7 @@ impl Pace {
             } else {
                 0.03
             };
-            self.demand((0.3 / below).max(least));
+            self.demand((0.15 / below).max(least));
         }
     }
 
@@ -157,11 +168,19 @@ impl Pace {
     /// Longer steps shorten the game but make each round harder, so they lengthen only while the residual falls
     /// slowly, and by more the easier the last round was.
     pub fn lengthen(&mut self) {
-        let Round { steps, second_order, movement, residual, .. } = self.round;
+        let Round { steps, second_order, movement, residual, hit_rounding, slope, .. } = self.round;
+        if hit_rounding && slope > self.stationarity {
+            // Long steps amplify rounding, which is now what holds the gradient up.
+            let shorter = self.sigma.combine(self.sigma, |step, _| (0.25 * step).max(step.min(SAFE)));
+            self.sigma = ByPlayer { decisions: self.sigma.decisions, ..shorter };
+            self.stationarity = (self.stationarity * slope).sqrt();
+            return;
+        }
         let Growth { easy_steps, most, fast_rate } = if second_order { SECOND_ORDER } else { FIRST_ORDER };
         if self.rate > fast_rate && residual > 1e-13 {
+            let most = if steps <= 3 && self.rate > 0.3 { 2.5 * most } else { most };
             let growth = most / (steps as f64 / easy_steps).max(1.0).sqrt();
-            let longest = (1e16 * residual).clamp(LONGEST, LONGEST_WHILE_FAR);
+            let longest = if hit_rounding { LONG } else { 1e30 };
             let least = if self.rate > 0.5 { 1.7 } else { 1.0 };
             self.sigma = self.sigma.lengthened(movement, growth.max(least), longest);
         }

@@ -36,7 +36,7 @@ impl Steps {
         let units = program.units();
         let energy = program.objective.map_or(1.0, |form| units.forms[form]);
         let typical = |sizes: &[f64]| linalg::norm(sizes) / (sizes.len() as f64).sqrt();
-        let node_step = |node| program.atom(node).natural_rho(typical(&units.forms[node.args.clone()]));
+        let node_step = |node| program.natural_rho(node);
         let usable = |rho: f64| if rho.is_normal() { rho } else { 1.0 };
         let share = |count: usize| energy / (count as f64).sqrt();
         let rows = program.rows.iter().map(|row| usable(share(program.rows.len()) / units.forms[row.form].powi(2)));
@@ -172,6 +172,12 @@ impl<'a> Smoothed<'a> {
     pub fn advance(&mut self) {
         self.anchors.x.copy_from_slice(&self.x);
         self.anchors.duals.copy_from_slice(&self.state.duals);
+        // A node without weight loses nothing by going straight to its worst case, and then hides none of it.
+        for (node, _) in self.program.nodes.iter().zip(&self.adjoint.outputs).filter(|(_, weight)| **weight == 0.0) {
+            self.program
+                .atom(node)
+                .exact(&self.state.forms[node.args.clone()], &mut self.anchors.duals[node.duals.clone()]);
+        }
         self.anchors.multipliers.copy_from_slice(&self.multipliers);
         self.anchors.normals.copy_from_slice(&self.normals);
     }
