@@ -33,7 +33,9 @@ def saved(model: str, data: Arrays) -> Iterator[list[str]]:
     """Writes an instance to files and gives roc's arguments for it."""
     with tempfile.TemporaryDirectory() as folder:
         arguments = [str(Path(__file__).with_name("models") / f"{model}.ro"), "--data", f"{folder}/data.npz"]
-        np.savez(f"{folder}/data.npz", **{key: value for key, value in data.items() if not scipy.sparse.issparse(value)})
+        np.savez(
+            f"{folder}/data.npz", **{key: value for key, value in data.items() if not scipy.sparse.issparse(value)}
+        )
         for key, value in data.items():
             if scipy.sparse.issparse(value):
                 scipy.sparse.save_npz(f"{folder}/{key}.npz", value, compressed=False)

@@ -61,7 +61,7 @@ def large(seed: int) -> None:
     header("instance", "status at 1e-4", "seconds", "steps", "data", "peak memory")
     for title, model, data in [
         ("portfolio, n = 100,000", "portfolio", instances.portfolio(100_000, 25, seed)),
-        ("sparse LP, n = 1,000,000", "sparse_lp", instances.sparse_lp(1_000_000, seed)),
+        ("sparse LP, n = 1,000,000, 100,000 rows", "sparse_lp", instances.sparse_lp(1_000_000, 100, seed)),
     ]:
         with saved(model, data) as arguments:
             done, peak = run_once_with_memory([*arguments, "--tol", "1e-4", "--time-limit", "300", "--json"])
@@ -78,7 +78,7 @@ def scaling(seed: int) -> None:
     for model, generate in [
         ("ellipsoid_lp", lambda size: instances.ellipsoid_lp(500, 1000 * size, 10, seed)),
         ("svm", lambda size: instances.classification(30_000 * size, 100, seed)),
-        ("sparse_lp", lambda size: instances.sparse_lp(30_000 * size, seed)),
+        ("sparse_lp", lambda size: instances.sparse_lp(30_000 * size, 100, seed)),
     ]:
         points = []
         for data in map(generate, sizes):
@@ -97,13 +97,9 @@ def scaling(seed: int) -> None:
     figure.savefig(PROJECT / "target/scaling.svg", metadata={"Date": None, "Creator": None})
 
 
-def sweep(seed: int) -> None:
-    header("20 radii, n = 700", "whole processes", "solving alone")
-    with saved("portfolio_radius", instances.portfolio(700, 25, seed)) as arguments:
-        swept = run(["sweep", *arguments, "--over", "rho=0.55:0.05:1.5", "--json"], 3)
-        cold = [run([*arguments, "--set", f"rho={0.55 + 0.05 * k}", "--json"], 3) for k in range(20)]
-    row("one sweep", f"{swept.seconds:.2f} s", f"{sum(point['seconds'] for point in swept.result()['points']):.2f} s")
-    row("cold", f"{sum(one.seconds for one in cold):.2f} s", f"{sum(one.result()['seconds'] for one in cold):.2f} s")
+def sweep(_: int) -> None:
+    print(flush=True)
+    subprocess.run([PROJECT / "target/release/examples/sweep"], check=True)
 
 
 def small(_: int) -> None:
@@ -128,7 +124,7 @@ def main() -> None:
         parser.error(f"there is no part {unknown[0]}")
     warnings.simplefilter("ignore")
     plt.rcParams["svg.fonttype"] = "none"
-    subprocess.run(["cargo", "build", "--release", "--bin", "roc", "--example", "bandwidth"], cwd=PROJECT, check=True)
+    subprocess.run(["cargo", "build", "--release", "--bins", "--examples"], cwd=PROJECT, check=True)
     for name in arguments.parts:
         parts[name](arguments.seed)
 

@@ -66,11 +66,9 @@ fn each_stage_imports_only_what_it_may() {
 }
 
 #[test]
-fn only_the_front_ends_print_and_only_conic_calls_clarabel() {
-    let owners: [(&[&str], &[&str]); 2] = [
-        (&["println!", "print!", "dbg!", "io::stdout", "io::stderr"], &["cli", "repl"]),
-        (&["clarabel::"], &["conic"]),
-    ];
+fn only_the_command_prints_and_only_conic_calls_clarabel() {
+    let owners: [(&[&str], &[&str]); 2] =
+        [(&["println!", "print!", "dbg!", "io::stdout", "io::stderr"], &["cli"]), (&["clarabel::"], &["conic"])];
     for (path, text) in sources(&src()) {
         let code: String = text.lines().filter(|line| !line.trim_start().starts_with("//")).collect();
         for (words, folders) in owners {

@@ -30,6 +30,7 @@ fn known_optima_come_out_to_the_tolerance() {
         ("var x[2] >= 0; maximize 1.0001 x_1 - x_2; constraint x_1 <= x_2 + 1; constraint x_1 <= 1e6;", 101.0),
         ("var x[2] >= 0; minimize x_1 + 1e9 x_2; constraint x_1 + x_2 >= 1;", 1.0),
         ("var x[2]; uncertain u in ball(2, 0.1); minimize x_1; robust ||x - [1e5, 3] + u||^2 <= 4;", 1e5 - 1.9),
+        ("var x[2]; minimize sum(x); constraint sum(log(x)) >= -8;", 2.0 * (-4f64).exp()),
         ("var x; minimize exp(x); constraint x >= 20;", 20f64.exp()),
     ];
     for (text, optimum) in cases {

@@ -38,34 +38,6 @@ impl<'a> Engine<'a> {
             lagrangian: self.function.value + movement.total() - 2.0 * movement.decisions,
             energy,
         });
-        if std::env::var_os("K_LOG").is_some() {
-            let (s, m) = (self.function.sigma.all(), movement.all().map(|m| m / movement.total()));
-            eprintln!(
-                "n {} r {} f {} it {} st {} pr {} up {} {} sig {:.0e} {:.0e} {:.0e} {:.0e} share {:.2} {:.2} {:.2} {:.2} res {:.1e} slope {:.1e} val {:.9e} gap {:.1e} viol {:.0e} t {:.4}",
-                self.function.x.len(),
-                self.function.multipliers.len(),
-                self.function.affine.len(),
-                contest.iterations,
-                steps,
-                0,
-                0,
-                self.descent.is_second_order(),
-                s[0],
-                s[1],
-                s[2],
-                s[3],
-                m[0],
-                m[1],
-                m[2],
-                m[3],
-                pace.round.residual,
-                self.slope(),
-                self.function.value,
-                contest.referee.gap().unwrap_or(9.0),
-                contest.progress().violation.unwrap_or(9.0),
-                contest.progress().seconds
-            );
-        }
     }
 
     /// Returns how many it took, and whether it stopped for want of progress.

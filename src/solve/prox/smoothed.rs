@@ -6,6 +6,7 @@
 //! is a Bregman step on the paper's lifted set (Appendix A) that needs only the projection onto the set itself.
 
 use super::pace::ByPlayer;
+use crate::atoms::AtomKind;
 use crate::certify::Evidence;
 use crate::linalg;
 use crate::program::{Adjoint, Program, State};
@@ -174,9 +175,11 @@ impl<'a> Smoothed<'a> {
         self.anchors.duals.copy_from_slice(&self.state.duals);
         // A node without weight loses nothing by going straight to its worst case, and then hides none of it.
         for (node, _) in self.program.nodes.iter().zip(&self.adjoint.outputs).filter(|(_, weight)| **weight == 0.0) {
-            self.program
-                .atom(node)
-                .exact(&self.state.forms[node.args.clone()], &mut self.anchors.duals[node.duals.clone()]);
+            let atom = self.program.atom(node);
+            // The slope of a logarithm or a root may be too steep to come back from.
+            if atom.adversary().is_some() || !matches!(atom.kind(), AtomKind::Other | AtomKind::Power { .. }) {
+                atom.exact(&self.state.forms[node.args.clone()], &mut self.anchors.duals[node.duals.clone()]);
+            }
         }
         self.anchors.multipliers.copy_from_slice(&self.multipliers);
         self.anchors.normals.copy_from_slice(&self.normals);
