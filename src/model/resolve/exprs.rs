@@ -10,7 +10,7 @@ use crate::syntax::ast::{self, ExprKind, ProductOp};
 
 impl Resolver<'_> {
     pub(super) fn expr(&mut self, expr: &ast::Expr) -> Expr {
-        if self.nesting >= 3 * limits::NESTING {
+        if self.nesting >= limits::DEFINITION_DEPTH {
             return self.fail(too_deep(), expr.span);
         }
         self.nesting += 1;
