@@ -78,7 +78,11 @@ impl Builder<'_> {
         let touching = left.span.end == right.span.start;
         let following = &self.source[right.span.start as usize..];
         let numeral = following.starts_with(|letter: char| letter.is_ascii_digit() || letter == '.');
-        let (message, hint) = if numeral && is_literal(left) {
+        let text = |expr: &Expr| &self.source[expr.span.start as usize..expr.span.end as usize];
+        let is_group = |digits: &str| digits.bytes().all(|byte| byte.is_ascii_digit());
+        let whole = text(right).split('.').next().unwrap_or("");
+        let thousands = whole.len() == 3 && is_group(whole) && is_group(text(left).trim_start_matches('-'));
+        let (message, hint) = if is_literal(left) && is_literal(right) && (self.in_list || touching || thousands) {
             ("two numbers stand side by side", "separate entries with `,` and rows with `;`, or write `*` to multiply")
         } else if numeral && touching && matches!(left.kind, ExprKind::Norm { .. }) {
             ("a number directly after a norm is ambiguous", "write `||x||_2` for the 2-norm, or `||x||^2` for a square")
@@ -121,7 +125,7 @@ impl Builder<'_> {
                 Rule::prime => Expr { kind: ExprKind::Transpose(Box::new(operand)), span },
                 Rule::superscript => power(operand, inner.primary(postfix)?, false),
                 _ => {
-                    let indices = postfix.into_inner().map(|index| inner.expression(index));
+                    let indices = postfix.into_inner().map(|index| inner.listed(true).expression(index));
                     Expr { kind: ExprKind::Index(Box::new(operand), indices.collect::<Result<_, _>>()?), span }
                 }
             };
@@ -137,9 +141,11 @@ impl Builder<'_> {
             Rule::infinity => ExprKind::Name("inf".into()),
             Rule::text => ExprKind::Text(spelling::text(written)),
             Rule::call => ExprKind::Call(self.deeper(1, span)?.call(pair)?),
-            Rule::group => ExprKind::Group(Box::new(self.deeper(1, span)?.expression(next(&mut pair.into_inner()))?)),
-            Rule::brackets => self.deeper(1, span)?.brackets(&pair)?,
-            Rule::norm => self.deeper(1, span)?.norm(pair)?,
+            Rule::group => {
+                ExprKind::Group(Box::new(self.deeper(1, span)?.listed(false).expression(next(&mut pair.into_inner()))?))
+            }
+            Rule::brackets => self.deeper(1, span)?.listed(true).brackets(&pair)?,
+            Rule::norm => self.deeper(1, span)?.listed(false).norm(pair)?,
             Rule::subscript if written.starts_with(char::is_alphabetic) => ExprKind::Name(spelling::name(written)),
             _ => ExprKind::Number(spelling::number(written).ok_or_else(|| too_large(span))?),
         };
@@ -150,7 +156,7 @@ impl Builder<'_> {
         let mut parts = pair.into_inner();
         let (name, list) = (self.name(&next(&mut parts)), next(&mut parts));
         let argument = |pair: Pair| {
-            let value = self.expression(next(&mut children(&pair, Rule::expression)))?;
+            let value = self.listed(true).expression(next(&mut children(&pair, Rule::expression)))?;
             Ok(Argument { name: children(&pair, Rule::name).next().map(|name| self.name(&name)), value })
         };
         let arguments = children(&list, Rule::argument).map(argument).collect::<Result<_, Diagnostic>>()?;

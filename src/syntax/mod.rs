@@ -119,11 +119,13 @@ struct Builder<'a> {
     offset: usize,
     /// How many levels lie above the node being built.
     depth: usize,
+    /// Whether the node is an item of a list, where a space may be a forgotten comma.
+    in_list: bool,
 }
 
 impl<'a> Builder<'a> {
     fn new(piece: &Piece<'a>) -> Self {
-        Self { file: piece.file, source: piece.source, offset: piece.span().start as usize, depth: 0 }
+        Self { file: piece.file, source: piece.source, offset: piece.span().start as usize, depth: 0, in_list: false }
     }
 
     /// Exact only for a pair that ends in a token: pest lets a repetition swallow the spaces after it.
@@ -134,6 +136,10 @@ impl<'a> Builder<'a> {
 
     fn name(self, pair: &Pair) -> ast::Name {
         ast::Name { text: spelling::name(pair.as_str()), span: self.span(pair) }
+    }
+
+    fn listed(self, in_list: bool) -> Self {
+        Self { in_list, ..self }
     }
 
     fn deeper(self, levels: usize, span: Span) -> Result<Self, Diagnostic> {
