@@ -1,6 +1,7 @@
 //! MPS, free or fixed: a linear program as `c`, `c0`, `A`, `b`, `E`, `f`, `lo` and `hi`.
 
 mod fields;
+mod names;
 mod problem;
 mod sections;
 

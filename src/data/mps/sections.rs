@@ -1,11 +1,11 @@
 //! Reads an MPS file's sections into a [`Problem`].
 
 use super::fields::Layout;
+use super::names::Names;
 use super::problem::{Column, Problem, Row, Sense};
 use crate::data::fault::{Fault, quoted};
 use crate::data::options::Options;
 use crate::data::text::number;
-use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
@@ -91,8 +91,8 @@ pub(super) struct Reader<'a> {
     relax: bool,
     section: Option<Section>,
     problem: Problem<'a>,
-    row_numbers: FxHashMap<&'a str, u32>,
-    column_numbers: FxHashMap<&'a str, u32>,
+    row_numbers: Names<'a>,
+    column_numbers: Names<'a>,
     /// For each row, one more than the last column that had an entry in it.
     last_columns: Vec<u32>,
     between_markers: bool,
@@ -108,8 +108,8 @@ impl<'a> Reader<'a> {
             relax: options.flag("relax")?.unwrap_or(false),
             section: None,
             problem: Problem::default(),
-            row_numbers: FxHashMap::default(),
-            column_numbers: FxHashMap::default(),
+            row_numbers: Names::new("row"),
+            column_numbers: Names::new("column"),
             last_columns: Vec::new(),
             between_markers: false,
             rhs: Selector::new("rhs", options)?,
@@ -147,6 +147,8 @@ impl<'a> Reader<'a> {
             Some(_) if self.section == Some(Section::End) => {
                 return Err(Fault::new("another section follows ENDATA").hint("a file holds one linear program"));
             }
+            // In a file with no indents, this is a column or a set that is called so.
+            Some((Section::Name, _)) if !self.problem.rows.is_empty() => line,
             Some((Section::Nonlinear, _)) => {
                 return Err(Fault::new(format!("the section {} is not part of a linear program", quoted(line.trim())))
                     .hint("remove it, and write those terms in the model"));
@@ -193,7 +195,7 @@ impl<'a> Reader<'a> {
             "E" | "e" => Sense::Equal,
             _ => return Err(Fault::new(format!("a row's type is N, L, G or E, not {}", quoted(kind)))),
         };
-        if self.row_numbers.insert(name, self.problem.rows.len() as u32).is_some() {
+        if !self.row_numbers.add(name) {
             return Err(Fault::new(format!("the row {} is declared twice", quoted(name))));
         }
         self.problem.rows.push(Row { name, sense, rhs: None, range: None });
@@ -212,7 +214,7 @@ impl<'a> Reader<'a> {
         }
         let count = self.problem.columns.len() as u32;
         for &[row_name, value] in pairs.as_chunks().0 {
-            let (row, value) = (find(&self.row_numbers, "row", row_name)?, number(value)?);
+            let (row, value) = (self.row_numbers.find(row_name)?, number(value)?);
             if std::mem::replace(&mut self.last_columns[row], count) == count {
                 return Err(Fault::new(format!("{} has two entries in the row {}", quoted(name), quoted(row_name))));
             }
@@ -228,7 +230,7 @@ impl<'a> Reader<'a> {
         if self.between_markers {
             self.check_relaxed(name, "integer")?;
         }
-        if self.column_numbers.insert(name, self.problem.columns.len() as u32).is_some() {
+        if !self.column_numbers.add(name) {
             return Err(Fault::new(format!("the entries of the column {} do not stand together", quoted(name))));
         }
         self.problem.add_column(Column {
@@ -270,7 +272,7 @@ impl<'a> Reader<'a> {
         let selector = if section == Section::Rhs { &mut self.rhs } else { &mut self.ranges };
         let chosen = selector.accepts(set.first().copied())?;
         for &[name, value] in pairs.as_chunks().0 {
-            let (row, value) = (&mut self.problem.rows[find(&self.row_numbers, "row", name)?], number(value)?);
+            let (row, value) = (&mut self.problem.rows[self.row_numbers.find(name)?], number(value)?);
             let slot = if section == Section::Rhs { &mut row.rhs } else { &mut row.range };
             if chosen && slot.replace(value).is_some_and(|earlier| earlier != value) {
                 return Err(Fault::new(format!("the row {} is given two values", quoted(name))));
@@ -284,13 +286,13 @@ impl<'a> Reader<'a> {
         let valued = matches!(kind.as_str(), "UP" | "LO" | "FX" | "LI" | "UI");
         let (set, name, value) = match *fields {
             [_, set, name, value] => (Some(set), name, Some(number(value)?)),
-            [_, set, name] if !valued && self.column_numbers.contains_key(name) => (Some(set), name, None),
-            [_, name, value] if valued || self.column_numbers.contains_key(name) => (None, name, Some(number(value)?)),
+            [_, set, name] if !valued && self.column_numbers.has(name) => (Some(set), name, None),
+            [_, name, value] if valued || self.column_numbers.has(name) => (None, name, Some(number(value)?)),
             [_, set, name] => (Some(set), name, None),
             [_, name] if !valued => (None, name, None),
             _ => return Err(malformed("a bound's type, set, column and value", fields)),
         };
-        let position = find(&self.column_numbers, "column", name)?;
+        let position = self.column_numbers.find(name)?;
         if !self.bounds.accepts(set)? {
             return Ok(());
         }
@@ -315,11 +317,6 @@ impl<'a> Reader<'a> {
         }
         Ok(())
     }
-}
-
-fn find(numbers: &FxHashMap<&str, u32>, kind: &str, name: &str) -> Result<usize, Fault> {
-    let found = numbers.get(name).map(|&number| number as usize);
-    found.ok_or_else(|| Fault::new(format!("there is no {kind} {}", quoted(name))))
 }
 
 fn malformed(expected: &str, fields: &[&str]) -> Fault {

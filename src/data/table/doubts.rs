@@ -29,14 +29,22 @@ pub(super) fn decimal_mark(columns: &Columns, separator: Separator) -> Result<Ma
             _ => {}
         }
     }
-    // `1.234` is taken as written, except where `;` suggests a country that groups with points.
-    let doubtful_point =
-        || find(&columns.chosen, Kind::Ambiguous(Mark::Point)).filter(|_| separator == Separator::Byte(b';'));
+    // `1.234` is taken as written, unless something suggests a country that groups with points.
+    let is_doubtful =
+        |_: &String| separator == Separator::Byte(b';') || all.iter().any(|&column| looks_grouped(columns, column));
+    let doubtful_point = || find(&columns.chosen, Kind::Ambiguous(Mark::Point)).filter(is_doubtful);
     match find(&columns.chosen, Kind::Ambiguous(Mark::Comma)).or_else(doubtful_point) {
         Some(cell) => Err(Fault::new(format!("{cell} is ambiguous: its mark may be decimal, or may group thousands"))
             .option("decimal = \".\"", "or `decimal = \",\"` to name the decimal mark")),
         None => Ok(Mark::Point),
     }
+}
+
+/// Whether a column mixes the likes of `1.200` and `35`: whatever pads one decimal with zeros would pad the other.
+fn looks_grouped(columns: &Columns, column: usize) -> bool {
+    let is_padded = |cell: Cell| cell.kind == Kind::Ambiguous(Mark::Point) && cell.text.ends_with('0');
+    let is_whole = |cell: Cell| cell.is_digits() && cell.text != "0";
+    columns.cells(column).any(is_padded) && columns.cells(column).any(is_whole)
 }
 
 /// A last row of totals would pass for one more observation.

@@ -50,7 +50,7 @@ pub(super) fn split_header<'a>(table: Table<'a>, separator: Separator, options: 
 }
 
 fn no_data() -> Fault {
-    Fault::new("the file has no rows of numbers")
+    Fault::new("there are no rows of numbers")
 }
 
 /// The heading, unless it is a title that happens to hold the separator.

@@ -56,10 +56,10 @@ fn interpret(mut rows: Vec<Row>, separator: Separator, options: Options) -> Resu
         rows.retain(|row| wanted.binary_search(&(row.number - 1)).is_ok());
     }
     if rows.is_empty() {
-        return Err(Fault::new(if options.get("rows").is_some() {
-            "those rows are empty"
-        } else {
-            "the file is empty"
+        return Err(Fault::new(match (options.get("rows"), separator) {
+            (Some(_), _) => "those rows are empty",
+            (None, Separator::Sheet) => "the sheet is empty",
+            (None, _) => "the file is empty",
         }));
     }
     let table = choose_table(layout::tables(&rows, separator), options)?;

@@ -36,6 +36,12 @@ fn spellings_of_the_free_layout_agree() {
 }
 
 #[test]
+fn names_may_be_long_or_look_like_sections() {
+    let text = "ROWS\nL r\nL a_long_row_name\nCOLUMNS\nname r 1 a_long_row_name 2\nENDATA\n";
+    assert_eq!(part("A", text), "[2, 1] 1 2 | r,a_long_row_name | name");
+}
+
+#[test]
 fn fixed_layout_with_spaces_in_names() {
     assert_eq!(part("A", FIXED_MPS), "[2, 2] 1 3 -2 0 | LIM 1,LIM 2 | X ONE,Y TWO");
     assert_eq!(part("b", FIXED_MPS), "[2] 4 -1 | LIM 1,LIM 2");

@@ -179,6 +179,7 @@ fn a_doubt_is_named_with_the_option_that_settles_it() {
     insta::assert_snapshot!(refusals(&[
         ("t.csv", "a,b\n\"1,234\",5\n"),
         ("t.csv", "a;b\n1.234;5\n"),
+        ("t.tsv", "a\tb\n1.200\t5\n35\t6\n"),
         ("t.csv", "a;b\n1.5;2,5\n"),
         ("t.csv", "price\n1,5\n2,25\n"),
         ("t.csv", "price\n1,5\n2\n3,5\n"),
