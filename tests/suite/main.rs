@@ -6,6 +6,8 @@ mod docs;
 mod examples;
 mod layers;
 mod library;
+#[cfg(target_os = "linux")]
+mod limits;
 mod prox;
 mod sandbox;
 mod studies;
