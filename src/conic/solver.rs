@@ -99,7 +99,7 @@ impl ConicModel {
             let problem = scaling.apply(&written);
             let tuning = Tuning { tolerance: (tolerance * tightening).max(1e-14), regularization, step };
             let rough = interior::solve(&problem, tuning, watch, &mut iterations);
-            for (error, pair) in candidates(&problem, &rough, &|| watch(iterations)) {
+            for (error, pair) in candidates(&problem, &rough, tolerance, &|| watch(iterations)) {
                 let pair = scaling.undo(&pair);
                 let is_solved = pair.status == ConicStatus::Stalled && error <= tolerance;
                 let status = if is_solved { ConicStatus::Solved } else { pair.status };
@@ -123,11 +123,14 @@ impl ConicModel {
 fn candidates<'a>(
     problem: &'a Problem,
     rough: &'a Pair,
+    tolerance: f64,
     must_stop: &'a dyn Fn() -> bool,
 ) -> impl Iterator<Item = (f64, Pair)> + 'a {
     type Refinement = fn(&Problem, &Pair, &dyn Fn() -> bool) -> Option<Pair>;
     let (error, unchanged): (f64, Refinement) = (problem.error(rough), |_, rough, _| Some(rough.clone()));
     let refinements = match rough.status.has_point() {
+        // At a loose tolerance a polish would cost as much as the solve, for digits that nobody asked for.
+        true if tolerance >= 1e-6 && error <= 10.0 * tolerance => vec![unchanged],
         true if error < 1e-2 => vec![polish, polish_with_foresight, unchanged, restore],
         true => vec![unchanged],
         false => vec![polish, unchanged],

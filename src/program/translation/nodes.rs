@@ -61,7 +61,12 @@ impl Translation<'_> {
         }
         let templates = self.templates_for(index, args.len(), cost > 0.0)?;
         let mut uses = vec![0; args.len()];
-        templates.iter().for_each(|template| template.count_uses(&mut uses));
+        let mixing_rows: usize = templates.iter().map(|template| template.count_uses(&mut uses)).sum();
+        // Dense arguments merge where a row mixes them, so a few such rows are shorter than a row for each name.
+        let is_dense = |arg: &Affine| 2 * arg.terms.len() >= self.program.variables();
+        if mixing_rows <= args.len() && args.iter().all(is_dense) {
+            uses.fill(1);
+        }
         let args: Vec<Affine> = args.into_iter().zip(uses).map(|(arg, uses)| named_if_long(arg, uses, model)).collect();
         let top = if templates[0].has_top() { model.variable() } else { Affine::default() };
         let (mut copies, mut output) = (Vec::new(), Affine::default());

@@ -54,10 +54,11 @@ impl Template {
         self.value == Affine::variable(self.arity)
     }
 
-    /// Adds the number of times that each argument is written out.
-    pub fn count_uses(&self, uses: &mut [usize]) {
-        let terms = self.model.rows.iter().chain([&self.value]).flat_map(|row| &row.terms);
-        terms.filter(|term| term.0 < self.arity).for_each(|term| uses[term.0] += 1);
+    /// Adds the number of times that each argument is written out, and returns how many rows hold any.
+    pub fn count_uses(&self, uses: &mut [usize]) -> usize {
+        let rows = || self.model.rows.iter().chain([&self.value]);
+        rows().flat_map(|row| &row.terms).filter(|term| term.0 < self.arity).for_each(|term| uses[term.0] += 1);
+        rows().filter(|row| row.terms.iter().any(|term| term.0 < self.arity)).count()
     }
 
     /// Copies the rows into `model` and returns the output. Its squares go to the objective, times `cost`.
