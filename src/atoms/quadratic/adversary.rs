@@ -16,6 +16,17 @@ impl Quadratic {
         (eigen.values[top].max(0.0), eigen.vector(top))
     }
 
+    /// The modulus of strong concavity in the noise, or zero.
+    pub fn concavity(&self, args: &[f64]) -> f64 {
+        if !self.shape.general {
+            return 0.0;
+        }
+        self.with_gram(args, |Workspace { gram, lifted, .. }| {
+            self.convex_part(gram, &mut lifted.eigen);
+            (-2.0 * lifted.eigen.values[lifted.eigen.top()]).max(0.0)
+        })
+    }
+
     /// Writes the payoff's gradient in the lifted matrix.
     pub fn lifted_supergradient(&self, z: &[f64], args: &[f64], gradient: &mut [f64]) {
         self.with_gram(args, |space| gradient.copy_from_slice(&space.gram));

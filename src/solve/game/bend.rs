@@ -1,5 +1,6 @@
 //! How much a form bends: the strong convexity and exp-concavity that its sum of functions of one number shows.
 
+use super::structure::is_curved_scalar;
 use crate::atoms::Atom;
 use crate::program::Program;
 
@@ -31,7 +32,7 @@ impl Bend {
         for (node, weight) in program.links.entries(form) {
             let node = &program.nodes[node];
             let (atom, arg) = (program.atom(node), node.args.start);
-            if node.nested || atom.arity() != 1 || atom.dual_len() != 1 || atom.adversary().is_some() {
+            if node.nested || !is_curved_scalar(atom) {
                 bend.inverse_exp = f64::INFINITY;
                 continue;
             }

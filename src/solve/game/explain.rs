@@ -1,7 +1,7 @@
 //! What `roc explain` says about the game, and whether the user's overrides bear on it.
 
 use super::framework::Pairing;
-use super::learners::Run;
+use super::learners::{LIFTED_BALL, Run};
 use super::methods;
 use super::players::{Portrait, Setting};
 use super::tuning::{Choice, LEARNERS, LearnerKind, STEP_RULES, StepRule, Tuning, WEIGHTS};
@@ -35,8 +35,8 @@ pub(crate) fn check_tuning(program: &Program, method: &str, tuning: &Tuning) -> 
         return Ok(());
     }
     let portraits = methods::pairing(method).map(|pairing| portraits(&pairing, program, tuning));
-    let kinds: Vec<LearnerKind> =
-        portraits.iter().flatten().flat_map(|portrait| &portrait.learners).map(|learner| learner.0).collect();
+    let learners: Vec<_> = portraits.iter().flatten().flat_map(|portrait| &portrait.learners).collect();
+    let kinds: Vec<LearnerKind> = learners.iter().map(|learner| learner.0).collect();
     if kinds.is_empty() {
         return Err(format!(
             "`{method}` has no learner here for `--learner`, `--step` or `--weights` to change; `ofo` has"
@@ -44,7 +44,9 @@ pub(crate) fn check_tuning(program: &Program, method: &str, tuning: &Tuning) -> 
     }
     if let Some(kind) = tuning.learner.filter(|kind| !kinds.contains(kind)) {
         let name = Choice::of(LEARNERS, kind).name;
-        return Err(format!("the learner `{name}` needs {}, and `{method}` plays on none in this model", kind.needs()));
+        let has_lifted = learners.iter().any(|learner| learner.1 == LIFTED_BALL);
+        let note = if has_lifted { "; it always learns a quadratic's noise by `euclidean`" } else { "" };
+        return Err(format!("`{method}` has no use here for the learner `{name}`, which needs {}{note}", kind.needs()));
     }
     match tuning.step.filter(|&rule| rule != StepRule::Adaptive && !kinds.iter().any(|kind| kind.takes_step_rule())) {
         Some(rule) => Err(format!(
@@ -56,7 +58,7 @@ pub(crate) fn check_tuning(program: &Program, method: &str, tuning: &Tuning) -> 
 }
 
 fn portraits(pairing: &Pairing, program: &Program, tuning: &Tuning) -> [Portrait; 2] {
-    let run = Run { squared_weights: 1.0, least_reach: 0.0 };
+    let run = Run::default();
     let setting = Setting { program, tuning: *tuning, seed: 0, start: program.domain.start(), run };
     [(pairing.decision)(&setting).portrait(), (pairing.adversary)(&setting).portrait()]
 }

@@ -8,6 +8,7 @@ use super::learners::Run;
 use super::ledger::Ledger;
 use super::players::{DecisionPlayer, NoisePlayer, Setting};
 use super::round::Round;
+use super::schedule::{Format, Schedule};
 use super::sides::Sides;
 use super::structure;
 use super::tuning::{Tuning, Weights};
@@ -16,35 +17,16 @@ use crate::program::Program;
 use crate::solve::Contest;
 use std::ops::ControlFlow::{self, Break, Continue};
 
+/// The paper assumes bounded gradients, which `log` and `sqrt` lack. A round whose loss changes by more than this
+/// many times its natural size over one unit of a decision gets a smaller θ, lest it drown out all the others.
+const STEEPEST: f64 = 30.0;
+const MOST_OVERFLOWS: usize = 100;
+
 /// A method: two players, and how their game is run.
 pub(super) struct Pairing {
     pub decision: for<'a> fn(&Setting<'a>) -> Box<dyn DecisionPlayer + 'a>,
     pub adversary: for<'a> fn(&Setting<'a>) -> Box<dyn NoisePlayer + 'a>,
     pub format: Format,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Format {
-    /// First-order rounds on feasibility problems, with bisection on the objective.
-    Bisection,
-    /// The same, with each round rehearsed once so that both players can anticipate it.
-    Extragradient,
-    /// First-order rounds in which the decision player attends to the objective itself.
-    Direct,
-    /// Each round is a full solve, beside which checking costs nothing.
-    Solves,
-}
-
-impl Format {
-    /// The fewest rounds in a run, and between two checks.
-    fn shortest(self) -> (usize, usize) {
-        if self == Format::Solves { (8, 1) } else { (32, 16) }
-    }
-
-    /// How many rounds may pass without the gap halving, beyond a multiple of those that it last took.
-    fn patience(self) -> usize {
-        if self == Format::Solves { 2_000 } else { 2_000_000 }
-    }
 }
 
 impl Pairing {
@@ -64,7 +46,7 @@ impl Pairing {
         if sides.playing().is_empty() || contest.is_over() {
             return;
         }
-        if matches!(self.format, Format::Bisection | Format::Extragradient) {
+        if self.format.bisects() {
             sides.set_level(umpire.next_level(contest));
         }
         let schedule = Schedule::new(self.format, self.weights(program, &settings.tuning));
@@ -78,6 +60,7 @@ impl Pairing {
             sides,
             umpire,
             schedule,
+            overflows: 0,
         };
         while !contest.is_over() && game.advance(contest).is_continue() {}
         if game.ledger.rounds > 0 && contest.referee.verdict().is_none() {
@@ -94,23 +77,34 @@ struct Game<'a> {
     ledger: Ledger<'a>,
     umpire: Umpire<'a>,
     schedule: Schedule,
+    overflows: usize,
 }
 
 impl<'a> Game<'a> {
     /// One iteration. Breaks when the players can do no more.
     fn advance(&mut self, contest: &mut Contest<'a>) -> ControlFlow<()> {
-        self.round.weight = self.schedule.weights.at(self.ledger.rounds + 1);
         if self.schedule.format == Format::Extragradient {
-            self.exchange(contest)?;
+            if !self.exchange(contest)? {
+                return self.retreat(contest);
+            }
             self.decision.anticipate(&self.round);
             self.adversary.anticipate(&self.sides, &self.round);
         }
-        self.exchange(contest)?;
+        if !self.exchange(contest)? {
+            return self.retreat(contest);
+        }
         self.ledger.record(&self.sides, &self.round);
         self.decision.learn(&self.sides, &self.round);
         self.adversary.learn(&self.sides, &self.round);
+        self.close_round(contest)
+    }
 
+    /// Checks the averages if that is due, counts the round, and starts a new run if this one is over.
+    fn close_round(&mut self, contest: &mut Contest<'a>) -> ControlFlow<()> {
         let is_due = self.ledger.rounds >= self.schedule.next_check;
+        if self.schedule.format == Format::Solves {
+            self.umpire.blend(contest, &self.round.x);
+        }
         if is_due {
             self.umpire.review(contest, &self.ledger, &self.round, self.schedule.effort(&self.ledger));
             self.schedule.checked(&self.ledger);
@@ -126,76 +120,36 @@ impl<'a> Game<'a> {
         Continue(())
     }
 
-    /// Both players move, and the decision player's loss is differentiated.
-    fn exchange(&mut self, contest: &mut Contest<'_>) -> ControlFlow<()> {
+    /// Both players move, and the decision player's loss is differentiated. Says whether its gradient is finite.
+    fn exchange(&mut self, contest: &mut Contest<'_>) -> ControlFlow<(), bool> {
         self.decision.choose(&mut self.round, &*self.adversary, contest)?;
         self.adversary.answer(&self.sides, &mut self.round);
         self.decision.weigh(&self.sides, &mut self.round);
         self.round.differentiate(contest.program);
-        if self.round.adjoint.gradient.iter().sum::<f64>().is_finite() { Continue(()) } else { Break(()) }
+        let (gradient, units) = (&self.round.adjoint.gradient, &contest.program.units().variables);
+        let steepness = gradient.iter().zip(units).map(|(slope, unit)| slope.abs() * unit).fold(0.0, f64::max);
+        let is_steep = self.schedule.format != Format::Solves && steepness > STEEPEST * self.sides.unit;
+        let discount = if is_steep { STEEPEST * self.sides.unit / steepness } else { 1.0 };
+        self.round.weight = discount * self.schedule.weights.at(self.ledger.rounds + 1);
+        Continue(gradient.iter().all(|slope| slope.is_finite()) && discount.is_normal())
+    }
+
+    /// After an overflow, starts a new run. One that has hardly moved gets shorter steps.
+    fn retreat(&mut self, contest: &Contest<'a>) -> ControlFlow<()> {
+        self.overflows += 1;
+        self.schedule.finish_run(&self.ledger);
+        self.restart(contest);
+        if self.overflows < MOST_OVERFLOWS && self.schedule.format != Format::Solves { Continue(()) } else { Break(()) }
     }
 
     fn restart(&mut self, contest: &Contest<'a>) {
         let run = self.schedule.run(self.umpire.least_reach(contest));
-        if matches!(self.schedule.format, Format::Bisection | Format::Extragradient) {
+        if self.schedule.format.bisects() {
             self.sides.set_level(self.umpire.next_level(contest));
         }
-        self.decision.restart(&run);
-        self.adversary.restart(&self.sides, &self.ledger, &run);
+        let [point_gained, bound_gained] = self.umpire.gains(contest);
+        self.decision.restart(&Run { is_creeping: point_gained, ..run });
+        self.adversary.restart(&self.sides, &self.ledger, &Run { is_creeping: bound_gained, ..run });
         self.ledger = Ledger::new(contest.program, &self.sides);
-    }
-}
-
-/// When to check and when to start a new run.
-struct Schedule {
-    format: Format,
-    weights: Weights,
-    /// Rounds in all earlier runs.
-    finished: usize,
-    /// Rounds in all when the gap last halved.
-    last_halving: usize,
-    last_check: usize,
-    next_check: usize,
-}
-
-impl Schedule {
-    fn new(format: Format, weights: Weights) -> Self {
-        Self { format, weights, finished: 0, last_halving: 0, last_check: 0, next_check: format.shortest().1 }
-    }
-
-    fn horizon(&self) -> usize {
-        self.format.shortest().0.max((self.finished as f64 * 0.3) as usize)
-    }
-
-    fn run(&self, least_reach: f64) -> Run {
-        Run { squared_weights: (1..=self.horizon()).map(|round| self.weights.at(round).powi(2)).sum(), least_reach }
-    }
-
-    /// How many gradients a check may spend: as many as the game has since the last one.
-    fn effort(&self, ledger: &Ledger<'_>) -> usize {
-        (ledger.rounds - self.last_check).max(20)
-    }
-
-    fn checked(&mut self, ledger: &Ledger<'_>) {
-        let pause = if self.format == Format::Solves { 1 } else { self.format.shortest().1.max(self.horizon() / 3) };
-        (self.last_check, self.next_check) = (ledger.rounds, ledger.rounds + pause);
-    }
-
-    /// Whether the run is over. Breaks if the gap has stood still for far longer than 1/√T explains.
-    fn ends_run(&mut self, ledger: &Ledger<'_>, has_halved: bool) -> ControlFlow<(), bool> {
-        let rounds = self.finished + ledger.rounds;
-        if has_halved {
-            self.last_halving = rounds;
-        } else if rounds > 16 * self.last_halving + self.format.patience() {
-            return Break(());
-        }
-        let is_over = ledger.rounds >= if has_halved { self.format.shortest().0 } else { self.horizon() };
-        if is_over {
-            (self.finished, self.last_check, self.next_check) = (rounds, 0, self.format.shortest().1);
-            if self.format != Format::Solves {
-                self.next_check = self.next_check.max(self.horizon() / 3);
-            }
-        }
-        Continue(is_over)
     }
 }

@@ -13,9 +13,12 @@ mod ledger;
 pub(super) mod methods;
 mod players;
 mod round;
+mod schedule;
 mod sharpen;
 mod sides;
 mod structure;
+#[cfg(test)]
+mod tests;
 mod tuning;
 mod umpire;
 

@@ -44,6 +44,14 @@ impl Round {
         Self { weight: 1.0, x, state: State::new(program), mix: Mix::new(program), adjoint: Adjoint::new(program) }
     }
 
+    /// Evaluates the forms at `x` and at the state's duals, except that smooth atoms are exact.
+    pub fn replay(&mut self, program: &Program) {
+        program.forward(&self.x, &mut self.state, |_, atom, args, dual| match atom.is_smooth() {
+            true => atom.exact(args, dual),
+            false => atom.payoff(dual, args),
+        });
+    }
+
     pub fn differentiate(&mut self, program: &Program) {
         program.backward(&self.state, self.mix.objective, &self.mix.rows, &mut self.adjoint);
     }

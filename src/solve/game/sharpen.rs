@@ -1,15 +1,18 @@
 //! Moves evidence to the minimizer of its Lagrangian, where the referee's tangent gives the best bound.
 //!
-//! On a bounded domain the players' duals stay as they are. Along an unbounded direction the Lagrangian has a
-//! minimum only if its slope vanishes, which averages never quite achieve. There the duals and multipliers may
-//! give way a little, by a proximal step; at the minimizer their slope is zero.
+//! At first the players' duals stay as they are. But along an unbounded direction the Lagrangian has a minimum
+//! only if its slope vanishes, which averages never quite achieve, and on polyhedra they get near it only slowly.
+//! So there, and once a game has grown long, the duals and multipliers may give way by one proximal step.
 
 use super::round::Round;
+use super::structure;
 use crate::certify::Evidence;
 use crate::linalg;
 use crate::program::Program;
 use crate::solve::{Contest, Stop};
 
+/// The effort from which the duals give way on a bounded domain too.
+const LONG_EFFORT: usize = 200;
 /// How many past values the line search may climb back to.
 const MEMORY: usize = 10;
 /// A slope along an unbounded direction is charged as if the direction ran this many units.
@@ -19,11 +22,12 @@ const OPEN_LENGTH: f64 = 1e4;
 pub(super) fn sharpen(contest: &Contest<'_>, evidence: &mut Evidence, objective_weight: f64, effort: usize) {
     let best_bound = contest.referee.findings.bound.as_ref().map_or(f64::NEG_INFINITY, |bound| bound.value);
     let to_beat = if objective_weight > 0.0 { best_bound } else { 0.0 };
-    let mut lagrangian = Lagrangian::new(contest.program, evidence, objective_weight);
+    let gives = effort >= LONG_EFFORT || !contest.program.domain.is_bounded();
+    let mut lagrangian = Lagrangian::new(contest.program, evidence, objective_weight, gives);
     let mut descent = Descent::new(&mut lagrangian);
     for step in 0..effort {
         let value = descent.values[0];
-        let is_hopeless = value < to_beat && lagrangian.give.is_none();
+        let is_hopeless = value < to_beat && !gives;
         let is_sharp = || descent.fall(contest.program) <= 0.05 * contest.settings.tolerance * value.abs();
         let is_late = || contest.limit().is_some_and(|stop| stop != Stop::Iterations);
         if is_hopeless || (step % 4 == 0 && (is_sharp() || is_late())) || !descent.step(&mut lagrangian) {
@@ -38,38 +42,39 @@ pub(super) fn sharpen(contest: &Contest<'_>, evidence: &mut Evidence, objective_
 struct Lagrangian<'a> {
     program: &'a Program,
     anchor: &'a Evidence,
-    /// The proximal step of each node's dual and of each row's multiplier, if they give way.
-    give: Option<(Vec<f64>, Vec<f64>)>,
+    /// The proximal step of each node's dual and of each row's multiplier; zero, or none, for one that stays.
+    dual_steps: Vec<f64>,
+    row_steps: Vec<f64>,
     round: Round,
 }
 
 impl<'a> Lagrangian<'a> {
-    fn new(program: &'a Program, anchor: &'a Evidence, objective_weight: f64) -> Self {
+    fn new(program: &'a Program, anchor: &'a Evidence, objective_weight: f64, gives: bool) -> Self {
         let mut round = Round::new(program, anchor.point.clone());
         round.state.duals.clone_from(&anchor.duals);
         (round.mix.objective, round.mix.rows) = (objective_weight, anchor.multipliers.clone());
         let units = &program.units().forms;
         let scale = program.objective.filter(|_| objective_weight > 0.0).map_or(1.0, |form| units[form]);
-        let softness = 1.0;
-        let row_steps = || program.rows.iter().map(|row| softness * scale / units[row.form].powi(2)).collect();
-        let give = (!program.domain.is_bounded())
-            .then(|| (super::structure::dual_steps(program).iter().map(|s| s * softness).collect(), row_steps()));
-        Self { program, anchor, give, round }
+        let row_steps = program.rows.iter().filter(|_| gives).map(|row| scale / units[row.form].powi(2)).collect();
+        let mut dual_steps = structure::dual_steps(program);
+        for (step, node) in dual_steps.iter_mut().zip(&program.nodes) {
+            // `log` and its like have no kink, and fixing their slopes would throw their curvature away.
+            *step *= if structure::is_curved_scalar(program.atom(node)) { 1e3 } else { f64::from(gives) };
+        }
+        Self { program, anchor, dual_steps, row_steps, round }
     }
 
     /// Returns the value at `x`, and leaves the gradient and the duals in the round.
     fn evaluate(&mut self, x: &[f64]) -> f64 {
         let (program, anchor, round) = (self.program, self.anchor, &mut self.round);
         round.x.copy_from_slice(x);
-        program.forward(x, &mut round.state, |index, atom, args, dual| match &self.give {
+        program.forward(x, &mut round.state, |index, atom, args, dual| match self.dual_steps[index] {
             _ if atom.is_smooth() => atom.exact(args, dual),
-            Some((steps, _)) => {
-                atom.smoothed(&anchor.duals[program.nodes[index].duals.clone()], steps[index], args, dual)
-            }
-            None => atom.payoff(dual, args),
+            0.0 => atom.payoff(dual, args),
+            step => atom.smoothed(&anchor.duals[program.nodes[index].duals.clone()], step, args, dual),
         });
         let mut penalty = 0.0;
-        for (index, &step) in self.give.iter().flat_map(|give| give.1.iter().enumerate()) {
+        for (index, &step) in self.row_steps.iter().enumerate() {
             let (row, before) = (program.rows[index], anchor.multipliers[index]);
             let moved = before + step * round.state.forms[row.form];
             round.mix.rows[index] = if row.equality { moved } else { moved.max(0.0) };

@@ -68,11 +68,6 @@ impl Sides {
     pub fn objective(&self) -> Option<&Side> {
         self.all.get(self.row_count)
     }
-
-    /// Multiplies the objective's side by a factor.
-    pub fn stress_objective(&mut self, factor: f64) {
-        self.all[self.row_count..].iter_mut().for_each(|objective| objective.factor *= factor);
-    }
 }
 
 /// The largest of some sides, and its value.

@@ -2,7 +2,7 @@
 
 use super::bend::{self, Bend, Moduli};
 use super::learners::{Region, Structure};
-use crate::atoms::{Atom, Quadratic};
+use crate::atoms::{Atom, AtomKind, Quadratic};
 use crate::linalg;
 use crate::program::{Node, Program};
 use crate::sets;
@@ -14,6 +14,11 @@ const SLIGHT: f64 = 1e-2;
 
 pub(super) fn as_quadratic(atom: &dyn Atom) -> Option<&Quadratic> {
     (atom as &dyn Any).downcast_ref()
+}
+
+/// Whether the atom is a function of one number other than `abs` and `pos`.
+pub(super) fn is_curved_scalar(atom: &dyn Atom) -> bool {
+    atom.arity() == 1 && atom.adversary().is_none() && matches!(atom.kind(), AtomKind::Power { .. } | AtomKind::Other)
 }
 
 /// How many of a dual's entries its proximal steps measure: all, but for the share that follows a root's matrix.
@@ -64,7 +69,7 @@ fn structure(moduli: Moduli, squared_radius: f64, loss_size: f64) -> Structure {
     }
 }
 
-/// The concave terms of a worst case; none where it is linear in the noise or a quadratic.
+/// The concave terms of a worst case; none where it is linear in the noise, or a quadratic.
 #[derive(Default)]
 pub(super) struct Concavity {
     bends: Vec<Bend>,
@@ -83,9 +88,9 @@ impl Concavity {
     }
 
     /// The moduli of the adversary's loss, which is linear in the first arguments and weighs its terms by the rest.
-    pub fn moduli(&mut self, args: &[f64]) -> Moduli {
+    pub fn moduli(&mut self, atom: &dyn Atom, args: &[f64]) -> Moduli {
         if self.bends.is_empty() {
-            return Moduli::default();
+            return Moduli { strong: as_quadratic(atom).map_or(0.0, |quadratic| quadratic.concavity(args)), exp: 0.0 };
         }
         let (slopes, weights) = args.split_at(args.len() - self.bends.len());
         let moduli = bend::moduli(weights.iter().copied().zip(&self.bends), 0, &mut self.room);
@@ -97,9 +102,17 @@ impl Concavity {
 pub(super) fn noise_region(program: &Program, node: &Node) -> Option<Region> {
     let atom = program.atom(node);
     let set = atom.adversary()?.noise_set().clone();
+    if atom.kind() == AtomKind::Support {
+        return Some(Region::new(set, Structure::Linear));
+    }
     let mut concavity = Concavity::of(atom);
     if concavity.bends.is_empty() {
-        return Some(Region::new(set, Structure::Convex));
+        let moduli = concavity.moduli(atom, &program.operator.constants[node.args.clone()]);
+        let size = || atom.magnitude(&program.units().forms[node.args.clone()]);
+        return Some(Region::new(
+            set,
+            if moduli.strong > 0.0 { structure(moduli, 1.0, size()) } else { Structure::Convex },
+        ));
     }
     let is_zero = |form: usize| {
         program.operator.constants[form] == 0.0
@@ -108,7 +121,7 @@ pub(super) fn noise_region(program: &Program, node: &Node) -> Option<Region> {
     let sizes: Vec<f64> =
         node.args.clone().map(|form| if is_zero(form) { 0.0 } else { program.units().forms[form] }).collect();
     let squared_radius = set.spread().powi(2) * set.dim() as f64;
-    Some(Region::new(set, structure(concavity.moduli(&sizes), squared_radius, atom.magnitude(&sizes))))
+    Some(Region::new(set, structure(concavity.moduli(atom, &sizes), squared_radius, atom.magnitude(&sizes))))
 }
 
 /// Whether the losses of the adversary, or of the decision player if it learns, are strongly convex anywhere.

@@ -93,7 +93,7 @@ impl LearnerKind {
             Self::Spectahedron => "a spectraplex",
             Self::Coordinate => "a box",
             Self::Newton => "a set of at most 100 entries",
-            Self::Leader => "a bounded set",
+            Self::Leader => "uncertain data in which a row is affine",
         }
     }
 

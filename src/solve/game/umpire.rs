@@ -5,7 +5,7 @@ use super::round::Round;
 use super::sharpen::sharpen;
 use crate::linalg;
 use crate::program::Program;
-use crate::solve::Contest;
+use crate::solve::{Contest, Progress};
 
 pub(super) struct Umpire<'a> {
     program: &'a Program,
@@ -15,11 +15,13 @@ pub(super) struct Umpire<'a> {
     origin: Vec<f64>,
     /// How things stood when the gap last halved.
     milestone: Standing,
+    /// The best objective, the least violation and the best bound when the last run ended.
+    records: [Option<f64>; 3],
     /// While there is no bound, how far below the best objective the level lies, and that objective.
     descent: Option<(f64, f64)>,
 }
 
-/// What is left to do, the worst first.
+/// What is left to do, from the furthest stage to the nearest.
 #[derive(Clone, Copy, Debug)]
 enum Standing {
     Violation(f64),
@@ -30,7 +32,8 @@ enum Standing {
 impl<'a> Umpire<'a> {
     pub fn new(contest: &mut Contest<'a>, start: &[f64]) -> Self {
         let (program, origin) = (contest.program, start.to_vec());
-        let mut umpire = Self { program, interior: None, origin, milestone: Standing::NoBound, descent: None };
+        let mut umpire =
+            Self { program, interior: None, origin, milestone: Standing::NoBound, records: [None; 3], descent: None };
         umpire.offer(contest, start);
         umpire.milestone = standing(contest);
         umpire
@@ -62,6 +65,15 @@ impl<'a> Umpire<'a> {
         }
     }
 
+    /// Offers points between the best one and the latest, which amounts to trying other weights θ. It pays when
+    /// rounds are few and dear, since a plain average then still holds much of the early ones.
+    pub fn blend(&mut self, contest: &mut Contest<'_>, latest: &[f64]) {
+        let Some(best) = contest.referee.findings.point.as_ref().map(|best| best.x.clone()) else { return };
+        for share in [0.7, 0.5, 0.3, 0.15, 0.07, 0.03, 0.01] {
+            self.offer(contest, &between(&best, latest, share));
+        }
+    }
+
     /// Offers a point and, if it breaks an inequality, the first point toward the interior one that breaks none.
     fn offer(&mut self, contest: &mut Contest<'_>, x: &[f64]) {
         contest.referee.offer_point(x);
@@ -75,8 +87,7 @@ impl<'a> Umpire<'a> {
             Some((inner, _, inner_forms)) if depth < 0.0 => {
                 let broken = inequalities().filter(|&form| forms[form] > 0.0);
                 let share = broken.map(|form| forms[form] / (forms[form] - inner_forms[form])).fold(0.0, f64::max);
-                let repaired: Vec<f64> = x.iter().zip(inner).map(|(x, inner)| x + share * (inner - x)).collect();
-                contest.referee.offer_point(&repaired);
+                contest.referee.offer_point(&between(x, inner, share));
             }
             known if depth > known.as_ref().map_or(0.0, |known| known.1) => {
                 self.interior = Some((x.to_vec(), depth, forms))
@@ -99,6 +110,13 @@ impl<'a> Umpire<'a> {
             self.milestone = now;
         }
         has_halved
+    }
+
+    /// Whether the best point, and whether the bound, has changed since this was last asked.
+    pub fn gains(&mut self, contest: &Contest<'_>) -> [bool; 2] {
+        let Progress { objective, violation, bound, .. } = contest.progress();
+        let before = std::mem::replace(&mut self.records, [objective, violation, bound]);
+        [before[..2] != self.records[..2], before[2] != bound]
     }
 
     /// What is left to do, as a share of its natural size. The answer is no nearer than that share of a set's size.
@@ -130,6 +148,11 @@ impl<'a> Umpire<'a> {
     fn objective_unit(&self) -> f64 {
         self.program.objective.map_or(1.0, |form| self.program.units().forms[form])
     }
+}
+
+/// The point a share of the way from one to another.
+pub(super) fn between(from: &[f64], to: &[f64], share: f64) -> Vec<f64> {
+    from.iter().zip(to).map(|(from, to)| from + share * (to - from)).collect()
 }
 
 /// The objective of the best point that meets the rows.

@@ -13,9 +13,9 @@ use crate::sets::{Kind, Mirror, SetRef};
 use crate::solve::game::tuning::{LearnerKind, StepRule, Tuning};
 
 /// What is known about every loss that a learner will meet.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Structure {
-    #[default]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::solve::game) enum Structure {
+    Linear,
     Convex,
     ExpConcave,
     StronglyConvex,
@@ -47,17 +47,13 @@ impl Region {
     }
 
     fn admits(&self, kind: LearnerKind) -> bool {
-        let is_bounded = || {
-            let (lower, upper) = self.set.range();
-            lower.iter().chain(&upper).all(|bound| bound.is_finite())
-        };
         match kind {
             LearnerKind::Euclidean | LearnerKind::Strong => true,
             LearnerKind::Entropy => matches!(self.set.kind(), Kind::Simplex),
             LearnerKind::Spectahedron => matches!(self.set.kind(), Kind::Spectraplex { .. }),
             LearnerKind::Coordinate => matches!(self.set.kind(), Kind::Box { .. }),
             LearnerKind::Newton => self.set.dim() <= newton::LARGEST_DIMENSION,
-            LearnerKind::Leader => is_bounded(),
+            LearnerKind::Leader => self.structure == Structure::Linear,
         }
     }
 

@@ -7,6 +7,9 @@ use super::euclidean::projected_step;
 use super::mirror::{Position, Setup};
 use crate::atoms::Quadratic;
 
+/// The set's name in `roc explain`.
+pub(in crate::solve::game) const LIFTED_BALL: &str = "lifted ball";
+
 pub(super) struct Lifted(pub Quadratic);
 
 impl Setup for Lifted {

@@ -18,6 +18,7 @@ mod tests;
 
 pub(super) use choice::{Region, Structure};
 pub(super) use entropy::normalize;
+pub(super) use lifted::LIFTED_BALL;
 pub(super) use pace::{Pace, Reach};
 pub(super) use seat::Seat;
 
@@ -36,12 +37,14 @@ pub(super) struct Feedback<'a> {
 }
 
 /// What is known in advance about one run of Algorithm 1.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Run {
     /// The sum of θ² if the run goes its full length.
     pub squared_weights: f64,
     /// A share of the set's size within which the answer cannot yet have been located.
     pub least_reach: f64,
+    /// Whether the player is gaining by moving the same way run after run, so that the answer lies further on.
+    pub is_creeping: bool,
 }
 
 trait Learner: Send + Sync {

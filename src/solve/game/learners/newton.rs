@@ -24,6 +24,17 @@ impl Newton {
         let radius = reach.next(0.0, run);
         Self { set, reach, radius, anchor: start.to_vec(), point: DVector::from_column_slice(start), metric: None }
     }
+
+    /// The multiple of the identity at which the part of the gradient that lies along the set moves the point by
+    /// the radius; nothing if there is no such part.
+    fn first_metric(&self, weight: f64, gradient: &DVector<f64>) -> Option<(DMatrix<f64>, DMatrix<f64>)> {
+        let mut moved = &self.point - gradient * (self.radius / gradient.norm());
+        self.set.project(moved.as_mut_slice());
+        let share = moved.metric_distance(&self.point) / self.radius;
+        let first = weight * share.max(1e-2) * gradient.norm() / self.radius;
+        let identity = DMatrix::identity(gradient.len(), gradient.len());
+        (share > 0.0).then(|| (&identity * first, identity / first))
+    }
 }
 
 impl Learner for Newton {
@@ -37,10 +48,10 @@ impl Learner for Newton {
         if !norm.is_normal() {
             return;
         }
-        let (metric, inverse) = self.metric.get_or_insert_with(|| {
-            let (identity, first) = (DMatrix::identity(gradient.len(), gradient.len()), weight * norm / self.radius);
-            (&identity * first, identity / first)
-        });
+        if self.metric.is_none() {
+            self.metric = self.first_metric(weight, &gradient);
+        }
+        let Some((metric, inverse)) = &mut self.metric else { return };
         // An exp-concave loss lies above its tangent by this much times half the squared change along the gradient.
         let ceiling = 1.0 / (8.0 * norm * self.radius);
         let bend = weight * if feedback.moduli.exp > 0.0 { ceiling.min(feedback.moduli.exp) } else { ceiling } / 2.0;

@@ -7,7 +7,7 @@ use crate::solve::game::tuning::StepRule;
 ///
 /// The regret against points within a radius `r` is about `r·G/√T`, so a radius that shrinks as the runs' averages
 /// settle removes most of the cost of the 1/√T rate. A radius that has become too small grows again, since the
-/// learner then travels many times its length.
+/// learner then travels many times its length or, along a narrow valley, keeps creeping the same way.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::solve::game) struct Reach {
     full: f64,
@@ -21,7 +21,8 @@ impl Reach {
 
     /// The next run's radius, given how far the last one's average lay from its start.
     pub fn next(&mut self, travelled: f64, run: &Run) -> f64 {
-        let adapted = |last: f64| (2.0 * travelled).max(last * 0.5).min(16.0 * last);
+        let least = |last: f64| if run.is_creeping { (2.0 * last).min(self.full) } else { 0.35 * last };
+        let adapted = |last: f64| (1.5 * travelled).max(least(last)).min(16.0 * last);
         let radius = self.radius.map_or(self.full, adapted).max(run.least_reach * self.full).min(1e30 * self.full);
         *self.radius.insert(radius)
     }

@@ -1,6 +1,6 @@
 //! A learner together with the record of its current run.
 
-use super::lifted::Lifted;
+use super::lifted::{LIFTED_BALL, Lifted};
 use super::{Feedback, Learner, MirrorDescent, Region, Run};
 use crate::atoms::{Quadratic, QuadraticShape};
 use crate::linalg;
@@ -17,6 +17,9 @@ pub(in crate::solve::game) struct Seat {
     points: Vec<f64>,
     gradients: Vec<f64>,
     losses: f64,
+    /// Where the run began, and the move that brought it there.
+    anchor: Vec<f64>,
+    last_move: Vec<f64>,
 }
 
 enum Ground {
@@ -33,12 +36,23 @@ impl Seat {
     /// A seat that plays a quadratic's lifted matrix.
     pub fn lifted(shape: QuadraticShape, tuning: &Tuning, start: &[f64], run: &Run) -> Self {
         let learner = MirrorDescent::new(Lifted(Quadratic::new(shape)), tuning.step.unwrap_or_default(), start, run);
-        Self::with((LearnerKind::Euclidean, "lifted ball"), Box::new(learner), Ground::Lifted(Quadratic::new(shape)))
+        Self::with((LearnerKind::Euclidean, LIFTED_BALL), Box::new(learner), Ground::Lifted(Quadratic::new(shape)))
     }
 
     fn with(label: (LearnerKind, &'static str), learner: Box<dyn Learner>, ground: Ground) -> Self {
         let zeros = vec![0.0; learner.point().len()];
-        Self { label, ground, learner, weight: 0.0, points: zeros.clone(), gradients: zeros, losses: 0.0 }
+        let (anchor, last_move) = (learner.point().to_vec(), zeros.clone());
+        Self {
+            label,
+            ground,
+            learner,
+            weight: 0.0,
+            points: zeros.clone(),
+            gradients: zeros,
+            losses: 0.0,
+            anchor,
+            last_move,
+        }
     }
 
     pub fn point(&self) -> &[f64] {
@@ -58,8 +72,21 @@ impl Seat {
     }
 
     pub fn restart(&mut self, run: &Run) {
-        linalg::scale(1.0 / self.weight, &mut self.points);
-        self.learner.restart(&self.points, run);
+        if self.weight > 0.0 {
+            self.points.iter_mut().for_each(|sum| *sum /= self.weight);
+        } else {
+            self.points.copy_from_slice(&self.anchor);
+        }
+        let size = |j: usize| match &self.ground {
+            Ground::Region(region) if !region.sizes.is_empty() => region.sizes[j],
+            _ => 1.0,
+        };
+        let moved: Vec<f64> = (0..self.anchor.len()).map(|j| (self.points[j] - self.anchor[j]) / size(j)).collect();
+        let keeps_direction =
+            linalg::dot(&moved, &self.last_move) > 0.7 * linalg::norm(&moved) * linalg::norm(&self.last_move);
+        self.learner.restart(&self.points, &Run { is_creeping: run.is_creeping && keeps_direction, ..*run });
+        self.anchor.copy_from_slice(&self.points);
+        self.last_move = moved;
         (self.weight, self.losses) = (0.0, 0.0);
         self.points.fill(0.0);
         self.gradients.fill(0.0);

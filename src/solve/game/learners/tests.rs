@@ -20,12 +20,12 @@ fn thetas(weights: Weights) -> Vec<f64> {
 }
 
 fn run_of(thetas: &[f64]) -> Run {
-    Run { squared_weights: linalg::dot(thetas, thetas), least_reach: 0.0 }
+    Run { squared_weights: linalg::dot(thetas, thetas), ..Run::default() }
 }
 
 fn seat(set: &SetRef, learner: LearnerKind, step: StepRule, thetas: &[f64]) -> Seat {
     let tuning = Tuning { learner: Some(learner), step: Some(step), weights: None };
-    let seat = Seat::new(Region::new(set.clone(), Structure::Convex), &tuning, &set.center(), 7, &run_of(thetas));
+    let seat = Seat::new(Region::new(set.clone(), Structure::Linear), &tuning, &set.center(), 7, &run_of(thetas));
     assert_eq!(seat.label.0, learner);
     seat
 }
@@ -203,7 +203,7 @@ fn the_perturbed_leader_plays_members_of_a_set_that_is_not_convex() {
     let number = |value: f64| Some(crate::data::Array::scalar(value));
     let choose = sets::SETS.iter().find(|entry| entry.name == "choose").unwrap();
     let set = (choose.build)(&[number(6.0), number(2.0)], None).unwrap().set;
-    assert_eq!(Region::new(set.clone(), Structure::Convex).learner_kind(&Tuning::default()), LearnerKind::Leader);
+    assert_eq!(Region::new(set.clone(), Structure::Linear).learner_kind(&Tuning::default()), LearnerKind::Leader);
     for (seed, thetas) in (0..).zip(ALL_WEIGHTS.map(thetas)) {
         let mut seat = seat(&set, LearnerKind::Leader, StepRule::Adaptive, &thetas);
         let regret = linear_regret(&mut seat, &thetas, seed, |gradient| linalg::norm(gradient));

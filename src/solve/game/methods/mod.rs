@@ -7,7 +7,8 @@ pub(crate) mod ofo;
 pub(crate) mod pessimize;
 pub(crate) mod saddle;
 
-use super::framework::{Format, Pairing};
+use super::framework::Pairing;
+use super::schedule::Format;
 use crate::solve::MethodEntry;
 
 /// The players of the named method, if it is a game.

@@ -6,6 +6,7 @@ use crate::program::{Adjoint, Program, State};
 use crate::solve::Contest;
 use crate::solve::game::round::Round;
 use crate::solve::game::sides::Sides;
+use crate::solve::game::umpire::between;
 use std::ops::ControlFlow;
 
 /// Most models need only a few rounds. After this many, the solutions are evidently swinging about.
@@ -62,7 +63,7 @@ impl<'a> Cuts<'a> {
 
     /// Drops the scenarios that have long been slack. The memory lengthens, so the rounds cannot cycle.
     fn prune(&mut self, state: &State) {
-        let memory = 10 + self.rounds / 8;
+        let memory = 3 + self.rounds / 8;
         for (index, node) in self.program.nodes.iter().enumerate() {
             let (duals, last_binding) = (&mut self.scenarios[index], &mut self.last_binding[index]);
             let args = &state.forms[node.args.clone()];
@@ -78,12 +79,10 @@ impl<'a> Cuts<'a> {
     }
 
     /// Also cuts near the best point, where the scenarios that matter at the optimum are likelier to be found.
-    fn steady(&mut self, latest: &[f64], contest: &mut Contest<'_>) {
-        let Some(best) = contest.referee.findings.point.as_ref().map(|best| best.x.clone()) else { return };
+    fn steady(&mut self, latest: &[f64], contest: &Contest<'_>) {
+        let Some(best) = &contest.referee.findings.point else { return };
         for share in STEADYING_SHARES {
-            let between: Vec<f64> = best.iter().zip(latest).map(|(best, x)| best + share * (x - best)).collect();
-            contest.referee.offer_point(&between);
-            self.gather(&self.program.evaluate(&between));
+            self.gather(&self.program.evaluate(&between(&best.x, latest, share)));
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The players, a file each. A round goes: `choose`, `answer`, `weigh`, and then both `learn`.
 
+mod columns;
 pub(super) mod comirror;
 pub(super) mod cuts;
 pub(super) mod descent;

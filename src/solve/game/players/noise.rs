@@ -113,7 +113,7 @@ impl NoisePlayer for OnlineNoise<'_> {
             }
             linalg::scale(-1.0, &mut self.gradient);
             let mut loss = |point: &[f64]| -payoff_at(atom, self.against_solver, point, args, &mut self.trial_dual);
-            let moduli = self.concavities[node.atom as usize].moduli(args);
+            let moduli = self.concavities[node.atom as usize].moduli(atom, args);
             seat.learn(&mut Feedback { weight: round.weight, gradient: &self.gradient, moduli, loss: &mut loss });
         }
     }

@@ -3,6 +3,7 @@
 //! A few scenarios may leave the problem unbounded when the robust one is not. It is then solved within a working
 //! box, which grows whenever the best robust point comes near its edge.
 
+use super::columns::Columns;
 use crate::certify::Evidence;
 use crate::conic::ConicStatus;
 use crate::program::{Goal, Program};
@@ -23,6 +24,7 @@ pub(super) struct Oracle<'a> {
     scales: Vec<f64>,
     radius: f64,
     boxed: Option<Program>,
+    columns: Option<Columns<'a>>,
     /// The solver's tolerance as a share of the contest's.
     pub accuracy: f64,
 }
@@ -30,12 +32,15 @@ pub(super) struct Oracle<'a> {
 impl<'a> Oracle<'a> {
     pub fn new(program: &'a Program) -> Self {
         let scales = program.rows.iter().map(|row| if row.equality { 0.0 } else { program.units().forms[row.form] });
-        Self { program, scales: scales.collect(), radius: FIRST_RADIUS, boxed: None, accuracy: 1e-3 }
+        let columns = program.objective.and_then(|_| Columns::new(program));
+        Self { program, columns, scales: scales.collect(), radius: FIRST_RADIUS, boxed: None, accuracy: 5e-3 }
     }
 
     /// Solves at the scenarios and offers the referee whatever that proves. `None` if there is no point to go on from.
     pub fn solve(&mut self, contest: &mut Contest<'_>, scenarios: &Scenarios) -> Option<Nominal> {
-        let answer = self.call(contest, scenarios, self.program.objective.is_some())?;
+        let tolerance = self.tolerance(contest);
+        let narrow = self.columns.as_mut().and_then(|columns| columns.solve(contest, scenarios, tolerance));
+        let answer = narrow.or_else(|| self.call(contest, scenarios, self.program.objective.is_some()))?;
         let answer = match answer.status {
             ConicStatus::Unbounded => {
                 contest.referee.offer_ray(&answer.evidence.point);
@@ -60,8 +65,11 @@ impl<'a> Oracle<'a> {
         } else {
             Goal::LargestRow { scales: &self.scales, level: None, floor: -0.1 }
         };
-        let tolerance = (self.accuracy * contest.settings.tolerance).clamp(1e-13, 1e-6);
-        solve_nominal(contest, scenarios, goal, tolerance).ok()
+        solve_nominal(contest, scenarios, goal, self.tolerance(contest)).ok()
+    }
+
+    fn tolerance(&self, contest: &Contest<'_>) -> f64 {
+        (self.accuracy * contest.settings.tolerance).clamp(1e-13, 1e-5)
     }
 
     /// Whether the answer proves anything.
@@ -74,10 +82,14 @@ impl<'a> Oracle<'a> {
         if !is_bound && answer.value <= 0.0 {
             return false;
         }
-        submit(contest, &answer.evidence) || {
+        let is_accepted = submit(contest, &answer.evidence);
+        // The referee's tangent magnifies the solver's errors, unless it is taken at the Lagrangian's minimizer.
+        let bound = contest.referee.findings.bound.as_ref().map_or(f64::NEG_INFINITY, |bound| bound.value);
+        let is_sharp = !is_bound || answer.value - bound <= 0.1 * contest.settings.tolerance * answer.value.abs();
+        (is_accepted && is_sharp) || {
             let mut evidence = answer.evidence.clone();
             sharpen(contest, &mut evidence, f64::from(is_bound), 100);
-            submit(contest, &evidence)
+            submit(contest, &evidence) || is_accepted
         }
     }
 

@@ -102,10 +102,7 @@ impl NoisePlayer for Perspective<'_> {
             self.share_out(sides.playing().len());
         }
         round.state.duals.copy_from_slice(&self.played.state.duals);
-        self.program.forward(&round.x, &mut round.state, |_, atom, args, dual| match atom.is_smooth() {
-            true => atom.exact(args, dual),
-            false => atom.payoff(dual, args),
-        });
+        round.replay(self.program);
         round.mix.clear();
         sides.playing().iter().zip(&self.played.shares).for_each(|(side, &share)| side.add_to(share, &mut round.mix));
     }
@@ -125,11 +122,13 @@ impl NoisePlayer for Perspective<'_> {
     }
 
     fn restart(&mut self, sides: &Sides, ledger: &Ledger<'_>, run: &Run) {
-        self.base.log_shares = self.share_sums.iter().map(|sum| sum.ln()).collect();
-        normalize(&mut self.base.log_shares, &mut self.base.shares);
-        self.base.state.duals = ledger.evidence(1.0, &self.base.state.duals).duals;
+        if ledger.rounds > 0 {
+            self.base.log_shares = self.share_sums.iter().map(|sum| sum.ln()).collect();
+            normalize(&mut self.base.log_shares, &mut self.base.shares);
+            self.base.state.duals = ledger.evidence(1.0, &self.base.state.duals).duals;
+        }
         let travelled = self.travelled(sides, ledger);
-        self.pace = Pace::new(StepRule::Adaptive, self.reach.next(travelled, run), run);
+        self.pace = Pace::new(StepRule::Adaptive, self.reach.next(travelled, &Run { is_creeping: false, ..*run }), run);
         (self.anchor, self.played, self.payoffs) = (self.base.clone(), self.base.clone(), 0.0);
         self.share_sums.fill(0.0);
     }
