@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
+
 from instances import Arrays
 
 PROJECT = Path(__file__).resolve().parents[2]

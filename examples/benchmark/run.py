@@ -6,8 +6,9 @@ import subprocess
 import warnings
 from collections.abc import Callable
 
-import instances
 import matplotlib.pyplot as plt
+
+import instances
 from counterparts import run_peers
 from instances import Arrays
 from process import PROJECT, run, run_once_with_memory, saved
