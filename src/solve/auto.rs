@@ -39,8 +39,8 @@ fn leaning(program: &Program) -> Result<&'static str, &'static str> {
         Ok("the model is a sparse or small linear program, which may be ill-conditioned")
     } else if operator.dense_entries() > FEW_DENSE.max(operator.sparse.values.len()) {
         Err("the data is dense")
-    } else if program.rows.len() >= 100 && program.variables() >= 100 {
-        Ok("the model is sparse with many rows, and may be ill-conditioned")
+    } else if program.variables() >= 100 && (program.rows.len() >= 100 || program.variables() >= 1000) {
+        Ok("the model is sparse and not small, and may be ill-conditioned")
     } else {
         Err("the model is curved and has few rows or few decisions")
     }

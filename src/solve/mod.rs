@@ -4,6 +4,7 @@ mod auto;
 mod contest;
 pub(crate) mod counterpart;
 pub(crate) mod game;
+mod lazy;
 mod prox;
 
 pub(crate) use auto::choose;

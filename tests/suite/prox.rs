@@ -31,6 +31,7 @@ fn known_optima_come_out_to_the_tolerance() {
         ("var x[2] >= 0; minimize x_1 + 1e9 x_2; constraint x_1 + x_2 >= 1;", 1.0),
         ("var x[2]; uncertain u in ball(2, 0.1); minimize x_1; robust ||x - [1e5, 3] + u||^2 <= 4;", 1e5 - 1.9),
         ("var x[2]; minimize sum(x); constraint sum(log(x)) >= -8;", 2.0 * (-4f64).exp()),
+        ("var x[2]; uncertain u in box(10); minimize ||x - [1, 2] + sum(u)||_1 + sumsq(x) / 8;", 20.5625),
         ("var x; minimize exp(x); constraint x >= 20;", 20f64.exp()),
     ];
     for (text, optimum) in cases {
@@ -44,6 +45,7 @@ fn known_optima_come_out_to_the_tolerance() {
 fn an_optimum_of_zero_is_optimal() {
     for text in [
         "var x[3]; minimize sumsq(x);",
+        "var y[2]; var t; uncertain u in ball(2); adapt y to u; minimize t; robust ||y - [1, 2; 3, 4] u|| <= t;",
         "var x[2]; minimize ||[1, 2; 3, 4] x - [1, 1]||;",
         "var x in simplex(3); uncertain y in simplex(3); minimize x'[0, 1, -1; -1, 0, 1; 1, -1, 0] y;",
     ] {

@@ -1,11 +1,10 @@
 //! `counterpart`: Clarabel on the conic model in which every worst case is dualized.
 
-mod lazy;
 mod nominal;
 
 pub(crate) use nominal::{Nominal, accepts_nominal, solve_nominal};
 
-use super::{Contest, MethodEntry};
+use super::{Contest, MethodEntry, lazy};
 use crate::atoms::Atom;
 use crate::certify::Evidence;
 use crate::conic::{Affine, ConicModel, ConicSolution, ConicStatus, NoConicForm, Watch};
@@ -69,7 +68,12 @@ fn pursue(contest: &mut Contest<'_>, plan: &mut Plan<'_>) {
                 contest.tick();
             }
             if !is_done && solution.status != ConicStatus::Infeasible {
-                wider = lazy::widen(program, &plan.chosen, &translation.decisions(&solution), solution.status);
+                wider = lazy::widen(
+                    program,
+                    &plan.chosen,
+                    &translation.decisions(&solution),
+                    solution.status == ConicStatus::Unbounded,
+                );
             }
             if is_done || wider.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });

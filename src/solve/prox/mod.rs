@@ -16,6 +16,7 @@ mod smoothed;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod vertices;
 mod whole;
 
 use super::{Contest, MethodEntry};
@@ -48,6 +49,10 @@ fn run_from(start: Option<&Evidence>, contest: &mut Contest<'_>) {
     let program = contest.program;
     if program.variables() == 0 {
         return settle_constant(contest);
+    }
+    vertices::play(contest);
+    if contest.is_over() {
+        return;
     }
     let mut opening = start.map_or_else(|| Opening::cold(program), |start| Opening::warm(program, start));
     if let Some(columns) = WorkingSet::new(program) {

@@ -141,9 +141,9 @@ impl Pace {
         let below = bound.map_or(f64::INFINITY, |bound| (lagrangian - bound) / allowed);
         self.check_at = residual * (CHECK_AHEAD / above).clamp(1e-2, 1e2);
         let (last_residual, last_above) = std::mem::replace(&mut self.last_check, (residual, above));
-        if above > 1.0 && above > 0.5 * last_above && residual < 0.5 * last_residual {
-            // A node that carries no weight yet is not in the residual, though its smoothing may hide a violation.
-            self.sigma.nodes *= if self.sigma.nodes < LONG { 5.0 } else { 1.0 };
+        if above > 1.0 && above > 0.5 * last_above && residual < (0.5 * last_residual).max(1e-3 * tolerance) {
+            // The residual shows neither the smoothing of a node without weight nor the rounding of a root's kink.
+            self.sigma.nodes *= if self.sigma.nodes < 1e4 * LONG { 5.0 } else { 1.0 };
         }
         let near = if self.round.second_order { 3.0 } else { CHECK_AHEAD };
         let closing = above * self.rate.clamp(1e-2, 1.0) <= near || residual <= 1e-3 * tolerance;

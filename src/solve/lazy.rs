@@ -1,12 +1,12 @@
 //! A `max` over very many arguments, such as a box's vertices, starts with a few and gains those that matter.
 
 use crate::atoms::AtomKind;
-use crate::conic::ConicStatus;
+
 use crate::program::Program;
 use std::collections::BTreeMap;
 
 /// For each long `max`, the positions of the arguments that count so far.
-type Chosen = BTreeMap<usize, Vec<usize>>;
+pub(super) type Chosen = BTreeMap<usize, Vec<usize>>;
 
 /// How many arguments come at first, and at least how many more may come after each solve.
 const BATCH: usize = 32;
@@ -30,12 +30,12 @@ pub(super) fn first_choice(program: &Program) -> Chosen {
 }
 
 /// Adds the arguments that exceed the chosen ones at a point, or far along a ray. `None` if there are none.
-pub(super) fn widen(program: &Program, chosen: &Chosen, found: &[f64], status: ConicStatus) -> Option<Chosen> {
+pub(super) fn widen(program: &Program, chosen: &Chosen, found: &[f64], is_ray: bool) -> Option<Chosen> {
     if chosen.is_empty() {
         return None;
     }
     let mut x = found.to_vec();
-    if status == ConicStatus::Unbounded {
+    if is_ray {
         let length = found.iter().zip(&program.units().variables).map(|(x, unit)| x.abs() / unit).fold(0.0, f64::max);
         x = program.domain.start().iter().zip(found).map(|(start, ray)| start + 1e6 * ray / length).collect();
     }

@@ -1,0 +1,58 @@
+//! A relaxation in which some `max` nodes keep only a few of their arguments.
+
+use super::{Form, Program, ProgramBuilder};
+use crate::atoms;
+use std::collections::BTreeMap;
+
+pub(crate) struct Pruned {
+    /// Has the same decisions and rows as the whole program.
+    pub program: Program,
+    /// The whole program's index of each node.
+    pub nodes: Vec<usize>,
+}
+
+impl Program {
+    /// `chosen` gives, for each such node, the positions of the arguments that it keeps.
+    pub fn prune(&self, chosen: &BTreeMap<usize, Vec<usize>>) -> Pruned {
+        let args = |index: usize| -> Vec<usize> {
+            let all = self.nodes[index].args.clone();
+            chosen
+                .get(&index)
+                .map_or_else(|| all.clone().collect(), |kept| kept.iter().map(|k| all.start + k).collect())
+        };
+        let mut read = vec![false; self.nodes.len()];
+        let mark = |form: usize, read: &mut [bool]| self.links.entries(form).for_each(|(node, _)| read[node] = true);
+        self.rows.iter().map(|row| row.form).chain(self.objective).for_each(|form| mark(form, &mut read));
+        for index in (0..self.nodes.len()).rev() {
+            if read[index] {
+                args(index).into_iter().for_each(|form| mark(form, &mut read));
+            }
+        }
+        let nodes: Vec<usize> = (0..read.len()).filter(|&index| read[index]).collect();
+        let copy = |form: usize| Form {
+            constant: self.operator.constants[form],
+            runs: self.operator.runs(form).into(),
+            entries: self.operator.sparse.entries(form).map(|(j, value)| (j as u32, value)).collect(),
+            links: self
+                .links
+                .entries(form)
+                .map(|(old, link)| (nodes.partition_point(|&node| node < old) as u32, link))
+                .collect(),
+        };
+        let mut builder = ProgramBuilder::over(self.domain.clone());
+        for &index in &nodes {
+            let whole = || self.atoms[self.nodes[index].atom as usize].clone();
+            builder.node(
+                &chosen.get(&index).map_or_else(whole, |kept| atoms::max(kept.len())),
+                args(index).into_iter().map(copy),
+            );
+        }
+        for row in &self.rows {
+            builder.row(&copy(row.form), row.equality);
+        }
+        if let Some(objective) = self.objective {
+            builder.minimize(&copy(objective));
+        }
+        Pruned { program: builder.finish(), nodes }
+    }
+}
