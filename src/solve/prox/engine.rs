@@ -35,7 +35,8 @@ impl<'a> Engine<'a> {
             movement,
             residual: (squares / energy).sqrt(),
             slope: self.slope(),
-            lagrangian: self.function.value + movement.total() - 2.0 * movement.decisions,
+            lagrangian: self.function.value + self.function.node_smoothing() + movement.rows + movement.domain
+                - movement.decisions,
             energy,
         });
     }

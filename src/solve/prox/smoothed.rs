@@ -169,6 +169,19 @@ impl<'a> Smoothed<'a> {
         moved.combine(self.sigma, |moved, sigma| moved / (2.0 * sigma))
     }
 
+    /// How far the nodes' payoffs at their answers lie above their smoothed values.
+    pub fn node_smoothing(&self) -> f64 {
+        let State { forms, outputs, duals } = &self.state;
+        let weighed = self.program.nodes.iter().zip(outputs).zip(&self.adjoint.outputs);
+        let rough = weighed.filter(|((node, _), weight)| **weight > 0.0 && !self.program.atom(node).is_smooth());
+        rough
+            .map(|((node, output), weight)| {
+                weight
+                    * (self.program.atom(node).payoff(&duals[node.duals.clone()], &forms[node.args.clone()]) - output)
+            })
+            .sum()
+    }
+
     /// The adversary's move: every player anchors at its last answer.
     pub fn advance(&mut self) {
         self.anchors.x.copy_from_slice(&self.x);
