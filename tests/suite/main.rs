@@ -9,6 +9,7 @@ mod library;
 #[cfg(target_os = "linux")]
 mod limits;
 mod prox;
+mod random_models;
 mod sandbox;
 mod studies;
 #[cfg(unix)]
