@@ -62,15 +62,40 @@ impl<'a> Bounder<'a> {
         let largest = linalg::max_norm(&evidence.multipliers);
         linalg::scale(1.0 / largest, &mut evidence.multipliers);
         let tangent = self.tangent(&evidence, 0.0)?;
-        let fall = self.fall(&tangent, 1e-8, 0.1 * tangent.value.abs());
+        let (value, certified) = self.conflict(&tangent, 0.1)?;
+        if certified || self.conflict(&tangent, 0.0).is_some() {
+            return Some(CheckedBound { value, certified, evidence: tangent.evidence });
+        }
+        // A slope that nothing cancels is harmless only if the proof can do without the weights that cause it.
+        let tangent = self.tangent(&self.without_dust(tangent), 0.0)?;
+        let (value, certified) = self.conflict(&tangent, 0.1)?;
+        Some(CheckedBound { value, certified, evidence: tangent.evidence })
+    }
+
+    /// The positive floor of a weighted sum of the rows, and whether it is certified. With some `leniency`, a slope
+    /// may count as a residual for being small beside the sum's value, and not only beside its own terms.
+    fn conflict(&self, tangent: &Tangent, leniency: f64) -> Option<(f64, bool)> {
+        let fall = self.fall(tangent, 1e-8, leniency * tangent.value.abs());
         let margin = 1e-11 * tangent.terms;
         let base = tangent.value - fall.near;
-        let (value, certified) = match fall.residual {
-            _ if base - fall.far > margin => (base - fall.far, true),
-            Some(residual) if base > 1e2 * margin && base > INFEASIBLE_REACH * residual => (base - residual, false),
-            _ => return None,
-        };
-        Some(CheckedBound { value, certified, evidence: tangent.evidence })
+        if base - fall.far > margin {
+            return Some((base - fall.far, true));
+        }
+        let residual = fall.residual.filter(|residual| base > 1e2 * margin && base > INFEASIBLE_REACH * residual)?;
+        Some((base - residual, false))
+    }
+
+    /// The evidence without the multipliers, and the slopes of curved functions, that barely tilt its value.
+    fn without_dust(&self, Tangent { mut evidence, value, adjoint, .. }: Tangent) -> Evidence {
+        let (program, units) = (self.program, &self.program.units().forms);
+        let is_dust = |form: usize| adjoint.forms[form].abs() * units[form] < value / INFEASIBLE_REACH;
+        let rows = program.rows.iter().map(|row| row.form).zip(&mut evidence.multipliers);
+        rows.filter(|(form, _)| is_dust(*form)).for_each(|(_, multiplier)| *multiplier = 0.0);
+        for node in program.nodes.iter().filter(|node| node.duals.len() == 1 || program.atom(node).is_smooth()) {
+            let slopes = node.args.clone().zip(&mut evidence.duals[node.duals.clone()]);
+            slopes.filter(|(form, _)| is_dust(*form)).for_each(|(_, slope)| *slope = 0.0);
+        }
+        evidence
     }
 
     /// `None` if the evidence is malformed, or would weigh a convex node negatively.

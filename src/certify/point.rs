@@ -31,7 +31,8 @@ pub(super) fn check(program: &Program, x: &[f64], zero_share: f64) -> Result<Che
         objective.abs() <= 1e3 * zero_share * rough
     });
     if max_violation > 0.0 || small {
-        let terms = term_sizes(program, &point.x, &point.state);
+        let mut sizes = extents(program, &point.x, ZERO_DECISION_SHARE);
+        let terms = term_sizes(program, &sizes, &point.state);
         let shares = program.rows.iter().map(|row| {
             // Otherwise any row would seem to hold at a point that is far enough out.
             let most = MOST_UNITS * (program.units().forms[row.form] + program.operator.constants[row.form].abs());
@@ -39,14 +40,20 @@ pub(super) fn check(program: &Program, x: &[f64], zero_share: f64) -> Result<Che
         });
         point.relative_violation = shares.fold(max_violation / linalg::max_norm(&point.x).max(1.0), f64::max);
         point.objective_terms = program.objective.map_or(0.0, |form| terms[form]);
+        // A huge penalty on a decision that is exactly zero must not make the rest of the objective pass for zero.
+        let may_be_zero = objective != 0.0 && objective.abs() <= zero_share * point.objective_terms;
+        if let (true, Some(form)) = (may_be_zero, program.objective) {
+            sizes.iter_mut().zip(&point.x).filter(|(_, x)| **x == 0.0).for_each(|(size, _)| *size *= 1e-6);
+            point.objective_terms = term_sizes(program, &sizes, &point.state)[form];
+        }
     }
     Ok(point)
 }
 
 /// The size of each form's terms. A node counts for its value and for its arguments' terms times its slope, so a
 /// violation that is a small share of this is one that an equally small change of the data would cure.
-fn term_sizes(program: &Program, x: &[f64], state: &State) -> Vec<f64> {
-    let mut sizes = program.magnitudes(&extents(program, x, ZERO_DECISION_SHARE));
+fn term_sizes(program: &Program, extents: &[f64], state: &State) -> Vec<f64> {
+    let mut sizes = program.magnitudes(extents);
     let mut slope = Vec::new();
     program.propagate(
         &mut sizes,
