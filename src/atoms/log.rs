@@ -1,7 +1,7 @@
 //! The natural logarithm, as the atom `−log e`.
 
 use super::scalar::{EDGE, Scalar};
-use super::{FunctionEntry, Trend};
+use super::{AtomKind, FunctionEntry, Trend};
 use crate::conic::{Affine, Cone, ConicModel};
 
 pub(super) const ENTRY: FunctionEntry = FunctionEntry {
@@ -25,6 +25,10 @@ struct Log;
 impl Scalar for Log {
     fn name(&self) -> &'static str {
         "log"
+    }
+
+    fn kind(&self) -> AtomKind {
+        AtomKind::Log
     }
 
     fn tangent(&self, e: f64) -> (f64, f64) {

@@ -60,7 +60,7 @@ pub(crate) trait Atom: std::fmt::Debug + std::any::Any + Send + Sync {
                 let args = model.new_variables(self.arity());
                 self.epigraph(&args, &Affine::default(), &mut model).is_ok() && model.is_linear()
             }
-            AtomKind::Power { .. } | AtomKind::Other => false,
+            AtomKind::Log | AtomKind::Power { .. } | AtomKind::Other => false,
         }
     }
 
@@ -139,6 +139,7 @@ pub(crate) trait Atom: std::fmt::Debug + std::any::Any + Send + Sync {
 pub(crate) enum AtomKind {
     Abs,
     Pos,
+    Log,
     /// As made by [`power`], with `p ≠ 1`; `sqrt` is the power one half.
     Power {
         p: f64,

@@ -50,6 +50,7 @@ fn is_ray(program: &Program, ray: &[f64]) -> bool {
         false => f64::INFINITY,
     });
     let holds = |slope: f64, equality: bool| if equality { slope == 0.0 } else { slope <= 0.0 };
+    let gains = slopes[objective] <= 0.0 && program.endless_gains().any(|form| slopes[form] > STEEP * terms[form]);
     program.rows.iter().all(|row| holds(slopes[row.form], row.equality))
-        && slopes[objective] < -STEEP * terms[objective]
+        && (gains || slopes[objective] < -STEEP * terms[objective])
 }

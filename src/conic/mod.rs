@@ -7,6 +7,7 @@ mod interior;
 mod kkt;
 mod polish;
 mod problem;
+mod recession;
 mod scaling;
 mod set;
 mod solver;

@@ -22,7 +22,7 @@ pub(super) fn polish(problem: &Problem, rough: &Pair, must_stop: &dyn Fn() -> bo
 /// its slack than of its dual (Tapia's indicator).
 pub(super) fn polish_with_foresight(problem: &Problem, rough: &Pair, must_stop: &dyn Fn() -> bool) -> Option<Pair> {
     let mut faces = open_faces(problem, rough, 0);
-    let ahead = newton_step(problem, &faces, rough)?;
+    let ahead = (!must_stop()).then(|| newton_step(problem, &faces, rough))??;
     let (before, after) = (problem.slacks(&rough.x), problem.slacks(&ahead.x));
     for ((_, rows), face) in problem.cones.iter().zip(&mut faces).filter(|(_, face)| **face == Face::Undecided(0)) {
         let row = rows.start;

@@ -73,6 +73,17 @@ impl Scaling {
         Self::new(problem, columns, rows, count / sum)
     }
 
+    /// For a ray that is not one after all: units around the point where an inequality stops it.
+    pub fn at_end_of(&self, problem: &Problem, ray: &Pair) -> Option<Self> {
+        let inequalities = problem.cones.iter().filter(|(cone, _)| *cone == Cone::Nonnegative);
+        let stops =
+            inequalities.map(|(_, rows)| problem.constants[rows.start] / -problem.matrix.row_dot(rows.start, &ray.x));
+        let length = stops.filter(|stop| stop.is_normal() && *stop > 0.0).min_by(f64::total_cmp)?;
+        let end = Pair { x: ray.x.iter().map(|entry| length * entry).collect(), ..ray.clone() };
+        let fall = -linalg::dot(&problem.linear, &end.x);
+        Some(Self { objective: power_of_two(1.0 / fall), ..self.recentred(problem, &end) })
+    }
+
     pub fn apply(&self, problem: &Problem) -> Problem {
         let (mut matrix, mut constants) = (Csr::new(self.columns.len()), Vec::new());
         for row in 0..self.rows.rows() {

@@ -48,7 +48,7 @@ pub(crate) struct ConicSolution {
 #[derive(Clone, Copy, Debug)]
 enum Units {
     Balanced,
-    /// Around the best pair so far.
+    /// Around the best pair so far, or where a false ray ends.
     Recentred,
     /// The model's own.
     Written,
@@ -62,6 +62,35 @@ const ATTEMPTS: [(Units, f64, f64, f64); 5] = [
     (Units::Balanced, 1e-4, 1e-7, 0.8),
     (Units::Recentred, 1e-4, 1e-10, 0.8),
 ];
+
+/// What the attempts so far have found, in the model's own units.
+struct History {
+    balance: Scaling,
+    /// The pair with the least error.
+    best: Option<(f64, Pair)>,
+    /// The first claim of a ray.
+    ray: Option<Pair>,
+}
+
+impl History {
+    fn scaling(&self, units: Units, problem: &Problem) -> Scaling {
+        let own = match (units, &self.best, &self.ray) {
+            (Units::Recentred, Some((_, pair)), _) => Some(self.balance.recentred(problem, pair)),
+            (Units::Recentred, None, Some(ray)) => self.balance.at_end_of(problem, ray),
+            (Units::Written, ..) => Some(Scaling::identity(problem)),
+            _ => None,
+        };
+        own.unwrap_or_else(|| self.balance.clone())
+    }
+
+    fn remember(&mut self, error: f64, pair: Pair) {
+        if pair.status == ConicStatus::Unbounded {
+            self.ray.get_or_insert(pair);
+        } else if pair.status.has_point() && self.best.as_ref().is_none_or(|best| error < best.0) {
+            self.best = Some((error, pair));
+        }
+    }
+}
 
 impl ConicModel {
     /// The first answer within the tolerance, or else the best.
@@ -88,14 +117,10 @@ impl ConicModel {
     /// Shows `judge` one answer after another, until it breaks, the watch calls time or the attempts run out.
     pub fn attempt(&self, tolerance: f64, watch: &Watch, mut judge: impl FnMut(ConicSolution) -> ControlFlow<()>) {
         let (written, kept) = Problem::new(self);
-        let balance = Scaling::balanced(&written);
-        let (mut best, mut iterations): (Option<(f64, Pair)>, usize) = (None, 0);
+        let mut history = History { balance: Scaling::balanced(&written), best: None, ray: None };
+        let mut iterations = 0;
         for (units, tightening, regularization, step) in ATTEMPTS {
-            let scaling = match (units, &best) {
-                (Units::Recentred, Some((_, pair))) => &balance.recentred(&written, pair),
-                (Units::Written, _) => &Scaling::identity(&written),
-                _ => &balance,
-            };
+            let scaling = history.scaling(units, &written);
             let problem = scaling.apply(&written);
             let tuning = Tuning { tolerance: (tolerance * tightening).max(1e-14), regularization, step };
             let rough = interior::solve(&problem, tuning, watch, &mut iterations);
@@ -108,9 +133,7 @@ impl ConicModel {
                 if judge(ConicSolution { status, primal: pair.x.clone(), dual, iterations, error }).is_break() {
                     return;
                 }
-                if status.has_point() && best.as_ref().is_none_or(|best| error < best.0) {
-                    best = Some((error, pair));
-                }
+                history.remember(error, pair);
             }
             if watch(iterations) {
                 return;

@@ -30,7 +30,7 @@ pub(crate) use sweep::{Adjoint, State};
 pub(crate) use translation::{Goal, Plan, Translation};
 pub(crate) use units::Units;
 
-use crate::atoms::{Atom, AtomRef};
+use crate::atoms::{Atom, AtomKind, AtomRef};
 use crate::linalg::Csr;
 use std::ops::Range;
 
@@ -84,6 +84,16 @@ impl Program {
 
     pub fn forms(&self) -> usize {
         self.links.rows()
+    }
+
+    /// The arguments of the objective's logarithms and roots. As one grows, the objective falls without end, though
+    /// its slope tends to zero.
+    pub fn endless_gains(&self) -> impl Iterator<Item = usize> + '_ {
+        let links = self.objective.into_iter().flat_map(|form| self.links.entries(form));
+        let nodes = links.filter(|&(_, weight)| weight > 0.0).map(|(node, _)| &self.nodes[node]);
+        nodes
+            .filter(|node| matches!(self.atom(node).kind(), AtomKind::Log | AtomKind::Power { p: ..1.0, .. }))
+            .map(|node| node.args.start)
     }
 
     /// Rough nanoseconds to evaluate every node.

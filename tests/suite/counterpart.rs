@@ -21,6 +21,8 @@ fn optima_come_out_to_nine_digits() {
         ("var x; minimize huber(x - 5, 1) + x^2;", 8.0),
         ("var x[2]; maximize sum(log(x)); constraint sum(x) <= 2e6;", 2.0 * 1e6f64.ln()),
         ("var x[2]; maximize sum(sqrt(x)); constraint sum(x) <= 2e-12;", 2e-6),
+        ("var x; maximize log(x) - 1e-9 x;", 1e9f64.ln() - 1.0),
+        ("var x[2] in box(0, 1e12); maximize x_1; constraint 1 <= x_1 - x_2 <= 2;", 1e12),
         ("var x; minimize x^4; constraint x >= 1e-3;", 1e-12),
         ("var x; minimize exp(x); constraint x >= -20;", (-20f64).exp()),
         ("var x; minimize exp(x); constraint x >= 20;", 20f64.exp()),
@@ -62,6 +64,12 @@ fn infeasible_and_unbounded_models_are_proved_so() {
         ("var x[2]; minimize x_1; constraint x_2 >= 1; constraint x_2 <= 0;", Status::Infeasible),
         ("var x[2]; uncertain u in ball(2, 0.1); maximize sum(x); robust ([1, -1] + u)'x <= -1;", Status::Unbounded),
         ("var x; minimize x;", Status::Unbounded),
+        ("var x[2]; maximize sum(log(x)); constraint x_1 <= 1;", Status::Unbounded),
+        ("var x[2]; maximize sqrt(x_1) + x_2 - x_1; constraint x_2 <= x_1;", Status::Unbounded),
+        (
+            "var x[3]; minimize x_1 + x_3 - entropy(x_1 - 2 x_2 + 3); constraint softplus(x_2 - x_3) <= 1;",
+            Status::Unbounded,
+        ),
         ("var x;", Status::Feasible),
     ];
     for (text, status) in cases {

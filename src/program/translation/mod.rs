@@ -17,6 +17,8 @@ pub(crate) enum Goal<'a> {
     #[default]
     Objective,
     Feasibility,
+    /// The least sum of the squares of the decisions, in their units.
+    Smallest,
     /// The least `t ≥ floor` such that each row's violation is at most `t` times its scale; a scale of zero
     /// keeps a row as it is. With `(level, scale)`, the objective less the level is one more such row.
     LargestRow {
@@ -72,7 +74,7 @@ impl Program {
         }
         let objective = self.objective.filter(|_| match plan.goal {
             Goal::Objective => true,
-            Goal::Feasibility => false,
+            Goal::Feasibility | Goal::Smallest => false,
             Goal::LargestRow { level, .. } => level.is_some(),
         });
         let mut translation = Translation::new(self, plan, decisions, objective.as_slice(), &mut model)?;
@@ -91,6 +93,10 @@ impl Program {
                 translation.write_rows(&[], &Affine::default(), &mut model);
                 model.objective = objective.unwrap_or_default();
             }
+        }
+        if matches!(plan.goal, Goal::Smallest) {
+            let decisions = translation.decisions.iter().zip(&self.units().variables);
+            model.squares.extend(decisions.filter_map(|(x, unit)| Some((x.terms.first()?.0, unit.powi(-2)))));
         }
         Ok((model, translation))
     }
@@ -161,7 +167,7 @@ impl<'a> Translation<'a> {
     }
 
     /// A form in the conic model's variables, once the nodes that it reads are written.
-    fn form(&self, form: usize) -> Affine {
+    pub fn form(&self, form: usize) -> Affine {
         let parts = || {
             let direct = self.program.operator.entries(form).map(|(j, weight)| (weight, &self.decisions[j]));
             direct.chain(self.program.links.entries(form).map(|(node, weight)| (weight, &self.outputs[node])))

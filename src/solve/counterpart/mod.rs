@@ -1,6 +1,7 @@
 //! `counterpart`: Clarabel on the conic model in which every worst case is dualized.
 
 mod nominal;
+mod ray;
 
 pub(crate) use nominal::{Nominal, accepts_nominal, solve_nominal};
 
@@ -38,16 +39,19 @@ fn has_conic_form(program: &Program, counts: impl Fn(&dyn Atom) -> bool) -> Resu
 fn run(contest: &mut Contest<'_>) {
     let mut plan = Plan { chosen: lazy::first_choice(contest.program), ..Plan::default() };
     pursue(contest, &mut plan);
+    let findings = &contest.referee.findings;
+    let is_bounded =
+        contest.program.objective.is_none() || findings.bound.as_ref().is_some_and(|bound| bound.certified);
+    if !contest.is_over() && !is_bounded && findings.ray.is_none() {
+        ray::search(contest);
+    }
     // A ray shows the model unbounded only together with a point that meets every row.
     if !contest.is_over() && contest.referee.findings.ray.is_some() {
-        plan.goal = Goal::Feasibility;
+        plan.goal = Goal::Smallest;
         pursue(contest, &mut plan);
     }
     // When the rows barely conflict, the duals of their least violation prove it better than a diverging solve.
-    let tolerance = contest.settings.tolerance;
-    let is_feasible =
-        contest.referee.findings.point.as_ref().is_some_and(|point| point.relative_violation <= tolerance);
-    if !contest.is_over() && !is_feasible {
+    if !contest.is_over() && !contest.referee.has_feasible_point() {
         let program = contest.program;
         let scales: Vec<f64> = program.rows.iter().map(|row| program.units().forms[row.form]).collect();
         let goal = Goal::LargestRow { scales: &scales, level: None, floor: 0.0 };
@@ -57,16 +61,13 @@ fn run(contest: &mut Contest<'_>) {
 
 /// Solves for the plan's goal, and again whenever the answer calls for more arguments of a long `max`.
 fn pursue(contest: &mut Contest<'_>, plan: &mut Plan<'_>) {
-    let (program, tolerance) = (contest.program, (1e-3 * contest.settings.tolerance).min(1e-10));
+    let (program, tolerance) = (contest.program, accuracy(contest));
     while !contest.is_over() {
         let Ok((model, translation)) = program.translate(plan) else { return };
         let (before, mut wider) = (contest.iterations, None);
         model.attempt(tolerance, &watch(contest, true), |solution| {
             let is_done = offer(contest, &translation, plan.goal, &solution);
-            if before + solution.iterations > contest.iterations {
-                contest.iterations = before + solution.iterations - 1;
-                contest.tick();
-            }
+            record(contest, before + solution.iterations);
             if !is_done && solution.status != ConicStatus::Infeasible {
                 wider = lazy::widen(
                     program,
@@ -79,6 +80,19 @@ fn pursue(contest: &mut Contest<'_>, plan: &mut Plan<'_>) {
         });
         let Some(wider) = wider else { return };
         plan.chosen = wider;
+    }
+}
+
+/// What Clarabel aims at. Its last digits take an iteration or two, and make the active rows plain to see.
+fn accuracy(contest: &Contest<'_>) -> f64 {
+    (1e-3 * contest.settings.tolerance).min(1e-10)
+}
+
+/// Brings the count of iterations up to date, with one record for the last of them.
+fn record(contest: &mut Contest<'_>, iterations: usize) {
+    if iterations > contest.iterations {
+        contest.iterations = iterations - 1;
+        contest.tick();
     }
 }
 
