@@ -51,6 +51,7 @@ fn equivalent_spellings_become_the_plain_set() {
 
 #[test]
 fn conditions_with_no_conic_form_are_met_by_cutting_planes() {
-    let set = set_where("lambda_max([u_1, u_2; u_2, -u_1]) <= 1, abs(u_3) <= 1");
-    assert!((set.maximize(&[3.0, 4.0, 1.0], &mut [0.0; 3]) - 6.0).abs() < 1e-9);
+    // The eigenvalues of this matrix are zero and plus or minus the norm of `u`.
+    let set = set_where("lambda_max([0, u_1, u_2, u_3; u_1, 0, 0, 0; u_2, 0, 0, 0; u_3, 0, 0, 0]) <= 2");
+    assert!((set.maximize(&[1.0, 2.0, -2.0], &mut [0.0; 3]) - 6.0).abs() < 1e-9);
 }

@@ -1,7 +1,7 @@
 //! A box around an intersection, found before there is a way to project onto it.
 
 use super::conditions::{Conditions, Slab};
-use super::region::Conic;
+use super::region::{ActiveSet, Conic, Region};
 use super::simplify::{ROUNDING, no_common_point};
 use crate::conic::{Affine, Cone, ConicModel, ConicStatus};
 use crate::sets::SetError;
@@ -10,6 +10,15 @@ use nalgebra::DMatrix;
 
 /// Beyond this many open ends, a polytope gets one rough box instead of a conic solve for each.
 const SOLVED_ENDS: usize = 16;
+
+/// Up to this many, a polytope with no rough box gets its solves after all, in case it is only ill-conditioned.
+const RECHECKED_ENDS: usize = 200;
+
+/// A set with no conic form counts as unbounded if it comes near this.
+const FENCE: f64 = 1e9;
+
+/// The most that an entry times a sign can be, if there is a limit.
+type Furthest = Box<dyn Fn(usize, f64) -> Option<f64>>;
 
 pub(super) type Intervals = Vec<(f64, f64)>;
 
@@ -24,34 +33,51 @@ impl Conditions {
         if intervals.iter().any(|(least, most)| least - most > 100.0 * ROUNDING * least.abs()) {
             return Err(no_common_point());
         }
-        intervals.iter_mut().for_each(|(least, most)| *least = least.min(*most));
         let open = intervals.iter().flat_map(|&(least, most)| [least, most]).filter(|end| end.is_infinite()).count();
-        if open > SOLVED_ENDS && self.is_linear() {
-            let rough = self.rough_box().unwrap_or_else(|| intervals.clone());
-            return Ok(intervals.into_iter().zip(rough).map(narrowed).collect());
+        match (open > SOLVED_ENDS && self.is_linear()).then(|| self.rough_box()) {
+            Some(Some(rough)) => intervals = intervals.into_iter().zip(rough).map(narrowed).collect(),
+            Some(None) if open > RECHECKED_ENDS => {}
+            _ if open > 0 => self.close_ends(&mut intervals)?,
+            _ => {}
         }
-        if open > 0 {
-            self.close_ends(&mut intervals)?;
-        }
-        Ok(intervals)
+        // The ends of a fixed entry may cross by rounding.
+        Ok(intervals.into_iter().map(|(least, most)| (least.min(most), most.max(least))).collect())
     }
 
     /// Solves for each infinite end in turn, until one proves to be so.
     fn close_ends(&self, intervals: &mut Intervals) -> Result<(), SetError> {
-        let Ok(conic) = Conic::new(self, intervals) else { return Ok(()) };
-        if conic.is_empty() {
-            return Err(no_common_point());
-        }
+        let furthest = self.furthest(intervals).ok_or_else(no_common_point)?;
         for (index, (least, most)) in intervals.iter_mut().enumerate() {
             for (sign, end) in [(1.0, most), (-1.0, least)].into_iter().filter(|end| end.1.is_infinite()) {
-                let solution = conic.set.furthest(&unit_vector(self.dim(), index, sign));
-                if solution.status == ConicStatus::Unbounded || solution.error > 1e-6 {
-                    return Ok(());
-                }
-                *end = solution.point[index] + sign * 10.0 * solution.error * solution.point[index].abs();
+                let Some(reach) = furthest(index, sign) else { return Ok(()) };
+                *end = sign * reach;
             }
         }
         Ok(())
+    }
+
+    /// Nothing if the set is empty.
+    fn furthest(&self, intervals: &Intervals) -> Option<Furthest> {
+        let dim = self.dim();
+        if let Ok(conic) = Conic::new(self, intervals) {
+            if conic.is_empty() {
+                return None;
+            }
+            return Some(Box::new(move |index: usize, sign: f64| {
+                let best = conic.set.furthest(&unit_vector(dim, index, sign));
+                let reach = sign * best.point[index] + 10.0 * best.error * best.point[index].abs();
+                (best.status != ConicStatus::Unbounded && best.error <= 1e-6).then_some(reach)
+            }));
+        }
+        // Cutting planes need a box to start from, and their answers err outwards.
+        let fenced: Intervals = intervals.iter().map(|(least, most)| (least.max(-FENCE), most.min(FENCE))).collect();
+        let mut conditions = self.clone();
+        fenced.iter().enumerate().for_each(|(index, &(least, most))| conditions.add_bounds(index, least, most));
+        let planes = ActiveSet::new(conditions, &fenced)?;
+        Some(Box::new(move |index: usize, sign: f64| {
+            let reach = planes.maximize(&unit_vector(dim, index, sign), &mut vec![0.0; dim]);
+            (reach < 0.5 * FENCE).then_some(reach)
+        }))
     }
 
     /// If the slacks of `C·u ≤ d` add up to at most `S`, then `‖C(u − v)‖ ≤ 2S` for any two members.

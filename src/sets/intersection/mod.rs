@@ -104,7 +104,11 @@ impl Intersection {
             }
             let direction = |index| if dim <= 8 { unit_vector(dim, index, 1.0) } else { gaussian(dim, &mut rng) };
             let both = |direction: Vec<f64>| [difference(&vec![0.0; dim], &direction), direction];
-            let extremes: Vec<_> = (0..dim.min(8)).map(direction).flat_map(both).map(|d| self.extreme(&d)).collect();
+            let extremes: Vec<_> = (0..if dim <= 32 { dim.min(8) } else { 2 })
+                .map(direction)
+                .flat_map(both)
+                .map(|d| self.extreme(&d))
+                .collect();
             let mut mean = vec![0.0; dim];
             extremes.iter().for_each(|extreme| linalg::axpy(1.0 / extremes.len() as f64, extreme, &mut mean));
             let reach = extremes.iter().map(|extreme| length(&difference(extreme, &mean))).fold(0.0, f64::max);

@@ -12,7 +12,7 @@ use crate::sets::search::Basis;
 const DEPENDENT: f64 = 1e-12;
 
 #[derive(Debug)]
-pub(super) struct ActiveSet {
+pub(crate) struct ActiveSet {
     conditions: Conditions,
     sizes: Vec<f64>,
     /// The units in which to maximize, as the set is about as wide one way as another in them.

@@ -6,6 +6,7 @@ mod cut;
 mod knapsack;
 mod rounded;
 
+pub(super) use active_set::ActiveSet;
 pub(super) use conic::Conic;
 
 use super::conditions::{Conditions, Slab};
@@ -14,7 +15,6 @@ use super::gauge::Gauge;
 use super::simplify::no_common_point;
 use crate::linalg::Curvature;
 use crate::sets::{SetError, SetRef, bounds};
-use active_set::ActiveSet;
 use cut::{BallCut, SlabCut};
 use knapsack::Knapsack;
 use rounded::Rounded;
