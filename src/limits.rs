@@ -15,6 +15,9 @@ pub(crate) const SPARSE_AXIS: usize = 100_000_000;
 /// Axes of one array.
 pub(crate) const AXES: usize = 32;
 
+/// Axes of an array that a model uses.
+pub(crate) const MODEL_AXES: usize = 6;
+
 /// Scalar rows of a model, once every `for` and every array comparison is expanded.
 pub(crate) const ROWS: usize = 50_000_000;
 

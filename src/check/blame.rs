@@ -194,17 +194,25 @@ impl Blame<'_> {
                 .headline()
                 .label(term.span, "this divides by a decision")
                 .hint("multiply the row through by the divisor or, for 1/e with e > 0, write `exp(-log(e))`"),
-            Function::Power(exponent) if exponent < 0.0 => Diagnostic::new("an uncertain divisor must be provably positive")
-                .label(term.span, least)
-                .hint("narrow the set, or make the reciprocal itself the uncertain data"),
-            Function::Power(exponent) => {
-                Diagnostic::new(format!("the base of `^{exponent}` must be provably nonnegative, but its sign is not known"))
+            Function::Power(exponent) if exponent < 0.0 => {
+                Diagnostic::new("an uncertain divisor must be provably positive")
                     .label(term.span, least)
-                    .hint("declare the sign, as in `var x >= 0`, or write `abs(e)` or `pos(e)` as the base; only then is it convex or concave")
+                    .hint("narrow the set, or make the reciprocal itself the uncertain data")
             }
-            _ => Diagnostic::new(format!("the argument of {} must be provably nonnegative, but its sign is not known", described(term)))
-                .label(term.span, least)
-                .hint("narrow the set, so that every value is in the function's domain"),
+            Function::Power(exponent) => Diagnostic::new(format!(
+                "the base of `^{exponent}` must be provably nonnegative, but its sign is not known"
+            ))
+            .label(term.span, least)
+            .hint(
+                "declare the sign, as in `var x >= 0`, or write `abs(e)` or `pos(e)` as the base; \
+                           only then is it convex or concave",
+            ),
+            _ => Diagnostic::new(format!(
+                "the argument of {} must be provably nonnegative, but its sign is not known",
+                described(term)
+            ))
+            .label(term.span, least)
+            .hint("narrow the set, so that every value is in the function's domain"),
         }
     }
 }

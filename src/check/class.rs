@@ -3,11 +3,11 @@
 use super::curvature::{Curvature, Slope, profile};
 use super::polynomial::{Alignment, Polynomial, alignments, as_square, degree};
 use super::refusal::refusal;
-use super::rewrite::rewritten;
+use super::rewrite::{rewritten, with_repeats_merged};
 use super::sign::straddles;
 use super::space::Space;
 use super::split::independent;
-use super::vertices::{Corners, listable};
+use super::vertices::{Corners, listable, opened};
 use crate::diagnostic::Span;
 use crate::limits;
 use crate::model::Fallible;
@@ -36,10 +36,11 @@ pub(crate) enum Class {
     Aligned { vector: Vec<Poly>, alignments: Vec<Alignment>, weight: f64, squared: bool },
     /// `weight` times a polynomial, or the root of one, over one ball, ellipsoid or interval.
     Quadratic { polynomial: Polynomial, touched: Vec<u32>, weight: f64, root: bool },
-    /// `linear − Σ coefficient · penalty`; each coefficient is certain and nonnegative, each penalty convex in `u` alone.
+    /// `linear − Σ coefficient · penalty`. Each coefficient is certain and nonnegative, and each penalty is convex
+    /// in `u` and has no decisions.
     Concave { linear: Poly, penalties: Vec<(Poly, Poly)>, touched: Vec<u32> },
-    /// The piece is worst at some combination of these.
-    Vertices(Vec<Corners>),
+    /// A spelling of the piece, which is worst at some combination of these.
+    Vertices(Poly, Vec<Corners>),
 }
 
 /// Classifies a tidy sum of uncertain items that cannot be split. `room` is how many vertices may still be listed.
@@ -64,13 +65,18 @@ pub(crate) fn classify(space: &Space, piece: &Poly, room: usize) -> Fallible<Cla
     if let Some(class) = class.or_else(|| bend.concave.then(|| concave(space, piece, &touched)).flatten()) {
         return Ok(class);
     }
+    let merged = with_repeats_merged(piece.clone());
+    if merged.items.len() < piece.items.len() {
+        return Ok(Class::Respelt(merged));
+    }
     if !bend.is_known() {
         let respelt = rewritten(&curvature, piece)?;
         if curvature.of(&respelt).is_known() {
             return Ok(Class::Respelt(respelt));
         }
     }
-    let last_resorts = || listable(space, piece, &touched, room).map(Class::Vertices);
+    let last_resorts =
+        || listable(space, piece, &touched, room).map(|lists| Class::Vertices(opened(space, piece, &lists), lists));
     one_kink(piece, true)
         .or_else(last_resorts)
         .or_else(|| one_kink(piece, false))

@@ -19,6 +19,6 @@ mod vertices;
 pub(crate) use blame::{Role, affine, convex};
 pub(crate) use class::{Class, classify};
 pub(crate) use polynomial::{Alignment, Polynomial};
-pub(crate) use space::{Geometry, Region, Scenario, Space};
+pub(crate) use space::{Geometry, Link, Region, Scenario, Space};
 pub(crate) use split::{slopes, split};
 pub(crate) use vertices::Corners;

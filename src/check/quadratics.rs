@@ -24,7 +24,7 @@ pub(super) fn as_squares(curvature: &Curvature, poly: &Poly) -> Fallible<Option<
     let in_decisions = curvature.is_in_decisions();
     let quadratic = |term: &Term| match factors(term) {
         Some((left, right)) if in_decisions => left.has_decisions() && right.has_decisions(),
-        Some(_) => term.is_uncertain() && term.args.iter().flat_map(|arg| &arg.items).all(|item| !is_mixed(item)),
+        Some(_) => term.is_uncertain() && term.args.iter().flat_map(|arg| &arg.items).all(|item| !item.is_mixed()),
         None => false,
     };
     let stages: [fn(&Term) -> bool; 3] = [
@@ -57,10 +57,6 @@ pub(super) fn as_squares(curvature: &Curvature, poly: &Poly) -> Fallible<Option<
         }
     }
     Ok(None)
-}
-
-fn is_mixed(item: &Item) -> bool {
-    item.noise.is_some() && item.has_decisions()
 }
 
 /// Factors apart the terms that have each distinct weight, such as 1 or `1 + a`.

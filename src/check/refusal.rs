@@ -25,10 +25,11 @@ pub(super) fn refusal(space: &Space, piece: &Poly, touched: &[u32], bend: Bend) 
         Bend { concave: true, .. } => "concave",
         _ => "neither convex nor concave",
     };
+    let plural = if touched.len() == 1 { "" } else { "s" };
     let over = if several {
         "several sets together".into()
     } else {
-        format!("a `{}` of {} dimensions", set.name(), touched.len())
+        format!("the `{}`, in {} dimension{plural},", set.name(), touched.len())
     };
     let mut fault = Diagnostic::new(format!("the worst case of this over {over} cannot be computed exactly")).label(
         terms[0].span,
@@ -46,11 +47,20 @@ pub(super) fn refusal(space: &Space, piece: &Poly, touched: &[u32], bend: Bend) 
     let quadratic = is_norm || degree(piece).is_some_and(|degree| degree <= 2);
     let round = !several && matches!(set.kind(), Kind::Ball { p: 2.0, .. } | Kind::Ellipsoid { .. });
     let rule = match (quadratic, round) {
-        (true, true) => format!("a quadratic over a ball with no closed form is limited to {} entries", spelled(limits::QUADRATIC_ORDER)),
+        (true, true) => format!(
+            "a quadratic over a ball with no closed form is limited to {} entries",
+            spelled(limits::QUADRATIC_ORDER)
+        ),
         _ if bend.concave => "a concave row needs a convex set, or `points`".into(),
-        (false, true) => "over a ball or an ellipsoid, a row may be affine, concave, of degree 2, one 2-norm, or a `max` or monotone function of one of those".into(),
-        _ if bend.convex => "a convex row is worst at a vertex, so it needs few enough to list: `points`, `hull`, a simplex, a 1-norm ball, or a box of up to 16 dimensions".into(),
-        _ => "a row that is neither convex nor concave in its data must have degree 2, over one 2-norm ball or ellipsoid".into(),
+        (false, true) => "over a ball or an ellipsoid, a row may be affine, concave, of degree 2, \
+                          one 2-norm, or a `max` or monotone function of one of those"
+            .into(),
+        _ if bend.convex => "a convex row is worst at a vertex, so it needs few enough to list: \
+                             `points`, `hull`, a simplex, a 1-norm ball, or a box of up to 16 dimensions"
+            .into(),
+        _ => "a row that is neither convex nor concave in its data must have degree 2, \
+              over one 2-norm ball or ellipsoid"
+            .into(),
     };
     let rewrite = match (quadratic, round) {
         (true, true) => "let fewer entries move, or use the form `||(A + D) x - b||` with `D` in a ball",
@@ -60,12 +70,13 @@ pub(super) fn refusal(space: &Space, piece: &Poly, touched: &[u32], bend: Bend) 
         (true, false) => "over a 2-norm `ball` or an `ellipsoid` this is accepted; so it is over a list of `points`",
         _ if bend.concave => "use the `ball` that the set lies in, which is more cautious",
         _ => {
-            "give each term its own data, as in `uncertain d_i in ball(n, r) for i in 1..N`, or list scenarios with `points`"
+            "give each term its own data, as in `uncertain d_i in ball(n, r) for i in 1..N`, \
+             or list scenarios with `points`"
         }
     };
     let fault = fault.hint(rule).hint(rewrite);
     let adapted = terms.iter().any(|term| term.function == Function::Product && term.has_decisions);
-    match piece.items.len() {
+    match terms.len() {
         _ if adapted => fault.hint("an adapted decision times the data that it adapts to has degree 2 in that data"),
         1 => fault,
         _ if quadratic => fault,

@@ -3,6 +3,7 @@
 use super::space::{Region, Space};
 use crate::model::value::{Factor, Function, Item, Poly, Term, exact_sum};
 use rustc_hash::FxHashMap;
+use std::borrow::Cow;
 
 pub(crate) type Interval = (f64, f64);
 
@@ -71,7 +72,7 @@ impl Space {
         let range = if poly.items.iter().all(|item| item.noise.is_none()) {
             self.certain_range(poly.constant, &poly.items)
         } else {
-            let (unrolled, mut constant) = (poly.unrolled(), poly.constant);
+            let (unrolled, mut constant) = (self.without_reactions(poly.unrolled()), poly.constant);
             let mut parts = Vec::new();
             for (factor, mut weight) in weights(&unrolled.items) {
                 if matches!(factor, Factor::One) {
@@ -87,6 +88,22 @@ impl Space {
         }
         let exact = |poly: &Poly| Some(snapped((self.maximum)(self, poly)?, range.1 - range.0, SLACK[0]));
         (exact(&poly.negated()).map_or(range.0, |top| -top), exact(poly).unwrap_or(range.1))
+    }
+
+    /// Puts each adapted decision's central value in its place, since the two have the same bounds.
+    fn without_reactions<'a>(&self, poly: Cow<'a, Poly>) -> Cow<'a, Poly> {
+        if self.links.is_empty() {
+            return poly;
+        }
+        let mut central = Poly::clone(&poly);
+        for item in &poly.items {
+            if let (None, &Factor::Decision(column)) = (item.noise, &item.factor) {
+                let rule = self.rules(&(column as usize..column as usize + 1));
+                rule.for_each(|links| central.add(-item.weight, &self.reaction(links)));
+            }
+        }
+        let central = central.tidy();
+        if central.items.len() < poly.items.len() { Cow::Owned(central) } else { poly }
     }
 
     /// The range of a constant plus items, leaving out their entries of `u`.

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Span;
 use crate::linalg;
-use crate::model::value::Poly;
+use crate::model::value::{Factor, Poly};
 use crate::sets::{Kind, SetRef};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -19,8 +19,19 @@ pub(crate) struct Space {
     pub regions: Vec<Region>,
     /// The name and place of each uncertain declaration.
     pub declarations: Vec<(String, Span)>,
+    /// The coefficients of the decision rules: by decision, then by entry of `u`.
+    pub links: Vec<Link>,
     /// The exact maximum of something with no decisions, if it has an accepted form. It sharpens proofs of signs.
     pub maximum: fn(&Space, &Poly) -> Option<f64>,
+}
+
+/// An adapted decision is `x[decision]` plus, for each of its links, `x[coefficient] · (u[noise] − center)`. Its own
+/// place in `x` thus holds its value at the centre, which keeps the decision's bounds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Link {
+    pub decision: usize,
+    pub noise: u32,
+    pub coefficient: usize,
 }
 
 /// An uncertain declaration, or one member of a family.
@@ -153,6 +164,22 @@ impl Space {
             scenario.extend(part);
             (scenario, sum + maximum)
         })
+    }
+
+    /// The links of each adapted decision in a run.
+    pub fn rules(&self, decisions: &Range<usize>) -> impl Iterator<Item = &[Link]> + use<'_> {
+        let before = |end: usize| self.links.partition_point(|link| link.decision < end);
+        self.links[before(decisions.start)..before(decisions.end)].chunk_by(|a, b| a.decision == b.decision)
+    }
+
+    /// What a decision's links add to it.
+    pub fn reaction(&self, links: &[Link]) -> Poly {
+        let mut sum = Poly::default();
+        for &Link { noise, coefficient, .. } in links {
+            sum.push(1.0, Some(noise), Factor::Decision(coefficient as u32));
+            sum.push(-self.region(noise).center(noise), None, Factor::Decision(coefficient as u32));
+        }
+        sum
     }
 
     pub fn center(&self) -> Vec<f64> {

@@ -3,7 +3,8 @@
 use super::curvature::Curvature;
 use super::space::{Region, Space};
 use crate::limits;
-use crate::model::value::Poly;
+use crate::model::value::{Function, Item, Poly};
+use crate::sets::SetRef;
 use std::sync::Arc;
 
 /// The values that some entries of `u` take together at the vertices of their set.
@@ -14,6 +15,10 @@ pub(crate) struct Corners {
 }
 
 impl Corners {
+    pub fn count(lists: &[Corners]) -> usize {
+        lists.iter().map(|list| list.points.len()).product()
+    }
+
     /// Which point of each list one of all their combinations takes.
     pub fn combination(lists: &[Corners], mut number: usize) -> impl Iterator<Item = (u32, f64)> + '_ {
         lists.iter().flat_map(move |list| {
@@ -37,7 +42,7 @@ pub(super) fn listable(space: &Space, poly: &Poly, touched: &[u32], room: usize)
         });
         for (region, touched) in sets {
             let closure = [space.closure(touched[0]..touched[0] + 1)];
-            let is_worst = || !region.geometry.set.is_convex() || Curvature::in_noise(space, &closure).of(poly).convex;
+            let is_worst = || is_finite(&region.geometry.set) || Curvature::in_noise(space, &closure).of(poly).convex;
             let Some(list) = corners(region, touched).filter(|_| is_worst()) else { continue };
             count = count.saturating_mul(list.points.len());
             lists.push(list);
@@ -55,6 +60,11 @@ pub(super) fn listable(space: &Space, poly: &Poly, touched: &[u32], room: usize)
     (!declarations.is_empty()).then(|| declarations.into_iter().flat_map(|(_, lists)| lists).collect())
 }
 
+/// Whether a set has no members but its vertices.
+fn is_finite(set: &SetRef) -> bool {
+    !set.is_convex() && (set.name() != "sphere" || set.dim() == 1)
+}
+
 fn corners(region: &Region, touched: &[u32]) -> Option<Corners> {
     let geometry = &region.geometry;
     if geometry.is_box {
@@ -69,4 +79,28 @@ fn corners(region: &Region, touched: &[u32]) -> Option<Corners> {
     let points =
         if entries.len() == region.entries.len() { geometry.vertices.get_or_init(list).clone() } else { list() };
     Some(Corners { entries, points: points? })
+}
+
+/// With many vertices, opens each `(a(x) + b(u))²` about the centre, so that they all share `a²` and
+/// differ by what is affine.
+pub(super) fn opened(space: &Space, piece: &Poly, lists: &[Corners]) -> Poly {
+    const MANY: usize = 64;
+    let many = Corners::count(lists) >= MANY;
+    let mut sum = Poly::default();
+    for item in &piece.items {
+        let square = item.term().filter(|term| many && term.function == Function::Power(2.0) && term.has_decisions);
+        match square.filter(|term| {
+            item.noise.is_none() && term.args[0].is_biaffine() && !term.args[0].items.iter().any(Item::is_mixed)
+        }) {
+            None => sum.items.push(item.clone()),
+            Some(term) => {
+                let central = term.args[0].substituted(&|entry| Some(space.region(entry).center(entry).into()));
+                let mut shift = Poly::from_iter(term.args[0].items.iter().filter(|item| item.noise.is_some()).cloned());
+                shift.constant = term.args[0].constant - central.constant;
+                sum.add(2.0 * item.weight, &shift.clone().times(central.clone(), term.span));
+                sum.add(item.weight, &Poly::sum_of_squares([central, shift], term.span));
+            }
+        }
+    }
+    sum.tidy()
 }

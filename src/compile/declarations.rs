@@ -1,6 +1,6 @@
 //! Lays out `x` and `u`: each declaration's final set, and what its name stands for in the rows.
 
-use super::rules::Rules;
+use super::rules;
 use crate::check::{Geometry, Region, Space};
 use crate::data::Labels;
 use crate::diagnostic::{Diagnostic, Span};
@@ -43,17 +43,17 @@ pub(super) struct Layout {
     pub space: Space,
     /// For each decision, one a member.
     pub confinements: Vec<Vec<Confinement>>,
-    pub rules: Rules,
+
     pub nominal: bool,
 }
 
 impl Layout {
     /// Nothing if a declaration has a fault.
     pub fn new(model: &Model, nominal: bool, faults: &mut Vec<Diagnostic>) -> Option<Self> {
-        let (lower, upper, regions, declarations) = Default::default();
-        let space = Space { lower, upper, regions, declarations, maximum: lower::maximum };
-        let (decisions, uncertain, confinements, rules) = Default::default();
-        let mut layout = Self { decisions, uncertain, space, confinements, rules, nominal };
+        let (lower, upper, regions, declarations, links) = Default::default();
+        let space = Space { lower, upper, regions, declarations, links, maximum: lower::maximum };
+        let (decisions, uncertain, confinements) = Default::default();
+        let mut layout = Self { decisions, uncertain, space, confinements, nominal };
         let symbols = model.declarations.iter().map(Declaration::symbols).collect::<Fallible<_>>();
         let mut interpreter = Interpreter::new(symbols.map_err(|fault| faults.push(fault)).ok()?);
         let known = faults.len();
@@ -64,9 +64,9 @@ impl Layout {
         if faults.len() > known {
             return None;
         }
-        layout.rules = Rules::new(model, &layout.space, &mut interpreter, faults);
+        layout.space.links = rules::links(model, &layout.space, &mut interpreter, faults);
         let reach = if nominal { 0.0 } else { f64::INFINITY };
-        let total = layout.space.lower.len() + layout.rules.coefficients();
+        let total = layout.space.lower.len() + layout.space.links.len();
         layout.space.lower.resize(total, 0.0 - reach);
         layout.space.upper.resize(total, reach);
         Some(layout)
@@ -115,7 +115,7 @@ impl Layout {
     pub fn leaf(&self, declaration: &Declaration) -> Fallible<Value> {
         let (symbols, entries) = (declaration.symbols()?, declaration.entries.clone());
         if !declaration.uncertain {
-            return if self.nominal { Ok(symbols) } else { self.rules.applied(symbols, entries, &self.space) };
+            return if self.nominal { Ok(symbols) } else { rules::applied(&self.space, symbols, entries) };
         }
         let labels = symbols.labels().clone();
         let region = |entry: usize| self.space.region(entry as u32);
@@ -207,7 +207,7 @@ fn geometry(declaration: &Declaration, member: &Membership, interpreter: &mut In
         }
     };
     Geometry::new(set).ok_or_else(|| {
-        Diagnostic::at(span, format!("the set of `{name}` is not bounded"))
+        Diagnostic::at(span, format!("the set of `{name}` is unbounded"))
             .hint("uncertain data needs a bounded set, or it has no worst case; give every entry finite limits")
     })
 }

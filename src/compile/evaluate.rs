@@ -1,6 +1,7 @@
 //! Evaluates the model as written, on numbers, with no part of the lowering.
 
 use super::Compiled;
+use super::rules::realized;
 use crate::data::Array;
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::model::value::{Constant, Value, gather_labels};
@@ -22,7 +23,7 @@ impl Compiled {
         let leaf = |declaration: &Declaration| {
             let values = match x {
                 _ if declaration.uncertain => u[declaration.entries.clone()].to_vec(),
-                Some(x) => self.rules.realized(&declaration.entries, x, &self.space, |entry| u[entry as usize]),
+                Some(x) => realized(&self.space, &declaration.entries, x, |entry| u[entry as usize]),
                 None => return declaration.symbols(),
             };
             let labels = gather_labels(declaration.labels.iter().cloned());
@@ -50,7 +51,7 @@ impl Compiled {
             })?;
         }
         for &(entry, limit) in &self.catalogue.bounds {
-            let value = self.rules.realized(&(entry..entry + 1), x, &self.space, |entry| u[entry as usize])[0];
+            let value = realized(&self.space, &(entry..entry + 1), x, |entry| u[entry as usize])[0];
             rows.push(if self.row(rows.len()).relation == Relation::AtLeast { limit - value } else { value - limit });
         }
         Ok(Outcome { objective, rows })

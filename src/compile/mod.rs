@@ -6,6 +6,8 @@ mod evaluate;
 mod facts;
 mod rules;
 mod statements;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use crate::check::Scenario;
 pub(crate) use crate::model::builtins::{Builtin, builtins};
@@ -15,6 +17,8 @@ pub(crate) use declarations::{Declared, Member};
 pub(crate) use evaluate::Outcome;
 pub(crate) use facts::Facts;
 pub(crate) use rules::Rule;
+#[cfg(test)]
+pub(crate) use tests::from_text;
 
 use crate::check::Space;
 use crate::diagnostic::{Diagnostic, Sources};
@@ -23,7 +27,6 @@ use crate::program::Program;
 use crate::syntax::ast;
 use catalogue::Catalogue;
 use declarations::Layout;
-use rules::Rules;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Sense {
@@ -42,7 +45,7 @@ pub(crate) struct Compiled {
     decisions: Vec<Declared>,
     uncertain: Vec<Declared>,
     space: Space,
-    rules: Rules,
+
     catalogue: Catalogue,
 }
 
@@ -52,6 +55,23 @@ pub(crate) fn compile(
     sources: &Sources,
     inputs: &Inputs,
 ) -> Result<Compiled, Vec<Diagnostic>> {
+    with_room(statements, || build(statements, sources, inputs))
+}
+
+/// Runs a stage on a stack with room for definitions nested up to the limit, if there are enough to matter.
+fn with_room<T: Send>(statements: &[ast::Statement], stage: impl Fn() -> T + Sync) -> T {
+    const FEW_STATEMENTS: usize = 24;
+    const STACK_BYTES: usize = 64 << 20;
+    if statements.len() <= FEW_STATEMENTS {
+        return stage();
+    }
+    std::thread::scope(|scope| match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &stage) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(_) => stage(),
+    })
+}
+
+fn build(statements: &[ast::Statement], sources: &Sources, inputs: &Inputs) -> Result<Compiled, Vec<Diagnostic>> {
     let (model, mut faults) = Resolver::run(statements, sources, inputs).finish();
     let Some(layout) = Layout::new(&model, inputs.nominal, &mut faults) else { return Err(in_order(faults)) };
     let (program, catalogue, facts) = statements::lower(&model, &layout, &mut faults);
@@ -63,19 +83,19 @@ pub(crate) fn compile(
         Some(_) => Sense::Minimize,
         None => Sense::Feasibility,
     };
-    let Layout { decisions, uncertain, space, rules, .. } = layout;
-    Ok(Compiled { program, sense, facts, model, decisions, uncertain, space, rules, catalogue })
+    let Layout { decisions, uncertain, space, .. } = layout;
+    Ok(Compiled { program, sense, facts, model, decisions, uncertain, space, catalogue })
 }
 
 /// The names that the statements use and that neither they nor the data supply.
 pub(crate) fn missing_names(statements: &[ast::Statement], sources: &Sources, inputs: &Inputs) -> Vec<String> {
-    Resolver::run(statements, sources, inputs).missing_names()
+    with_room(statements, || Resolver::run(statements, sources, inputs).missing_names())
 }
 
 /// Faults by their places, each once: one in a `let` is met by every statement that uses it.
 fn in_order(mut faults: Vec<Diagnostic>) -> Vec<Diagnostic> {
     faults.sort_by_key(|fault| fault.labels.first().map(|(span, _)| (span.file, span.start)));
-    faults.dedup_by(|a, b| a.message == b.message && a.labels == b.labels);
+    faults.dedup_by(|a, b| a.message == b.message && a.labels.first() == b.labels.first());
     faults
 }
 

@@ -1,10 +1,7 @@
 //! `adapt`: decisions that are affine functions of uncertain data.
-//!
-//! An adapted entry is `x[j] + Σ coefficient · (u[k] − center[k])`. Its own place in `x` thus holds its value at the
-//! centre, which keeps the decision's bounds.
 
 use super::Compiled;
-use crate::check::Space;
+use crate::check::{Link, Space};
 use crate::diagnostic::Diagnostic;
 use crate::model::ir::Expr;
 use crate::model::value::{Factor, Item, Poly, Value, check_items};
@@ -23,76 +20,43 @@ pub(crate) struct Rule {
     pub range: (f64, f64),
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Link {
-    decision: usize,
-    noise: u32,
-    /// The coefficient's place in `x`.
-    coefficient: usize,
+/// The links of every rule, whose coefficients follow the decisions. The interpreter's leaves must be plain symbols.
+pub(super) fn links(
+    model: &Model,
+    space: &Space,
+    interpreter: &mut Interpreter,
+    faults: &mut Vec<Diagnostic>,
+) -> Vec<Link> {
+    let mut pairs = Vec::new();
+    for adaptation in &model.adaptations {
+        let added =
+            interpreter.each(&adaptation.over, &mut |interpreter| add_pairs(adaptation, interpreter, &mut pairs));
+        faults.extend(added.err().map(|fault| located(fault, adaptation.span)));
+    }
+    pairs.retain(|&(noise, _)| matches!(space.region(noise).interval(noise), (lower, upper) if lower < upper));
+    // Coefficients on one entry of `u` lie together, since they meet in that entry's slope.
+    pairs.sort_unstable();
+    pairs.dedup();
+    let link = |((noise, decision), coefficient)| Link { decision, noise, coefficient };
+    let mut links = Vec::from_iter(pairs.into_iter().zip(space.lower.len()..).map(link));
+    links.sort_by_key(|link| link.decision);
+    links
 }
 
-#[derive(Debug, Default)]
-pub(super) struct Rules {
-    /// By decision, then by entry of `u`.
-    links: Vec<Link>,
+/// A declaration's symbols plus what its rules add to them.
+pub(super) fn applied(space: &Space, symbols: Value, entries: Range<usize>) -> Fallible<Value> {
+    let reaction = |links: &[Link]| (links[0].decision - entries.start, space.reaction(links));
+    let (reactions, shape) = (Vec::from_iter(space.rules(&entries).map(reaction)), symbols.shape());
+    if reactions.is_empty() { Ok(symbols) } else { symbols.plus(1.0, Value::from_entries(shape, reactions)?) }
 }
 
-impl Rules {
-    /// The interpreter's leaves must be plain symbols.
-    pub fn new(model: &Model, space: &Space, interpreter: &mut Interpreter, faults: &mut Vec<Diagnostic>) -> Self {
-        let mut pairs = Vec::new();
-        for adaptation in &model.adaptations {
-            let added =
-                interpreter.each(&adaptation.over, &mut |interpreter| add_pairs(adaptation, interpreter, &mut pairs));
-            faults.extend(added.err().map(|fault| located(fault, adaptation.span)));
-        }
-        pairs.retain(|&(noise, _)| matches!(space.region(noise).interval(noise), (lower, upper) if lower < upper));
-        // Coefficients on one entry of `u` lie together, since they meet in that entry's slope.
-        pairs.sort_unstable();
-        pairs.dedup();
-        let link = |((noise, decision), coefficient)| Link { decision, noise, coefficient };
-        let mut links = Vec::from_iter(pairs.into_iter().zip(space.lower.len()..).map(link));
-        links.sort_by_key(|link| link.decision);
-        Self { links }
+/// The decisions in a run, as they turn out for the given `u`.
+pub(super) fn realized(space: &Space, entries: &Range<usize>, x: &[f64], u: impl Fn(u32) -> f64) -> Vec<f64> {
+    let mut values = x[entries.clone()].to_vec();
+    for &Link { decision, noise, coefficient } in space.rules(entries).flatten() {
+        values[decision - entries.start] += x[coefficient] * (u(noise) - space.region(noise).center(noise));
     }
-
-    pub fn coefficients(&self) -> usize {
-        self.links.len()
-    }
-
-    /// The links of each adapted decision in a run.
-    fn within(&self, entries: &Range<usize>) -> impl Iterator<Item = &[Link]> {
-        let before = |end: usize| self.links.partition_point(|link| link.decision < end);
-        self.links[before(entries.start)..before(entries.end)].chunk_by(|a, b| a.decision == b.decision)
-    }
-
-    /// The adapted decisions in a run.
-    pub fn adapted(&self, entries: &Range<usize>) -> impl Iterator<Item = usize> {
-        self.within(entries).map(|links| links[0].decision)
-    }
-
-    /// A declaration's symbols plus what its rules add to them.
-    pub fn applied(&self, symbols: Value, entries: Range<usize>, space: &Space) -> Fallible<Value> {
-        let reaction = |links: &[Link]| {
-            let mut sum = Poly::default();
-            for &Link { noise, coefficient, .. } in links {
-                sum.push(1.0, Some(noise), Factor::Decision(coefficient as u32));
-                sum.push(-space.region(noise).center(noise), None, Factor::Decision(coefficient as u32));
-            }
-            (links[0].decision - entries.start, sum)
-        };
-        let (reactions, shape) = (Vec::from_iter(self.within(&entries).map(reaction)), symbols.shape());
-        if reactions.is_empty() { Ok(symbols) } else { symbols.plus(1.0, Value::from_entries(shape, reactions)?) }
-    }
-
-    /// The decisions in a run, as they turn out for the given `u`.
-    pub fn realized(&self, entries: &Range<usize>, x: &[f64], space: &Space, u: impl Fn(u32) -> f64) -> Vec<f64> {
-        let mut values = x[entries.clone()].to_vec();
-        for &Link { decision, noise, coefficient } in self.within(entries).flatten() {
-            values[decision - entries.start] += x[coefficient] * (u(noise) - space.region(noise).center(noise));
-        }
-        values
-    }
+    values
 }
 
 fn add_pairs(adaptation: &Adaptation, interpreter: &mut Interpreter, pairs: &mut Vec<(u32, usize)>) -> Fallible<()> {
@@ -128,7 +92,7 @@ fn plain_entries(expr: &Expr, uncertain: bool, interpreter: &mut Interpreter) ->
 impl Compiled {
     /// A decision's entries; for an adapted entry, its rule's constant term.
     pub fn values(&self, decision: usize, x: &[f64]) -> Vec<f64> {
-        self.rules.realized(&self.decisions[decision].entries, x, &self.space, |_| 0.0)
+        realized(&self.space, &self.decisions[decision].entries, x, |_| 0.0)
     }
 
     /// Empty unless the decision is adapted.
@@ -143,17 +107,17 @@ impl Compiled {
             let coefficients = links.iter().map(|link| (link.noise as usize, x[link.coefficient])).collect();
             Rule { entry, constant: constants[entry], coefficients, at_center, range: (end(-1.0), end(1.0)) }
         };
-        self.rules.within(entries).map(rule).collect()
+        self.space.rules(entries).map(rule).collect()
     }
 
     /// Writes a decision into `x`: the inverse of `values` and `rules`, of which it reads `entry` and `coefficients`.
     pub fn assign(&self, decision: usize, values: &[f64], rules: &[Rule], x: &mut [f64]) {
         let entries = &self.decisions[decision].entries;
         x[entries.clone()].copy_from_slice(values);
-        self.rules.within(entries).flatten().for_each(|link| x[link.coefficient] = 0.0);
+        self.space.rules(entries).flatten().for_each(|link| x[link.coefficient] = 0.0);
         for rule in rules {
             let place = entries.start + rule.entry;
-            let links = self.rules.within(&(place..entries.end.min(place + 1).max(place))).next().unwrap_or_default();
+            let links = self.space.rules(&(place..entries.end.min(place + 1).max(place))).next().unwrap_or_default();
             for &(noise, coefficient) in &rule.coefficients {
                 if let Ok(found) = links.binary_search_by_key(&noise, |link| link.noise as usize) {
                     x[links[found].coefficient] = coefficient;

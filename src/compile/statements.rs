@@ -39,7 +39,7 @@ pub(super) fn lower(model: &Model, layout: &Layout, faults: &mut Vec<Diagnostic>
 
 impl Compiler<'_> {
     fn run(&mut self, model: &Model, interpreter: &mut Interpreter, faults: &mut Vec<Diagnostic>) {
-        let mut record = |result: Fallible<()>, span| faults.extend(result.err().map(|fault| located(fault, span)));
+        let mut record = |result: Fallible<()>, span| faults.extend(result.err().map(|fault| within(fault, span)));
         for definition in &model.definitions {
             record(interpreter.value(definition).map(drop), definition.span);
         }
@@ -162,6 +162,7 @@ impl Compiler<'_> {
         }
         let labels = axis_labels(difference.labels(), 0).filter(|_| shape.len() == 1);
         let tensor = difference.into_tensor().compacted()?;
+        tensor.check_size()?;
         for flat in 0..shape.size() {
             index.truncate(loops);
             index.extend(subscripts(&shape, flat));
@@ -212,7 +213,8 @@ impl Compiler<'_> {
         let (space, first) = (&self.layout.space, declaration.entries.start);
         let members =
             declaration.members.iter().zip(confinements).filter(|(_, confinement)| confinement.holds_bounds());
-        let adapted = Vec::from_iter(members.flat_map(|(member, _)| self.layout.rules.adapted(&member.entries)));
+        let adapted =
+            Vec::from_iter(members.flat_map(|(member, _)| space.rules(&member.entries)).map(|links| links[0].decision));
         let sides = [(Relation::AtLeast, -1.0, &space.lower), (Relation::AtMost, 1.0, &space.upper)];
         for (link, (relation, sign, limits)) in sides.into_iter().enumerate() {
             let (name, span, link) = (Some(declaration.name.clone()), declaration.span, Some(link));
@@ -238,15 +240,17 @@ impl Compiler<'_> {
         (member, confinement): (&Membership, &Confinement),
         interpreter: &mut Interpreter,
     ) -> Fallible<()> {
-        let moving = self.layout.rules.adapted(&member.entries).next().is_some();
+        let moving = self.layout.space.rules(&member.entries).next().is_some();
         if !confinement.needs_rows(moving) {
             return Ok(());
         }
         let entry = |entry: usize| interpreter.leaves[leaf].entry(entry - declaration.entries.start);
         let entries = member.entries.clone().map(entry).collect::<Fallible<Vec<_>>>()?;
         let mut rows = confinement.rows(&entries, moving, declaration.span).ok_or_else(|| {
-            Diagnostic::new(format!("`{}` cannot adapt within a `{}`", declaration.name, confinement.held.name()))
-                .hint("an adapted decision may lie in a box, a simplex, a polytope, a ball or a budget, or meet `robust` rows")
+            Diagnostic::new(format!("`{}` cannot adapt within a `{}`", declaration.name, confinement.held.name())).hint(
+                "an adapted decision may lie in a box, a simplex, a polytope, a ball or a budget, \
+                       or meet `robust` rows",
+            )
         })?;
         let value = Value::from_entries(member.shape, entries.into_iter().enumerate().collect())?;
         let written = conditions(declaration, member, value, interpreter)?.into_iter().zip(&confinement.taken);
@@ -266,4 +270,15 @@ impl Compiler<'_> {
 
 fn subscripts(shape: &Shape, flat: usize) -> impl Iterator<Item = i64> + use<> {
     shape.subscripts(flat).into_iter().map(|subscript| subscript as i64 + 1)
+}
+
+/// Places a fault in its statement, which it may have reached through a `let`.
+fn within(fault: Diagnostic, span: Span) -> Diagnostic {
+    let inside =
+        |(label, _): &(Span, String)| label.file == span.file && label.start < span.end && span.start < label.end;
+    if fault.labels.is_empty() || fault.labels.iter().any(inside) {
+        located(fault, span)
+    } else {
+        fault.label(span, "used here")
+    }
 }

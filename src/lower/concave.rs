@@ -1,6 +1,5 @@
 //! Worst cases of what is concave in the uncertain data.
 
-use super::domain::product;
 use super::emit::Emitter;
 use super::witness::{Entries, Frame, Piece, Witness};
 use super::worst::{Accepted, Lowerer};
@@ -9,20 +8,15 @@ use crate::check::slopes;
 use crate::model::Fallible;
 use crate::model::value::Poly;
 use crate::program::Form;
+use crate::sets;
 
 impl Lowerer<'_> {
     /// The worst case of `linear − Σ coefficient · penalty`, whose penalties become a program of their own over `u`.
     pub(super) fn concave(&mut self, linear: &Poly, penalties: &[(Poly, Poly)], touched: &[u32]) -> Fallible<Form> {
         self.note(Accepted::Concave);
         let shadows = self.space.by_region(touched, |&entry| entry).map(|(region, touched)| region.shadow(touched));
-        let (mut sets, entries): (Vec<_>, Vec<_>) = shadows.unzip();
-        let set = if sets.len() == 1 {
-            sets.remove(0)
-        } else {
-            let (name, span) = &self.space.declarations[self.space.region(touched[0]).declaration];
-            product(&sets, name, *span)?
-        };
-        let entries = entries.concat();
+        let (sets, entries): (Vec<_>, Vec<_>) = shadows.unzip();
+        let (set, entries) = (sets::product(sets), entries.concat());
         let place = |entry: u32| entries.partition_point(|&other| other < entry);
         let (mut inner, (lower, upper)) = (Emitter::new(), set.range());
         inner.builder.bounded_variables(&lower, &upper);

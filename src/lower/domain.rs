@@ -4,7 +4,7 @@ use super::conditions::set_from_program;
 use super::emit::Emitter;
 use super::worst::maximum;
 use crate::check::{self, Role, Space};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::Span;
 use crate::linalg::Csr;
 use crate::model::value::{Factor, Function, Item, Poly, Term};
 use crate::model::{Fallible, located, set_fault};
@@ -34,9 +34,26 @@ fn is_bounded(set: &SetRef) -> bool {
 
 /// Whether a method can project on a set quickly.
 fn is_simple(set: &SetRef) -> bool {
+    const FEW_ROWS: usize = 2;
     set.is_cheap()
-        && !matches!(set.kind(), Kind::Polytope { .. })
-        && (matches!(set.kind(), Kind::Box { .. }) || is_bounded(set))
+        && match set.kind() {
+            Kind::Box { .. } => true,
+            Kind::Polytope { matrix, .. } => {
+                (0..matrix.rows()).filter(|&row| matrix.row(row).0.len() > 1).count() <= FEW_ROWS && is_bounded(set)
+            }
+            _ => is_bounded(set),
+        }
+}
+
+/// Whether a value is made of norms, squares or magnitudes of single decisions.
+fn is_gauge(poly: &Poly) -> bool {
+    let single = |arg: &Poly| arg.items.len() <= 1 && arg.is_biaffine();
+    let part = |item: &Item| {
+        item.term().is_some_and(|term| {
+            term.function.is_even() && term.args.iter().all(single) && !term.function.is_named("huber")
+        })
+    };
+    !poly.items.is_empty() && poly.items.iter().all(part)
 }
 
 /// Confines decisions, from `first` on, to the sets. The conditions that are bounds are taken in.
@@ -68,7 +85,7 @@ pub(crate) fn confine(sets: &[SetRef], first: usize, conditions: &[Condition]) -
         return Err(SetError::Empty(format!("no number is at least {least} and at most {most}")));
     }
     let held = hold(&mut others, &lower, &upper)?;
-    for set in others.iter().chain([&held]).filter(|set| !matches!(set.kind(), Kind::Polytope { .. })) {
+    for set in others.iter().filter(|set| !matches!(set.kind(), Kind::Polytope { .. })).chain([&held]) {
         let (least, most) = set.range();
         lower.iter_mut().zip(least).for_each(|(bound, least)| *bound = bound.max(least));
         upper.iter_mut().zip(most).for_each(|(bound, most)| *bound = bound.min(most));
@@ -186,7 +203,7 @@ impl Confinement {
     pub fn may_be_simple(&self, conditions: &[Condition]) -> bool {
         let mut left = conditions.iter().zip(&self.taken).filter(|(_, taken)| !**taken).map(|(condition, _)| condition);
         let floored = self.lower.iter().all(|bound| bound.is_finite());
-        left.next().is_some_and(|(poly, equality, _)| !poly.is_biaffine() || (*equality && floored))
+        left.next().is_some_and(|(poly, equality, _)| if *equality { floored } else { is_gauge(poly) })
             && left.next().is_none()
     }
 
@@ -210,7 +227,7 @@ pub(crate) fn set_where(sets: &[SetRef], mut conditions: Vec<Condition>, name: &
     let mut emitter = Emitter::new();
     emitter.builder.variables(&confinement.held);
     let Confinement { lower, upper, .. } = confinement;
-    let space = Space { lower, upper, regions: Vec::new(), declarations: Vec::new(), maximum };
+    let space = Space { lower, upper, regions: Vec::new(), declarations: Vec::new(), links: Vec::new(), maximum };
     for (poly, equality, span) in conditions.into_iter().filter(|condition| condition.0.constant > f64::NEG_INFINITY) {
         let checked = if equality { check::affine(poly) } else { check::convex(&space, poly, Role::Condition) };
         let form = checked.map(|poly| emitter.form(&poly)).and_then(|form| emitter.finished(form));
@@ -221,21 +238,4 @@ pub(crate) fn set_where(sets: &[SetRef], mut conditions: Vec<Condition>, name: &
         emitter.builder.row(&form, false);
     }
     set_from_program(&emitter.builder.finish()).map_err(|error| set_fault(name, span, error))
-}
-
-/// The set of members of the given sets, laid end to end.
-pub(super) fn product(sets: &[SetRef], name: &str, span: Span) -> Fallible<SetRef> {
-    let (mut lower, mut upper, mut conditions) = (Vec::new(), Vec::new(), Vec::new());
-    for set in sets {
-        let member = Vec::from_iter((lower.len()..lower.len() + set.dim()).map(Poly::decision));
-        let rows = set_rows(set, &member, span).ok_or_else(|| {
-            Diagnostic::new(format!("a concave term cannot join data in a `{}` with data in another set", set.name()))
-                .hint("declare the data as one vector, with its set given by `where`")
-        })?;
-        conditions.extend(rows.into_iter().map(|(poly, equality, span)| (poly.tidy(), equality, span)));
-        let (least, most) = set.range();
-        lower.extend(least);
-        upper.extend(most);
-    }
-    set_where(&[sets::bounds(lower, upper)], conditions, name, span)
 }

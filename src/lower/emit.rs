@@ -285,8 +285,10 @@ impl Emitter {
     pub fn finished(&mut self, mut form: Form) -> Fallible<Form> {
         tidy(&mut form);
         if std::mem::take(&mut self.overflowed) || !is_finite(&form) {
-            return Err(Diagnostic::new("a coefficient here is not finite")
-                .hint("`inf` may only be a bound; look for it in the data, for overflow, or for `log` of data that can be zero"));
+            return Err(Diagnostic::new("a coefficient here is not finite").hint(
+                "`inf` may only be a bound; look for it in the data, for overflow, \
+                       or for `log` of data that can be zero",
+            ));
         }
         Ok(form)
     }

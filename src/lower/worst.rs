@@ -117,7 +117,7 @@ impl<'a> Lowerer<'a> {
                 (weight, self.quadratic(&polynomial, touched, root))
             }
             Class::Concave { linear, penalties, touched } => (1.0, self.concave(&linear, &penalties, &touched)?),
-            Class::Vertices(corners) => (1.0, self.vertices(piece, corners)?),
+            Class::Vertices(poly, corners) => (1.0, self.vertices(poly, corners)?),
         };
         Ok(emit::scaled(form, weight))
     }
@@ -169,9 +169,12 @@ impl<'a> Lowerer<'a> {
         Ok(self.choose(lowered, Vec::new()))
     }
 
-    fn vertices(&mut self, piece: &Poly, corners: Vec<Corners>) -> Fallible<Form> {
+    fn vertices(&mut self, mut piece: Poly, corners: Vec<Corners>) -> Fallible<Form> {
         self.note(Accepted::Vertices);
-        let count: usize = corners.iter().map(|list| list.points.len()).product();
+        let count = Corners::count(&corners);
+        let mut form =
+            self.emitter.form(&Poly::from_iter(piece.items.iter().filter(|item| !item.is_uncertain()).cloned()));
+        piece.items.retain(|item| item.is_uncertain());
         let (room, first_form) = (self.room, self.emitter.builder.program().forms());
         self.room = room / count;
         let branch = |number| {
@@ -182,6 +185,7 @@ impl<'a> Lowerer<'a> {
         };
         let lowered = (0..count).map(branch).collect::<Fallible<_>>();
         self.room = room;
-        Ok(self.choose(lowered?, corners))
+        emit::add(&mut form, 1.0, self.choose(lowered?, corners));
+        Ok(form)
     }
 }

@@ -138,9 +138,9 @@ impl<'a> Arguments<'a> {
         if entries == 0.0 {
             return Err(self.fault(index, "has no entries"));
         }
-        if entries > limits::ARRAY_ENTRIES as f64 {
-            let limit = limits::spelled(limits::ARRAY_ENTRIES);
-            return Err(self.fault(index, format!("asks for {entries:e} entries, but an array may have {limit}")));
+        if entries > limits::SYMBOLS as f64 {
+            let limit = limits::spelled(limits::SYMBOLS);
+            return Err(self.fault(index, format!("asks for {entries:e} entries, but a set may have {limit}")));
         }
         Ok(())
     }

@@ -54,6 +54,9 @@ impl Interpreter {
     }
 
     pub(super) fn index(&mut self, array: &Expr, subscripts: &[Expr]) -> Fallible<Value> {
+        if let Some(value) = self.by_loop_indices(array, subscripts) {
+            return value;
+        }
         let value = self.value(array)?;
         let shape = value.shape();
         if subscripts.len() > shape.len() {
@@ -64,6 +67,29 @@ impl Interpreter {
             picks.push(self.pick(subscript, &value, axis).map_err(|fault| located(fault, subscript.span))?);
         }
         value.select(&Selection::new(shape, picks))
+    }
+
+    /// The common case of `A_i` or `A[i, j]`, for data or a declared name, which need not be copied first.
+    fn by_loop_indices(&self, array: &Expr, subscripts: &[Expr]) -> Option<Fallible<Value>> {
+        let shape = match &array.op {
+            Op::Constant(constant) => constant.shape,
+            Op::Leaf(leaf) => self.leaves[*leaf].shape(),
+            _ => return None,
+        };
+        let mut flat = 0;
+        for (axis, subscript) in subscripts.iter().enumerate() {
+            let Op::Local(local) = subscript.op else { return None };
+            let (index, length) = (self.locals[local].as_number()?, *shape.get(axis)?);
+            let position = (index as usize).checked_sub(1).filter(|&at| at < length && (at + 1) as f64 == index)?;
+            flat = flat * length + position;
+        }
+        Some(match (&array.op, subscripts.len()) {
+            (Op::Constant(constant), 1) => Ok(constant.slab(flat).into()),
+            (Op::Leaf(leaf), 1) => self.leaves[*leaf].slab(flat),
+            (Op::Constant(constant), count) if count == shape.len() => Ok(constant.get(flat).into()),
+            (Op::Leaf(leaf), count) if count == shape.len() => self.leaves[*leaf].entry(flat).map(Value::from),
+            _ => return None,
+        })
     }
 
     fn pick(&mut self, subscript: &Expr, array: &Value, axis: usize) -> Fallible<Pick> {

@@ -3,9 +3,9 @@
 mod index;
 mod loops;
 
-use super::builtins;
+use super::builtins::{self, Callee};
 use super::ir::{Comparison, Expr, Op};
-use super::value::{Constant, Shape, Value, exact_sum};
+use super::value::{Constant, Poly, Shape, Value, exact_sum, within_rounding};
 use super::{Fallible, located};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::ast::{ProductOp, Relation};
@@ -28,14 +28,16 @@ impl Interpreter {
     }
 
     pub fn value(&mut self, expr: &Expr) -> Fallible<Value> {
-        let value = self.unchecked(expr).map_err(|fault| located(fault, expr.span))?;
+        let mut result = self.unchecked(expr);
         let computes = matches!(expr.op, Op::Sum(_) | Op::Product(_) | Op::Power | Op::Call(_) | Op::Over(..));
-        match &value {
-            Value::Constant(constant) if computes && !self.lenient && constant.any(|v| !v.is_finite()) => {
-                self.explain_non_finite(expr, constant).map(|()| value)
+        match &mut result {
+            Err(fault) if fault.labels.is_empty() => fault.labels.push((expr.span, String::new())),
+            Ok(Value::Constant(constant)) if computes && !self.lenient && constant.any(|v| !v.is_finite()) => {
+                self.explain_non_finite(expr, constant)?;
             }
-            _ => Ok(value),
+            _ => {}
         }
+        result
     }
 
     pub fn number(&mut self, expr: &Expr) -> Fallible<f64> {
@@ -93,7 +95,7 @@ impl Interpreter {
                 Value::from_rows(lengths.iter().map(|&length| values.by_ref().take(length).collect()).collect())
             }
             Op::Over(fold, loops) => self.fold(*fold, loops, &args[0], expr.span),
-            Op::Call(callee) => callee.apply(self.values(args)?, expr.span),
+            Op::Call(callee) => self.call(*callee, args, expr.span),
             Op::Random { normal, seed, locals } => {
                 let shape = builtins::shape_of(&self.values(args)?)?.0;
                 builtins::random(shape, *normal, *seed, self.locals[..*locals].iter().filter_map(Value::as_number))
@@ -103,6 +105,31 @@ impl Interpreter {
 
     fn values(&mut self, exprs: &[Expr]) -> Fallible<Vec<Value>> {
         exprs.iter().map(|expr| self.value(expr)).collect()
+    }
+
+    fn call(&mut self, callee: Callee, args: &[Expr], span: Span) -> Fallible<Value> {
+        if let [product] = args
+            && let Op::Product(operators) = &product.op
+            && let [operators @ .., ProductOp::Times] = &operators[..]
+            && callee.about().name == "trace"
+            && let Some(sum) = Callee::find("sum")
+        {
+            // `trace(A B)` needs only the diagonal of the product.
+            let (left, right) =
+                (self.product(operators, &product.args[..=operators.len()])?, &product.args[operators.len() + 1]);
+            let right = self.value(right)?;
+            if left.shape().len() == 2 && left.shape().transposed() == right.shape() {
+                return sum.apply(vec![left.transposed()?.entry_times(right, product.span)?], span);
+            }
+        }
+        let mut args = self.values(args)?;
+        if let (true, Callee::Entrywise(function), Some(Value::Constant(arg))) =
+            (self.lenient, callee, args.first_mut())
+            && function.0.needs_nonnegative
+        {
+            *arg = arg.map(within_rounding)?;
+        }
+        callee.apply(args, span)
     }
 
     fn shared(&mut self, slot: usize, expr: &Expr) -> Fallible<Value> {
@@ -124,7 +151,10 @@ impl Interpreter {
     }
 
     fn sum(&mut self, signs: &[f64], terms: &[Expr]) -> Fallible<Value> {
-        let mut sum = self.value(&terms[0])?.scaled(signs[0])?;
+        let mut sum = self.value(&terms[0])?;
+        if signs[0] != 1.0 {
+            sum = sum.scaled(signs[0])?;
+        }
         for at in 1..terms.len() {
             let term = self.value(&terms[at])?;
             let shapes = [sum.shape(), term.shape()];
@@ -134,18 +164,22 @@ impl Interpreter {
     }
 
     fn product(&mut self, operators: &[ProductOp], factors: &[Expr]) -> Fallible<Value> {
-        let (mut product, mut multiplier) = (self.value(&factors[0])?, None);
-        for (at, operator) in (1..).zip(operators) {
-            // An uncertain scalar waits until the end, so that `(1 + a) x'Q x` keeps its quadratic form whole.
-            if matches!(&product, Value::Scalar(poly) if multiplier.is_none() && !poly.has_decisions())
-                && factors[at].uses.decisions
-                && factors[at + 1..].iter().any(|factor| factor.uses.decisions)
-            {
-                multiplier = Some(std::mem::replace(&mut product, 1.0.into()));
+        // Symbolic scalars wait until the end, so that `(1 + a) x'Q x` and `x'u u'x` keep their quadratic forms whole.
+        let (mut product, mut scalars) = (self.value(&factors[0])?, Vec::new());
+        let mut set_aside = |value: &mut Value| {
+            if let (Value::Scalar(poly), true) = (&mut *value, factors.len() > 2) {
+                scalars.push(std::mem::take(poly));
+                *value = 1.0.into();
             }
-            let (factor, span) = (self.value(&factors[at])?, factors[0].span.to(factors[at].span));
-            let shapes = [product.shape(), factor.shape()];
+        };
+        for (at, operator) in (1..).zip(operators) {
+            let (mut factor, span) = (self.value(&factors[at])?, factors[0].span.to(factors[at].span));
             let divides = matches!(operator, ProductOp::Divide | ProductOp::EntryDivide);
+            set_aside(&mut product);
+            if !divides {
+                set_aside(&mut factor);
+            }
+            let shapes = [product.shape(), factor.shape()];
             if divides && !self.lenient && factor.as_constant().is_some_and(holds_zero) {
                 return Err(Diagnostic::new("division by zero").label(factors[at].span, "this is or holds zero"));
             }
@@ -160,10 +194,9 @@ impl Interpreter {
             };
             product = next.map_err(|fault| with_operands(fault, &factors[..=at], shapes))?;
         }
-        match multiplier {
-            Some(multiplier) => multiplier.times(product, factors[0].span.to(factors[factors.len() - 1].span)),
-            None => Ok(product),
-        }
+        set_aside(&mut product);
+        let span = factors[0].span.to(factors[factors.len() - 1].span);
+        if scalars.is_empty() { Ok(product) } else { product.entry_times(Poly::product(scalars, span).into(), span) }
     }
 
     /// Infinity may be passed on, as a bound, but not made; NaN never may.

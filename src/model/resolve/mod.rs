@@ -179,7 +179,11 @@ impl<'a> Resolver<'a> {
     /// The expression, or a fault if it holds decisions or uncertain data; `what` says what must be constant.
     fn constant_only(&mut self, expr: Expr, what: &str, hint: &str) -> Expr {
         let Some(name) = expr.first_name(Uses::symbols) else { return expr };
-        let kind = if name.uses.decisions { "depends on a decision" } else { "is uncertain" };
+        let kind = match (&name.op, name.uses.decisions) {
+            (Op::Shared(_), true) => "depends on a decision",
+            (_, true) => "is a decision",
+            (_, false) => "is uncertain",
+        };
         let fault =
             Diagnostic::at(name.span, format!("{what} must be constant, but `{}` {kind}", self.text(name.span)));
         self.fail(if hint.is_empty() { fault } else { fault.hint(hint) }, expr.span)

@@ -8,7 +8,10 @@ use crate::model::value::Constant;
 use crate::sets;
 use crate::syntax::ast::{self, StatementKind};
 
-impl<'a> Resolver<'a> {
+/// More missing names than this are not worth listing.
+const MOST_MISSING: usize = 100;
+
+impl Resolver<'_> {
     /// Whether something other than a `param`'s shape gives the name a value.
     pub(super) fn is_supplied(&self, name: &str) -> bool {
         let scope = &self.model.scope;
@@ -80,7 +83,7 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn unknown(&mut self, name: &str, span: Span) -> Expr {
-        if self.missing.iter().all(|missing| missing.0 != name) {
+        if self.missing.len() < MOST_MISSING && self.missing.iter().all(|missing| missing.0 != name) {
             self.missing.push((name.into(), span));
         }
         Expr::broken(span)
@@ -123,8 +126,11 @@ impl<'a> Resolver<'a> {
             for ((name, span), suggestion) in self.missing.iter().zip(suggestions.into_iter().flatten()) {
                 let fault = Diagnostic::at(*span, format!("`{name}` is not declared, and is not in the data"));
                 let declared = Diagnostic::at(*span, format!("`{name}` has no value"));
-                self.faults
-                    .push(if self.declared.contains_key(name.as_str()) { declared } else { fault }.hint(suggestion));
+                self.faults.push(
+                    if self.declared.contains_key(name.as_str()) { declared } else { fault }
+                        .hint(suggestion)
+                        .hint(supply(name)),
+                );
             }
             return;
         }

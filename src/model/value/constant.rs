@@ -1,6 +1,6 @@
 //! Arrays of numbers: strided views of shared data, or sparse rows.
 
-use super::shape::{AxisLabels, Pick, Selection, Shape, View, axis_labels, gather_labels};
+use super::shape::{AxisLabels, Pick, Selection, Shape, View, axis_labels, gather_labels, reversed, slab_labels};
 use crate::data::{Array, Storage};
 use crate::diagnostic::Diagnostic;
 use crate::linalg::{self, Csr, Values};
@@ -91,8 +91,8 @@ impl Constant {
             Store::Sparse(sparse) if self.shape.len() == 2 => Storage::Sparse(sparse.rows.clone()),
             _ => Storage::Dense(self.values()?),
         };
-        let labels = self.labels.as_deref().filter(|_| !self.shape.is_empty()).unwrap_or_default();
-        Ok(Array { shape: self.shape.to_vec(), storage, labels: labels.to_vec(), unusable: None })
+        let labels = self.labels.as_deref().filter(|_| !self.shape.is_empty()).cloned().unwrap_or_default();
+        Ok(Array { shape: self.shape.to_vec(), storage, labels, unusable: None })
     }
 
     pub fn from_matrix(matrix: &DMatrix<f64>) -> Self {
@@ -122,6 +122,7 @@ impl Constant {
         if let Store::Sparse(sparse) = &self.store { sparse.rows.values.len() } else { self.shape.size() }
     }
 
+    #[inline]
     pub fn get(&self, flat: usize) -> f64 {
         match &self.store {
             Store::Number(value) => *value,
@@ -153,7 +154,7 @@ impl Constant {
     }
 
     pub fn nonzeros(&self) -> Vec<(usize, f64)> {
-        let mut nonzeros = Vec::new();
+        let mut nonzeros = Vec::with_capacity(if self.is_sparse() { self.stored() } else { 0 });
         self.visit(0..self.shape.size(), |flat, value| nonzeros.push((flat, value)));
         nonzeros
     }
@@ -189,7 +190,7 @@ impl Constant {
             }
             store => store.clone(),
         };
-        let labels = self.labels.as_ref().map(|labels| labels.iter().rev().cloned().collect());
+        let labels = reversed(&self.labels);
         Self { shape: self.shape.transposed(), labels, store }
     }
 
@@ -222,15 +223,32 @@ impl Constant {
     }
 
     /// One position of the first axis.
-    pub fn slab(&self, position: usize) -> Fallible<Self> {
-        self.select(&Selection::slab(self.shape, position))
+    pub fn slab(&self, position: usize) -> Self {
+        let shape = self.shape.slab();
+        let slab = match &self.store {
+            Store::Dense(values, view) => Self::viewing(shape, values, view.slab(position)),
+            Store::Sparse(sparse) if !shape.is_empty() => {
+                let (indices, values) = sparse.rows.row(position);
+                let starts = vec![0, values.len()];
+                Self::sparse(shape, Csr { columns: shape[0], starts, indices: indices.into(), values: values.into() })
+            }
+            _ => Self::number(self.get(position)),
+        };
+        slab.labelled(slab_labels(&self.labels))
     }
 
     pub fn map(&self, f: impl Fn(f64) -> f64) -> Fallible<Self> {
         let mapped = match &self.store {
             Store::Number(value) => return Ok(Self::number(f(*value))),
-            Store::Sparse(_) if f(0.0) == 0.0 => {
-                Self::from_nonzeros(self.shape, self.nonzeros().into_iter().map(|(flat, value)| (flat, f(value))))
+            Store::Sparse(sparse) if f(0.0) == 0.0 => {
+                let mut rows = Csr::clone(&sparse.rows);
+                rows.values.iter_mut().for_each(|value| *value = f(*value));
+                let mapped = Self::sparse(self.shape, rows);
+                if mapped.any(|value| value == 0.0) {
+                    Self::from_nonzeros(self.shape, mapped.nonzeros())
+                } else {
+                    mapped
+                }
             }
             _ => Self::dense(self.shape, Values::from_iter(self.values()?.iter().map(|&value| f(value)))),
         };
@@ -282,7 +300,7 @@ impl Constant {
         }
         let (matrix, vector) = if columns == 1 { (self.clone(), other) } else { (other.transposed(), self) };
         let (vector, mut product) = (vector.values()?, vec![0.0; rows * columns]);
-        if matches!(&matrix.store, Store::Dense(_, view) if matrix.shape.len() == 2 && view.strides[1] != 1) {
+        if matches!(&matrix.store, Store::Dense(_, view) if matrix.shape.len() == 2 && view.stride(1) != 1) {
             let by_column = matrix.transposed().values()?;
             for (column, &weight) in by_column.chunks(product.len().max(1)).zip(vector.iter()) {
                 linalg::axpy(weight, column, &mut product);

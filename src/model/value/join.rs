@@ -48,7 +48,10 @@ fn below_one_another(blocks: Vec<Value>) -> Fallible<Value> {
     };
     let first = blocks[0].shape();
     if let Some(other) = blocks.iter().map(Value::shape).find(|&shape| split(shape).1 != split(first).1) {
-        return Err(Diagnostic::new(format!("cannot join {first} and {other}")).hint("rows must have the same length"));
+        let [first, other] = [first, other].map(|shape| split(shape).1.iter().product::<usize>());
+        return Err(Diagnostic::new(format!(
+            "rows must have the same length, but these have {first} and {other} entries"
+        )));
     }
     let rows = blocks.iter().map(|block| split(block.shape()).0).sum();
     laid_out(Shape::new(&[vec![rows], split(first).1].concat())?, blocks)

@@ -2,6 +2,7 @@
 
 mod constant;
 mod join;
+mod multiply;
 mod poly;
 mod product;
 mod shape;
@@ -12,7 +13,7 @@ pub(crate) use constant::Constant;
 pub(crate) use poly::{Factor, Item, Poly, SHORTEST_RUN, exact_sum};
 pub(crate) use shape::{AxisLabels, Pick, Picks, Selection, Shape, axis_labels, gather_labels};
 pub(crate) use tensor::{Entries, Part, Tensor, gathered};
-pub(crate) use term::{Entrywise, Function, Term, merged_runs};
+pub(crate) use term::{Entrywise, Function, Term, merged_runs, within_rounding};
 
 use super::Fallible;
 use crate::diagnostic::{Diagnostic, Span};
@@ -49,7 +50,10 @@ impl From<Poly> for Value {
 /// Refuses a symbolic array with more coefficients than memory should be asked for.
 pub(crate) fn check_items(count: usize) -> Fallible<()> {
     if count > limits::COEFFICIENTS {
-        let message = format!("this expression is too large: the limit is {} coefficients", limits::COEFFICIENTS);
+        let message = format!(
+            "this expression is too large: the limit is {} coefficients",
+            limits::spelled(limits::COEFFICIENTS)
+        );
         return Err(Diagnostic::new(message).hint("name a part of it with a `var` and a `constraint`"));
     }
     Ok(())
@@ -123,7 +127,8 @@ impl Value {
 
     /// Every entry, row-major.
     pub fn into_polys(self) -> Fallible<Vec<Poly>> {
-        let mut polys = vec![Poly::default(); self.shape().dense_size()?];
+        check_items(self.shape().size())?;
+        let mut polys = vec![Poly::default(); self.shape().size()];
         self.into_tensor().entries()?.into_iter().for_each(|(flat, poly)| polys[flat] = poly);
         Ok(polys)
     }
@@ -150,6 +155,18 @@ impl Value {
             Value::Constant(constant) => constant.select(selection).map(Value::from),
             Value::Tensor(tensor) if !selection.shape.is_empty() => tensor.select(selection).map(Value::Tensor),
             _ => self.entry(selection.origin(0)).map(Value::from),
+        }
+    }
+
+    /// One position of the first axis.
+    pub fn slab(&self, position: usize) -> Fallible<Self> {
+        match self {
+            Value::Constant(constant) => Ok(constant.slab(position).into()),
+            Value::Tensor(tensor) if tensor.shape.len() > 1 => match tensor.slab(position) {
+                Some(slab) => Ok(Value::Tensor(slab)),
+                None => self.select(&Selection::new(tensor.shape, Picks::from_iter([Pick::One(position)]))),
+            },
+            _ => self.entry(position).map(Value::from),
         }
     }
 
@@ -182,16 +199,23 @@ impl Value {
 
     /// `self + sign · other`.
     pub fn plus(self, sign: f64, other: Value) -> Fallible<Self> {
-        let shape = self.common_shape(&other, if sign < 0.0 { "subtract" } else { "add" })?;
-        if let (Value::Constant(a), Value::Constant(b)) = (&self, &other) {
+        let (this, other) = match (self, other) {
+            (Value::Scalar(mut sum), Value::Scalar(term)) => {
+                sum.absorb(term.scaled(sign));
+                return Ok(Value::Scalar(sum));
+            }
+            operands => operands,
+        };
+        let shape = this.common_shape(&other, if sign < 0.0 { "subtract" } else { "add" })?;
+        if let (Value::Constant(a), Value::Constant(b)) = (&this, &other) {
             return a.zip(b, |a, b| a + sign * b).map(Value::from);
         }
         if shape.is_empty() {
-            let mut sum = self.into_poly()?;
+            let mut sum = this.into_poly()?;
             sum.absorb(other.into_poly()?.scaled(sign));
             return Ok(Value::Scalar(sum));
         }
-        let (mut sum, other) = (self.broadcast(shape)?, other.scaled(sign)?.broadcast(shape)?);
+        let (mut sum, other) = (this.broadcast(shape)?, other.scaled(sign)?.broadcast(shape)?);
         sum.labels = sum.labels.or(other.labels);
         other.parts.into_iter().try_for_each(|part| sum.push(part))?;
         Ok(Value::Tensor(sum))
@@ -224,11 +248,16 @@ impl Value {
             (left.len() == 2 || outer).then(|| axis_labels(self.labels(), 0)),
             (right.len() == 2 || outer).then(|| axis_labels(other.labels(), right.len() - 1)),
         ];
+        let labels = if self.labels().is_some() || other.labels().is_some() {
+            gather_labels(labels.into_iter().flatten())
+        } else {
+            None
+        };
         let product = match (self, other) {
             (Value::Constant(a), Value::Constant(b)) => a.times(&b, lengths, shape)?.into(),
             (a, b) => Product { lengths, shape, span }.of(&a.into_tensor(), &b.into_tensor())?,
         };
-        Ok(product.labelled(gather_labels(labels.into_iter().flatten())))
+        Ok(if labels.is_some() { product.labelled(labels) } else { product })
     }
 
     pub fn entry_times(self, other: Value, span: Span) -> Fallible<Self> {
@@ -240,12 +269,13 @@ impl Value {
             (Value::Constant(a), Value::Scalar(b)) | (Value::Scalar(b), Value::Constant(a)) => {
                 Ok(Value::Tensor(Tensor::new(shape, Part::Scaled(a, Rc::new(b)))))
             }
+            (Value::Constant(a), Value::Tensor(b)) | (Value::Tensor(b), Value::Constant(a)) => {
+                let entries = b.weighted(&a)?;
+                Ok(Self::from_entries(shape, entries)?.labelled(a.labels.or(b.labels)))
+            }
             (a, b) => {
-                let stored = |value: &Value| match value {
-                    Value::Constant(constant) => constant.stored(),
-                    Value::Scalar(_) => usize::MAX,
-                    Value::Tensor(tensor) => tensor.stored(),
-                };
+                let stored =
+                    |value: &Value| if let Value::Tensor(tensor) = value { tensor.stored() } else { usize::MAX };
                 let labels = a.labels().clone().or(b.labels().clone());
                 let (few, many) = if stored(&a) <= stored(&b) { (a, b) } else { (b, a) };
                 let mut entries = few.into_tensor().entries()?;

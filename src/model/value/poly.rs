@@ -1,7 +1,6 @@
 //! Symbolic scalars: a constant plus weighted items, each at most one uncertain entry times one factor.
 
-use super::term::{Function, Term};
-use crate::diagnostic::Span;
+use super::term::Term;
 use crate::linalg::{self, Values};
 use smallvec::{SmallVec, smallvec};
 use std::borrow::Cow;
@@ -64,6 +63,11 @@ impl Item {
 
     pub fn is_uncertain(&self) -> bool {
         self.noise.is_some() || self.term().is_some_and(|term| term.is_uncertain())
+    }
+
+    /// Whether an entry of `u` multiplies decisions.
+    pub fn is_mixed(&self) -> bool {
+        self.noise.is_some() && self.has_decisions()
     }
 
     /// The runs of `u` on which the item depends.
@@ -135,6 +139,7 @@ impl Poly {
         self.terms().all(|term| !term.is_uncertain())
     }
 
+    #[inline]
     pub fn push(&mut self, weight: f64, noise: Option<u32>, factor: Factor) {
         if noise.is_none() && matches!(factor, Factor::One) {
             self.constant += weight;
@@ -157,21 +162,30 @@ impl Poly {
     pub fn add(&mut self, weight: f64, other: &Poly) {
         if weight != 0.0 {
             self.constant += weight * other.constant;
-            self.items.extend(other.items.iter().map(|item| item.times(weight)));
+            other.items.iter().for_each(|item| self.items.push(item.times(weight)));
         }
     }
 
     pub fn absorb(&mut self, other: Poly) {
         self.constant += other.constant;
-        if self.items.is_empty() { self.items = other.items } else { self.items.extend(other.items) }
+        if self.items.is_empty() && self.items.capacity() <= other.items.len() {
+            self.items = other.items;
+        } else {
+            other.items.into_iter().for_each(|item| self.items.push(item));
+        }
     }
 
-    pub fn scaled(mut self, factor: f64) -> Self {
+    pub fn scale(&mut self, factor: f64) {
         if factor == 0.0 {
-            return Self::default();
+            *self = Self::default();
         }
         self.constant *= factor;
         self.items.iter_mut().for_each(|item| item.weight *= factor);
+    }
+
+    #[inline]
+    pub fn scaled(mut self, factor: f64) -> Self {
+        self.scale(factor);
         self
     }
 
@@ -185,6 +199,9 @@ impl Poly {
             return self;
         }
         self.items.sort_by_key(Item::key);
+        if self.items.is_sorted_by(|a, b| a.key() < b.key()) {
+            return self;
+        }
         let mut merged = Poly::from(self.constant);
         merged.items.reserve(self.items.len());
         for like in self.items.chunk_by(|a, b| a.key() == b.key()) {
@@ -251,92 +268,6 @@ impl Poly {
             }
         }
         Cow::Owned(poly.tidy())
-    }
-
-    /// The `r` for which this is `r` times `other`, both being tidy and not constant.
-    fn ratio_to(&self, other: &Poly) -> Option<f64> {
-        let ratio = self.items[0].weight / other.items[0].weight;
-        let close = |a: f64, b: f64| (a - ratio * b).abs() <= CANCELLED * a.abs();
-        let like = |(a, b): (&Item, &Item)| a.noise == b.noise && close(a.weight, b.weight) && a.factor == b.factor;
-        let same = self.items.len() == other.items.len() && close(self.constant, other.constant);
-        (same && self.items.iter().zip(&other.items).all(like)).then_some(ratio)
-    }
-
-    pub fn times(self, other: Poly, span: Span) -> Poly {
-        if let Some(number) = self.as_number() {
-            return other.scaled(number);
-        }
-        if let Some(number) = other.as_number() {
-            return self.scaled(number);
-        }
-        let (left, right) = (self.tidy(), other.tidy());
-        if left.items.is_empty() || right.items.is_empty() {
-            return left.times(right, span);
-        }
-        let (left, right) = if left.has_decisions() && !right.has_decisions() { (right, left) } else { (left, right) };
-        if !left.has_decisions() && !right.is_uncertain() && (left.is_biaffine() || right.is_biaffine()) {
-            return left.distributed_over(&right, span);
-        }
-        match left.ratio_to(&right) {
-            Some(ratio) => right.power(2.0, span).scaled(ratio),
-            None => Term::apply(Function::Product, [left, right], span),
-        }
-    }
-
-    /// This, which has no decisions, times something certain, item by item, so that independent data stays apart.
-    fn distributed_over(&self, certain: &Poly, span: Span) -> Poly {
-        let mut product = certain.clone().scaled(self.constant);
-        for item in &self.items {
-            if item.term().is_some() {
-                let alone = Poly::from(Item { weight: 1.0, ..item.clone() });
-                product.absorb(Term::apply(Function::Product, [alone, certain.clone()], span).scaled(item.weight));
-                continue;
-            }
-            product.push(item.weight * certain.constant, item.noise, Factor::One);
-            for inner in &certain.items {
-                product.push(item.weight * inner.weight, item.noise, inner.factor.clone());
-            }
-        }
-        product
-    }
-
-    pub fn power(self, exponent: f64, span: Span) -> Poly {
-        if exponent == 0.0 || exponent == 1.0 {
-            return if exponent == 0.0 { 1.0.into() } else { self };
-        }
-        if let [item] = &self.items[..]
-            && let Some(term) = item.term()
-            && (exponent, self.constant, item.noise) == (2.0, 0.0, None)
-            && term.function == Function::Norm(2.0)
-        {
-            return Poly::sum_of_squares(term.args.iter().cloned(), span).scaled(item.weight * item.weight);
-        }
-        Term::apply(Function::Power(exponent), [self], span)
-    }
-
-    pub fn sum_of_squares(polys: impl IntoIterator<Item = Poly>, span: Span) -> Poly {
-        let mut sum = Poly::default();
-        polys.into_iter().for_each(|poly| sum.absorb(poly.power(2.0, span)));
-        sum
-    }
-
-    /// Replaces the entries of `u` for which `value` gives something.
-    pub fn substituted(&self, value: &dyn Fn(u32) -> Option<Poly>) -> Poly {
-        let mut result = Poly::from(self.constant);
-        for item in &self.unpaired().items {
-            match (item.noise.and_then(value), item.term()) {
-                (Some(entry), _) => {
-                    let mut rest = Poly::default();
-                    rest.push(item.weight, None, item.factor.clone());
-                    result.absorb(entry.times(rest, Span::default()));
-                }
-                (None, Some(term)) if term.is_uncertain() => {
-                    result.absorb(term.rebuilt(term.args.iter().map(|arg| arg.substituted(value))).scaled(item.weight));
-                }
-                _ => result.items.push(item.clone()),
-            }
-        }
-        result.tidy()
     }
 }
 

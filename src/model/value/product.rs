@@ -35,19 +35,22 @@ impl Product {
             }
         }
         if self.shape.is_empty() {
-            scalar.absorb(result.entry(0)?);
+            if !result.parts.is_empty() {
+                scalar.absorb(result.entry(0)?);
+            }
             return Ok(scalar.into());
         }
         Value::from_tensor(result)
     }
 
-    /// Adds the inner product of a part and consecutive symbols, if it has a compact form.
+    /// Adds the inner product of a part and consecutive symbols, if it has a compact form. The two never both hold
+    /// decisions, nor both uncertain data.
     fn dot(&self, (part, _): Operand, other: Operand, sum: &mut Poly) -> Fallible<bool> {
         let Some(symbols) = consecutive(other) else { return Ok(false) };
         let length = self.lengths[1];
         match part {
             Part::Constant(vector) => symbols.dot_into(sum, vector, None)?,
-            Part::Symbols(own) if own.noise && own.view.strides[0] == 1 && length >= SHORTEST_RUN => {
+            Part::Symbols(own) if own.noise && own.view.stride(0) == 1 && length >= SHORTEST_RUN => {
                 sum.absorb(paired(own, own.view.offset, symbols, length));
             }
             Part::Mapped(matrix, own) => {
@@ -56,7 +59,21 @@ impl Product {
                 let decisions = Symbols { scale: noise.scale * decisions.scale, ..*decisions };
                 sum.items.reserve(by_noise.shape[0]);
                 for k in 0..by_noise.shape[0] {
-                    decisions.dot_into(sum, &by_noise.slab(k)?, Some((noise.view.offset + k) as u32))?;
+                    decisions.dot_into(sum, &by_noise.slab(k), Some((noise.view.offset + k) as u32))?;
+                }
+            }
+            Part::Entries(entries) if symbols.noise || entries.iter().all(|entry| entry.1.is_biaffine()) => {
+                sum.items.reserve(entries.len());
+                for (flat, entry) in entries.iter() {
+                    let position = symbols.view.offset + flat;
+                    symbols.push_to(sum, entry.constant, position);
+                    for item in &entry.items {
+                        let (noise, factor) = match symbols.noise {
+                            true => (Some(position as u32), item.factor.clone()),
+                            false => (item.noise, Factor::Decision(position as u32)),
+                        };
+                        sum.push(symbols.scale * item.weight, noise, factor);
+                    }
                 }
             }
             _ => return Ok(false),
@@ -81,9 +98,9 @@ impl Product {
                 self.mapped_times(Part::Mapped(matrix.transposed(), *symbols), poly)?
             }
             (Part::Symbols(noise), _, _, Some(decisions))
-                if rank.0 == 2 && noise.noise && noise.view.strides[1] == 1 && inner >= SHORTEST_RUN =>
+                if rank.0 == 2 && noise.noise && noise.view.stride(1) == 1 && inner >= SHORTEST_RUN =>
             {
-                let first = |row: usize| noise.view.offset + row * noise.view.strides[0];
+                let first = |row: usize| noise.view.offset + row * noise.view.stride(0);
                 Part::Entries(Rc::new(
                     (0..rows).map(|row| (row, paired(noise, first(row), decisions, inner))).collect(),
                 ))
@@ -110,6 +127,9 @@ impl Product {
             }
             return Ok(Part::Entries(Rc::new(vec![(0, sum)])));
         }
+        if inner == 1 {
+            super::check_items(left.stored().saturating_mul(right.stored()))?;
+        }
         let right = if rows > 1 { Tensor::from_entries(right.shape, right.entries()?) } else { right.clone() };
         let (mut entries, mut items) = (Entries::new(), 0);
         for row in 0..rows {
@@ -130,7 +150,8 @@ impl Product {
     }
 }
 
-/// Whether the product may go part by part. One of degree two must not, or `(A x - b)'(A x - b)` would lose its squares.
+/// Whether the product may go part by part. One of degree two must not, or `(A x - b)'(A x - b)` would lose
+/// its squares; nor must one of two curved sides, whose sign may be known only as a whole.
 fn distributes(left: &Tensor, right: &Tensor) -> bool {
     let constant = |tensor: &Tensor| matches!(tensor.parts[..], [Part::Constant(_)]);
     constant(left) || constant(right) || {

@@ -9,18 +9,27 @@ use std::fmt;
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
-const MAX_AXES: usize = 6;
+const MAX_AXES: usize = limits::MODEL_AXES;
 
 /// The labels of each axis. On a whole number, those of the axis that it measures.
-pub(crate) type AxisLabels = Option<Arc<[Option<Labels>]>>;
+pub(crate) type AxisLabels = Option<Arc<Vec<Option<Labels>>>>;
 
 pub(crate) fn axis_labels(labels: &AxisLabels, axis: usize) -> Option<Labels> {
     labels.as_ref()?.get(axis)?.clone()
 }
 
+/// The labels of one position of the first axis.
+pub(super) fn slab_labels(labels: &AxisLabels) -> AxisLabels {
+    gather_labels(labels.as_ref()?.iter().skip(1).cloned())
+}
+
+pub(super) fn reversed(labels: &AxisLabels) -> AxisLabels {
+    gather_labels(labels.as_ref()?.iter().rev().cloned())
+}
+
 pub(crate) fn gather_labels(axes: impl IntoIterator<Item = Option<Labels>>) -> AxisLabels {
     let axes: SmallVec<[_; 2]> = axes.into_iter().collect();
-    axes.iter().any(Option::is_some).then(|| axes.into_iter().collect())
+    axes.iter().any(Option::is_some).then(|| Arc::new(axes.into_vec()))
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -55,6 +64,12 @@ impl Shape {
         self
     }
 
+    /// Without its first axis.
+    pub fn slab(mut self) -> Self {
+        self.lengths.copy_within(1.., 0);
+        Self { rank: self.rank - 1, row: false, ..self }
+    }
+
     pub fn size(&self) -> usize {
         self.iter().fold(1, |size, &length| size.saturating_mul(length))
     }
@@ -62,7 +77,8 @@ impl Shape {
     /// The size, if an array may hold that many numbers.
     pub fn dense_size(&self) -> Fallible<usize> {
         if self.size() > limits::ARRAY_ENTRIES {
-            let message = format!("{self} is too large: the limit is {} entries", limits::ARRAY_ENTRIES);
+            let message =
+                format!("{self} is too large: the limit is {} entries", limits::spelled(limits::ARRAY_ENTRIES));
             return Err(Diagnostic::new(message));
         }
         if !limits::has_room(self.size()) {
@@ -118,20 +134,35 @@ impl fmt::Display for Shape {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct View {
     pub offset: usize,
-    pub strides: [usize; MAX_AXES],
+    /// The limits on size keep these small, and a small value is quick to move.
+    strides: [u32; MAX_AXES],
 }
 
 impl View {
     pub fn packed(offset: usize, shape: &Shape) -> Self {
-        let (mut strides, mut stride) = ([0; MAX_AXES], 1usize);
+        let (mut strides, mut stride) = ([0; MAX_AXES], 1u32);
         for axis in (0..shape.len()).rev() {
             strides[axis] = stride;
-            stride = stride.saturating_mul(shape[axis]);
+            stride = stride.wrapping_mul(shape[axis] as u32);
         }
         Self { offset, strides }
     }
 
+    pub fn stride(&self, axis: usize) -> usize {
+        self.strides[axis] as usize
+    }
+
+    /// The view of one position of the first axis.
+    pub fn slab(mut self, position: usize) -> Self {
+        self.offset += position * self.stride(0);
+        self.strides.copy_within(1.., 0);
+        self
+    }
+
     pub fn is_packed(&self, shape: &Shape) -> bool {
+        if let [length] = **shape {
+            return length <= 1 || self.strides[0] == 1;
+        }
         let packed = Self::packed(0, shape);
         (0..shape.len()).all(|axis| shape[axis] <= 1 || self.strides[axis] == packed.strides[axis])
     }
@@ -140,10 +171,10 @@ impl View {
     pub fn position(&self, shape: &Shape, mut flat: usize) -> usize {
         let mut position = self.offset;
         for axis in (1..shape.len()).rev() {
-            position += flat % shape[axis] * self.strides[axis];
+            position += flat % shape[axis] * self.stride(axis);
             flat /= shape[axis];
         }
-        position + flat * self.strides[0]
+        position + flat * self.stride(0)
     }
 
     pub fn transposed(mut self, shape: &Shape) -> Self {
@@ -156,9 +187,9 @@ impl View {
         let (mut view, mut kept) = (*self, 0);
         for (pick, stride) in selection.picks.iter().zip(self.strides) {
             match pick {
-                Pick::One(position) => view.offset += position * stride,
+                Pick::One(position) => view.offset += position * stride as usize,
                 Pick::Span(span) => {
-                    view.offset += span.start * stride;
+                    view.offset += span.start * stride as usize;
                     view.strides[kept] = stride;
                     kept += 1;
                 }
@@ -214,11 +245,6 @@ impl Selection {
         let mut shape = kept.fold(Shape::SCALAR, |shape, pick| shape.with(pick.count()));
         shape.row = source.row && shape.len() == 1;
         Self { picks, source, shape }
-    }
-
-    /// One position of the first axis.
-    pub fn slab(source: Shape, position: usize) -> Self {
-        Self::new(source, Picks::from_iter([Pick::One(position)]))
     }
 
     /// The source's flat position for one of the result's.

@@ -2,7 +2,7 @@
 
 use super::constant::Constant;
 use super::poly::{Factor, Poly};
-use super::shape::{AxisLabels, Selection, Shape, View};
+use super::shape::{AxisLabels, Selection, Shape, View, reversed, slab_labels};
 use crate::model::Fallible;
 use std::ops::Range;
 use std::rc::Rc;
@@ -37,7 +37,7 @@ pub(crate) struct Symbols {
 }
 
 impl Symbols {
-    fn push_to(&self, sum: &mut Poly, weight: f64, position: usize) {
+    pub fn push_to(&self, sum: &mut Poly, weight: f64, position: usize) {
         if self.noise {
             sum.push(weight * self.scale, Some(position as u32), Factor::One);
         } else {
@@ -51,6 +51,7 @@ impl Symbols {
         if self.noise {
             vector.visit(all, |j, value| self.push_to(sum, value, first + j));
         } else if vector.is_sparse() {
+            sum.items.reserve(vector.stored());
             vector.visit(all, |j, value| sum.push(self.scale * value, noise, Factor::Decision((first + j) as u32)));
         } else {
             sum.push_run(self.scale, noise, first, &vector.values()?);
@@ -89,7 +90,7 @@ impl Part {
                         matrix
                             .visit(row * width..(row + 1) * width, |at, v| symbols.push_to(&mut poly, v, position(at)));
                     } else {
-                        symbols.dot_into(&mut poly, &matrix.slab(row)?, None)?;
+                        symbols.dot_into(&mut poly, &matrix.slab(row), None)?;
                     }
                     visit(row, poly);
                 }
@@ -110,7 +111,7 @@ impl Part {
             Part::Symbols(symbols) | Part::Mapped(_, symbols) => symbols.scale *= factor,
             Part::Scaled(_, poly) => *poly = Rc::new(Poly::clone(poly).scaled(factor)),
             Part::Entries(entries) => {
-                Rc::make_mut(entries).iter_mut().for_each(|(_, poly)| *poly = std::mem::take(poly).scaled(factor));
+                Rc::make_mut(entries).iter_mut().for_each(|(_, poly)| poly.scale(factor));
             }
         }
         Ok(())
@@ -192,14 +193,25 @@ impl Tensor {
     }
 
     pub fn entries_in(&self, range: Range<usize>) -> Fallible<Entries> {
-        let mut entries = Entries::new();
+        let mut entries = Entries::with_capacity(if range.len() == self.shape.size() { self.stored() } else { 0 });
         for part in &self.parts {
             part.visit(&self.shape, range.clone(), &mut |flat, poly| entries.push((flat, poly)))?;
         }
         Ok(gathered(entries))
     }
 
+    /// Refuses an array whose entries, written out, would have too many coefficients.
+    pub fn check_size(&self) -> Fallible<()> {
+        let items = |part: &Part| match part {
+            Part::Scaled(constant, poly) => constant.stored().saturating_mul(poly.items.len()),
+            Part::Constant(_) | Part::Entries(_) => 0,
+            Part::Symbols(_) | Part::Mapped(..) => self.shape.size(),
+        };
+        super::check_items(self.parts.iter().map(items).max().unwrap_or(0))
+    }
+
     pub fn entries(&self) -> Fallible<Entries> {
+        self.check_size()?;
         if self.parts.len() < 2 || self.stored() < self.shape.size() {
             return self.entries_in(0..self.shape.size());
         }
@@ -248,7 +260,7 @@ impl Tensor {
                     part.rearranged(|array| Ok(array.transposed()), |view| Some(view.transposed(&self.shape)))?;
                 kept.map_or_else(|| self.moved(part, |flat| flat % columns * rows + flat / columns), Ok)
             })?;
-            return Ok(Self { labels: self.labels.map(|labels| labels.iter().rev().cloned().collect()), ..transposed });
+            return Ok(Self { labels: reversed(&self.labels), ..transposed });
         }
         self.shape = self.shape.transposed();
         Ok(self)
@@ -259,6 +271,36 @@ impl Tensor {
         self.with_parts(shape, |part| {
             part.rearranged(|array| array.reshaped(shape), repacked)?.map_or_else(|| self.moved(part, |flat| flat), Ok)
         })
+    }
+
+    /// The entries, each times its own constant, at the cost of the sparser side.
+    pub fn weighted(&self, weights: &Constant) -> Fallible<Entries> {
+        if let Some(symbols) = self.as_symbols() {
+            let mut entries = Entries::with_capacity(weights.stored());
+            weights.visit(0..self.shape.size(), |flat, weight| {
+                let mut entry = Poly::default();
+                symbols.push_to(&mut entry, weight, symbols.view.position(&self.shape, flat));
+                entries.push((flat, entry));
+            });
+            return Ok(entries);
+        }
+        if weights.is_sparse() && weights.stored() < self.stored() {
+            return weights.nonzeros().into_iter().map(|(flat, w)| Ok((flat, self.entry(flat)?.scaled(w)))).collect();
+        }
+        let mut entries = self.entries()?;
+        entries.iter_mut().for_each(|(flat, entry)| entry.scale(weights.get(*flat)));
+        Ok(entries)
+    }
+
+    /// The plain symbols that the array is, if that is all it is.
+    pub fn as_symbols(&self) -> Option<&Symbols> {
+        if let [Part::Symbols(symbols)] = &self.parts[..] { Some(symbols) } else { None }
+    }
+
+    /// One position of the first axis of a matrix or more, if the array is plain symbols.
+    pub fn slab(&self, position: usize) -> Option<Self> {
+        let symbols = self.as_symbols().map(|symbols| Symbols { view: symbols.view.slab(position), ..*symbols })?;
+        Some(Self { labels: slab_labels(&self.labels), ..Self::new(self.shape.slab(), Part::Symbols(symbols)) })
     }
 
     pub fn select(&self, selection: &Selection) -> Fallible<Self> {

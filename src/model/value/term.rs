@@ -15,6 +15,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// How far below zero rounding may take an argument that was proved nonnegative.
 const ROUNDING: f64 = 1e-9;
 
+pub(crate) fn within_rounding(nonnegative: f64) -> f64 {
+    if (-ROUNDING..0.0).contains(&nonnegative) { 0.0 } else { nonnegative }
+}
+
 /// One of [`atoms::FUNCTIONS`].
 #[derive(Clone, Copy)]
 pub(crate) struct Entrywise(pub &'static FunctionEntry);
@@ -137,8 +141,8 @@ impl Term {
         static SERIALS: AtomicU64 = AtomicU64::new(0);
         let mut args: SmallVec<[Poly; 1]> = args.into_iter().map(Poly::tidy).collect();
         if let Some(mut numbers) = args.iter().map(Poly::as_number).collect::<Option<SmallVec<[f64; 2]>>>() {
-            if function.needs_nonnegative() && (-ROUNDING..0.0).contains(&numbers[0]) {
-                numbers[0] = 0.0;
+            if function.needs_nonnegative() {
+                numbers[0] = within_rounding(numbers[0]);
             }
             return function.value(&numbers).into();
         }

@@ -1,0 +1,54 @@
+//! One small bad model, and one snapshot, for each error.
+
+use super::{attempt, corpus, source};
+use crate::compile::Inputs;
+use crate::data::Array;
+use crate::diagnostic::Sources;
+use crate::syntax;
+
+/// Each model's first line is a comment that names its snapshot.
+#[test]
+fn each_fault_has_its_message() {
+    for model in corpus("faults") {
+        let (name, text) = model.split_once('\n').unwrap();
+        let message = attempt(text, Sources::default(), &Inputs::default()).err();
+        insta::assert_snapshot!(
+            name.trim_start_matches("# "),
+            message.unwrap_or_else(|| panic!("accepted: {model}")),
+            text
+        );
+    }
+}
+
+fn with_setting(text: &str, name: &str, value: &str) -> String {
+    let mut sources = Sources::default();
+    let value = syntax::parse_expression(source(&mut sources, "--set", value), value).unwrap();
+    attempt(text, sources, &Inputs { settings: vec![(name.into(), value)], ..Inputs::default() }).unwrap_err()
+}
+
+fn with_data(text: &str, arrays: &[(&str, Array)]) -> String {
+    let arrays = arrays.iter().map(|(name, array)| (name.to_string(), array.clone())).collect();
+    attempt(text, Sources::default(), &Inputs { arrays, ..Inputs::default() }).unwrap_err()
+}
+
+#[test]
+fn a_setting_must_name_something_that_it_can_change() {
+    insta::assert_snapshot!(
+        "unused_setting",
+        with_setting("param radius = 1; var x in ball(2, radius);", "raduis", "2")
+    );
+    insta::assert_snapshot!("setting_of_let", with_setting("let radius = 1; var x in ball(2, radius);", "radius", "2"));
+}
+
+#[test]
+fn faults_in_data_are_located() {
+    let labelled = |labels: [&str; 2]| Array {
+        labels: vec![Some(labels.map(String::from).into())],
+        ..Array::vector(vec![1.0, 2.0])
+    };
+    let arrays = [("mu", labelled(["gold", "oil"])), ("cap", labelled(["oil", "gold"]))];
+    insta::assert_snapshot!("labels_out_of_order", with_data("param mu[n];\nparam cap[n];", &arrays));
+    insta::assert_snapshot!("unknown_label", with_data("param mu[n];\nvar x[n];\nminimize x[\"godl\"];", &arrays));
+    let arrays = [("c", Array::vector(vec![f64::INFINITY; 10]))];
+    insta::assert_snapshot!("infinite_data", with_data("var x in ball(10);\nminimize c'x;", &arrays));
+}
