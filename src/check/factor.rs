@@ -111,7 +111,8 @@ impl Symmetric {
             let entries = self.matrix.entries(row).filter(|entry| scales[entry.0] > 0.0 && scales[row] > 0.0);
             Column::from_iter(entries.map(|(column, value)| (column, sign * value / scales[row] / scales[column])))
         };
-        let Some(columns) = cholesky(Vec::from_iter((0..scales.len()).map(scaled)))? else { return Ok(None) };
+        let rows = || Vec::from_iter((0..scales.len()).map(scaled));
+        let Some(columns) = cholesky(rows)? else { return Ok(None) };
         let unscaled = |column: Column| (sign, Column::from_iter(column.into_iter().map(|(j, v)| (j, v * scales[j]))));
         Ok(Some(self.sum_of(columns.into_iter().map(unscaled), span)))
     }
@@ -186,9 +187,19 @@ fn sparse_sum(order: usize, pairs: impl Iterator<Item = (f64, Column, Column)>) 
 }
 
 /// Columns whose outer products add up to a matrix with a unit diagonal, if it is positive semidefinite.
-fn cholesky(mut rows: Vec<Column>) -> Fallible<Option<Vec<Column>>> {
-    let mut columns = eliminate_sparse(&mut rows);
-    for block in blocks(&rows) {
+fn cholesky(matrix: impl Fn() -> Vec<Column>) -> Fallible<Option<Vec<Column>>> {
+    let mut rows = matrix();
+    let columns = eliminate_sparse(&mut rows);
+    // Sparse elimination does not pivot for size, so on a singular matrix its rounding can look like indefiniteness.
+    let worth_retrying = !columns.is_empty() && rows.len() <= limits::QUADRATIC_ORDER;
+    match finish_densely(&rows, columns)? {
+        None if worth_retrying => finish_densely(&matrix(), Vec::new()),
+        factor => Ok(factor),
+    }
+}
+
+fn finish_densely(rows: &[Column], mut columns: Vec<Column>) -> Fallible<Option<Vec<Column>>> {
+    for block in blocks(rows) {
         if block.len() > limits::FACTOR_ORDER {
             let limit = spelled(limits::FACTOR_ORDER);
             return Err(Diagnostic::new(format!(
@@ -196,7 +207,7 @@ fn cholesky(mut rows: Vec<Column>) -> Fallible<Option<Vec<Column>>> {
             ))
             .hint("write it with a factor that you have, as in `sumsq(F x)`"));
         }
-        let Some(dense) = eliminate_dense(&rows, &block) else { return Ok(None) };
+        let Some(dense) = eliminate_dense(rows, &block) else { return Ok(None) };
         columns.extend(dense);
     }
     Ok(Some(columns))

@@ -29,7 +29,7 @@ pub(super) fn refusal(space: &Space, piece: &Poly, touched: &[u32], bend: Bend) 
     let over = if several {
         "several sets together".into()
     } else {
-        format!("the `{}`, in {} dimension{plural},", set.name(), touched.len())
+        format!("{} dimension{plural} of the `{}`", touched.len(), set.name())
     };
     let mut fault = Diagnostic::new(format!("the worst case of this over {over} cannot be computed exactly")).label(
         terms[0].span,

@@ -3,7 +3,7 @@
 use super::rules;
 use crate::check::{Geometry, Region, Space};
 use crate::data::Labels;
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::Diagnostic;
 use crate::lower::{self, Condition, Confinement};
 use crate::model::value::{Constant, Poly, Tensor, Value};
 use crate::model::{Declaration, Fallible, Interpreter, Membership, Model, located, set_fault};
@@ -17,7 +17,7 @@ use std::sync::Arc;
 pub(crate) struct Declared {
     /// For a family `d_i`, `d`.
     pub name: String,
-    pub span: Span,
+
     /// A family's members lie along the first axes; one with uneven members is a flat vector.
     pub shape: Vec<usize>,
     /// One an axis.
@@ -30,8 +30,6 @@ pub(crate) struct Declared {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Member {
-    /// The values of a family's indices.
-    pub index: Vec<i64>,
     pub entries: Range<usize>,
     /// For a decision, the part of its set that the program's domain holds.
     pub set: SetRef,
@@ -141,14 +139,9 @@ impl Layout {
 
 impl Declared {
     fn new(declaration: &Declaration, sets: Vec<SetRef>) -> Self {
-        let member = |(member, set): (&Membership, _)| Member {
-            index: member.index.clone(),
-            entries: member.entries.clone(),
-            set,
-        };
+        let member = |(member, set): (&Membership, _)| Member { entries: member.entries.clone(), set };
         Self {
             name: declaration.name.clone(),
-            span: declaration.span,
             shape: declaration.shape.to_vec(),
             labels: declaration.labels.clone(),
             entries: declaration.entries.clone(),

@@ -10,15 +10,13 @@ mod statements;
 mod tests;
 
 pub(crate) use crate::check::Scenario;
-pub(crate) use crate::model::builtins::{Builtin, builtins};
-pub(crate) use crate::model::{FileCache, Inputs};
+pub(crate) use crate::model::Inputs;
+pub(crate) use crate::model::builtins::builtins;
 pub(crate) use catalogue::{Origin, RowInfo, Target};
 pub(crate) use declarations::{Declared, Member};
 pub(crate) use evaluate::Outcome;
 pub(crate) use facts::Facts;
 pub(crate) use rules::Rule;
-#[cfg(test)]
-pub(crate) use tests::from_text;
 
 use crate::check::Space;
 use crate::diagnostic::{Diagnostic, Sources};

@@ -25,7 +25,7 @@ fn with_inputs(text: &str, inputs: &Inputs) -> Compiled {
     attempt(text, Sources::default(), inputs).unwrap_or_else(|faults| panic!("{text}\n{faults}"))
 }
 
-pub(crate) fn from_text(text: &str) -> Compiled {
+fn from_text(text: &str) -> Compiled {
     with_inputs(text, &Inputs::default())
 }
 

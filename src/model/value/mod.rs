@@ -10,7 +10,7 @@ mod tensor;
 mod term;
 
 pub(crate) use constant::Constant;
-pub(crate) use poly::{Factor, Item, Poly, SHORTEST_RUN, exact_sum};
+pub(crate) use poly::{Factor, Item, Poly, exact_sum};
 pub(crate) use shape::{AxisLabels, Pick, Picks, Selection, Shape, axis_labels, gather_labels};
 pub(crate) use tensor::{Entries, Part, Tensor, gathered};
 pub(crate) use term::{Entrywise, Function, Term, merged_runs, within_rounding};

@@ -151,12 +151,12 @@ impl Product {
 }
 
 /// Whether the product may go part by part. One of degree two must not, or `(A x - b)'(A x - b)` would lose
-/// its squares; nor must one of two curved sides, whose sign may be known only as a whole.
+/// its squares; nor must one with a function of uncertain data, whose curvature needs the other side's whole sign.
 fn distributes(left: &Tensor, right: &Tensor) -> bool {
     let constant = |tensor: &Tensor| matches!(tensor.parts[..], [Part::Constant(_)]);
     constant(left) || constant(right) || {
         let (a, b) = (left.holds(), right.holds());
-        !(a.0 && b.0 || a.1 && b.1 || is_curved(left) && is_curved(right))
+        !(a.0 && b.0 || a.1 && b.1 || a.1 && is_curved(left) || b.1 && is_curved(right))
     }
 }
 
