@@ -17,7 +17,6 @@ use std::sync::Arc;
 pub(crate) struct Declared {
     /// For a family `d_i`, `d`.
     pub name: String,
-
     /// A family's members lie along the first axes; one with uneven members is a flat vector.
     pub shape: Vec<usize>,
     /// One an axis.
@@ -41,7 +40,6 @@ pub(super) struct Layout {
     pub space: Space,
     /// For each decision, one a member.
     pub confinements: Vec<Vec<Confinement>>,
-
     pub nominal: bool,
 }
 

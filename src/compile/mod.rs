@@ -43,33 +43,15 @@ pub(crate) struct Compiled {
     decisions: Vec<Declared>,
     uncertain: Vec<Declared>,
     space: Space,
-
     catalogue: Catalogue,
 }
 
-/// Statements may come in any order; a name declared twice is an error.
+/// Statements may come in any order; a name declared twice is an error. Deep definitions need a large stack.
 pub(crate) fn compile(
     statements: &[ast::Statement],
     sources: &Sources,
     inputs: &Inputs,
 ) -> Result<Compiled, Vec<Diagnostic>> {
-    with_room(statements, || build(statements, sources, inputs))
-}
-
-/// Runs a stage on a stack with room for definitions nested up to the limit, if there are enough to matter.
-fn with_room<T: Send>(statements: &[ast::Statement], stage: impl Fn() -> T + Sync) -> T {
-    const FEW_STATEMENTS: usize = 24;
-    const STACK_BYTES: usize = 64 << 20;
-    if statements.len() <= FEW_STATEMENTS {
-        return stage();
-    }
-    std::thread::scope(|scope| match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &stage) {
-        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(_) => stage(),
-    })
-}
-
-fn build(statements: &[ast::Statement], sources: &Sources, inputs: &Inputs) -> Result<Compiled, Vec<Diagnostic>> {
     let (model, mut faults) = Resolver::run(statements, sources, inputs).finish();
     let Some(layout) = Layout::new(&model, inputs.nominal, &mut faults) else { return Err(in_order(faults)) };
     let (program, catalogue, facts) = statements::lower(&model, &layout, &mut faults);
@@ -87,7 +69,7 @@ fn build(statements: &[ast::Statement], sources: &Sources, inputs: &Inputs) -> R
 
 /// The names that the statements use and that neither they nor the data supply.
 pub(crate) fn missing_names(statements: &[ast::Statement], sources: &Sources, inputs: &Inputs) -> Vec<String> {
-    with_room(statements, || Resolver::run(statements, sources, inputs).missing_names())
+    Resolver::run(statements, sources, inputs).missing_names()
 }
 
 /// Faults by their places, each once: one in a `let` is met by every statement that uses it.

@@ -39,7 +39,7 @@ fn deep_nesting_is_refused_in_a_short_message() {
 #[test]
 fn huge_arrays_and_loops_are_refused() {
     for (model, words) in [
-        ("var x in ball(1e12);", "500,000,000"),
+        ("var x in ball(1e12);", "100,000,000"),
         ("var X[1e6, 1e6];", "too large"),
         ("let a = ones(1e6); var x; minimize sum(a a') x;", "too large"),
         ("var x; minimize sum(1..1e15) x;", "too large"),

@@ -7,6 +7,7 @@ mod random;
 mod structure;
 
 use super::{Compiled, Inputs, compile};
+use crate::api::STACK_BYTES;
 use crate::diagnostic::{self, Source, Sources};
 use crate::syntax;
 
@@ -17,7 +18,8 @@ fn source(sources: &mut Sources, name: &str, text: &str) -> u32 {
 /// The compiled model, or its rendered faults.
 fn attempt(text: &str, mut sources: Sources, inputs: &Inputs) -> Result<Compiled, String> {
     let file = source(&mut sources, "model.ro", text);
-    let compiled = syntax::parse(file, text).and_then(|statements| compile(&statements, &sources, inputs));
+    let run = || syntax::parse(file, text).and_then(|statements| compile(&statements, &sources, inputs));
+    let compiled = stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, run);
     compiled.map_err(|faults| diagnostic::render(&faults, &sources, false))
 }
 
