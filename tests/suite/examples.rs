@@ -3,9 +3,12 @@
 use roc::{Model, Options, Solution, Status};
 use std::path::{Path, PathBuf};
 
+/// A parameter and the value that overrides its default.
+type Setting = Option<(&'static str, &'static str)>;
+
 /// Each example, a parameter to override, and the optimum. The references come from CVXPY with Clarabel, from
 /// HiGHS for `robust_lp.ro`, and from SciPy's BFGS on the dual in one variable for `robust_learning.ro`.
-const OPTIMA: &[(&str, Option<(&str, &str)>, f64)] = &[
+const OPTIMA: &[(&str, Setting, f64)] = &[
     ("inventory.ro", None, 6090.183818),
     ("portfolio.ro", None, 0.003694166497),
     ("portfolio.ro", Some(("kappa", "0")), 0.006046325307),
@@ -22,7 +25,7 @@ fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("examples")
 }
 
-fn solve(name: &str, setting: Option<(&str, &str)>, method: &str) -> Solution {
+fn solve(name: &str, setting: Setting, method: &str) -> Solution {
     let mut model = Model::open(folder().join(name)).unwrap();
     if let Some((parameter, value)) = setting {
         model.set(parameter, value).unwrap();

@@ -5,6 +5,7 @@ use super::{Goal, Piece, Translation};
 use crate::atoms::{self, AtomKind};
 use crate::conic::{Affine, Cone, ConicModel, NoConicForm};
 use crate::sets::Kind;
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 impl Translation<'_> {
@@ -96,12 +97,14 @@ impl Translation<'_> {
                 atoms::max(arity).epigraph(args, top, model)
             })?)]);
         }
-        let key = (node.atom, squares);
-        if !self.templates.contains_key(&key) {
-            let template = Template::new(arity, |args, top, model| atom.epigraph(args, top, model))?;
-            self.templates.insert(key, Rc::new(template.shortened(squares)));
-        }
-        Ok(vec![self.templates[&key].clone()])
+        let template = match self.templates.entry((node.atom, squares)) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                let template = Template::new(arity, |args, top, model| atom.epigraph(args, top, model))?;
+                new.insert(Rc::new(template.shortened(squares)))
+            }
+        };
+        Ok(vec![Rc::clone(template)])
     }
 
     /// The dual and the output of a node whose arguments are constant, or whose kinks lie outside the domain.
