@@ -142,10 +142,23 @@ impl<'a> Game<'a> {
         if self.overflows < MOST_OVERFLOWS && self.schedule.format != Format::Solves { Continue(()) } else { Break(()) }
     }
 
+    /// How far above its level the objective could lie in this run and still not be the largest side, because the
+    /// steps kept crossing the rows, as they must at an equality. The next level is lowered by as much.
+    fn blur(&self) -> f64 {
+        let had_level = self.sides.playing().len() > self.sides.rows().len();
+        match self.sides.objective() {
+            Some(objective) if self.schedule.format == Format::Bisection && had_level && self.ledger.rounds > 0 => {
+                self.ledger.zigzag() / objective.factor
+            }
+            _ => 0.0,
+        }
+    }
+
     fn restart(&mut self, contest: &Contest<'a>) {
         let run = self.schedule.run(self.umpire.least_reach(contest));
         if self.schedule.format.bisects() {
-            self.sides.set_level(self.umpire.next_level(contest));
+            let blur = self.blur();
+            self.sides.set_level(self.umpire.next_level(contest).map(|level| level - blur));
         }
         let [point_gained, bound_gained] = self.umpire.gains(contest);
         self.decision.restart(&Run { is_creeping: point_gained, ..run });

@@ -14,6 +14,7 @@ pub(super) struct Ledger<'a> {
     /// The points, weighted also by the objective's part in each round's loss.
     productive_points: Vec<f64>,
     side_values: Vec<f64>,
+    largest_sides: f64,
     pub mix: Mix,
     /// Each node's duals, weighted also by the node's part in each round's loss, and the sums of those weights.
     duals: Vec<f64>,
@@ -29,6 +30,7 @@ impl<'a> Ledger<'a> {
             points: vec![0.0; program.variables()],
             productive_points: vec![0.0; program.variables()],
             side_values: vec![0.0; sides.playing().len()],
+            largest_sides: 0.0,
             mix: Mix::new(program),
             duals: vec![0.0; program.dual_len],
             node_weights: vec![0.0; program.nodes.len()],
@@ -41,9 +43,13 @@ impl<'a> Ledger<'a> {
         self.weight += theta;
         linalg::axpy(theta, &round.x, &mut self.points);
         linalg::axpy(theta * round.mix.objective, &round.x, &mut self.productive_points);
+        let mut largest = f64::NEG_INFINITY;
         for (sum, side) in self.side_values.iter_mut().zip(sides.playing()) {
-            *sum += theta * side.value(&round.state.forms);
+            let value = side.value(&round.state.forms);
+            *sum += theta * value;
+            largest = largest.max(value);
         }
+        self.largest_sides += theta * largest;
         self.mix.objective += theta * round.mix.objective;
         linalg::axpy(theta, &round.mix.rows, &mut self.mix.rows);
         let nodes = self.program.nodes.iter().zip(&mut self.node_weights).zip(&round.adjoint.outputs);
@@ -66,6 +72,11 @@ impl<'a> Ledger<'a> {
     /// The paper's ϑ.
     pub fn theta(&self) -> Option<f64> {
         self.side_values.iter().copied().reduce(f64::max).map(|sum| sum / self.weight)
+    }
+
+    /// How far the rounds' largest side lay above ϑ on average, because the steps crossed from side to side.
+    pub fn zigzag(&self) -> f64 {
+        self.theta().map_or(0.0, |theta| (self.largest_sides / self.weight - theta).max(0.0))
     }
 
     /// A node's average weight in the loss.

@@ -18,7 +18,9 @@ pub(super) fn as_quadratic(atom: &dyn Atom) -> Option<&Quadratic> {
 
 /// Whether the atom is a function of one number other than `abs` and `pos`.
 pub(super) fn is_curved_scalar(atom: &dyn Atom) -> bool {
-    atom.arity() == 1 && atom.adversary().is_none() && matches!(atom.kind(), AtomKind::Power { .. } | AtomKind::Other)
+    atom.arity() == 1
+        && atom.adversary().is_none()
+        && matches!(atom.kind(), AtomKind::Log | AtomKind::Power { .. } | AtomKind::Other)
 }
 
 /// How many of a dual's entries its proximal steps measure: all, but for the share that follows a root's matrix.

@@ -1,5 +1,7 @@
 //! The six methods on models whose answers are known, and what they report of the theory.
 
+mod agreement;
+
 use super::*;
 use crate::{Model, Options, Problem, Solution, Status};
 
@@ -183,7 +185,7 @@ fn what_cannot_be_done_is_refused_with_the_reason() {
         (semidefinite, "cutting-set", Tuning::default(), "`prox` can"),
     ];
     for (text, method, tuning, reason) in refusals {
-        let message = problem(text).solve(&tuned(method, tuning)).err().expect(reason).to_string();
+        let message = problem(text).solve(&tuned(method, tuning)).expect_err(reason).to_string();
         assert!(message.contains(reason), "{message}");
     }
 }
