@@ -20,7 +20,6 @@
 //! The library prints nothing. It works on rayon's current thread pool, and its results do not depend on the
 //! number of threads.
 #![warn(missing_docs)]
-#![allow(dead_code, unused_imports, unused_variables)]
 
 mod api;
 mod atoms;

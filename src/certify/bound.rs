@@ -12,6 +12,10 @@ use std::sync::OnceLock;
 const FAR: f64 = 1e3;
 /// An unproved infeasibility must hold for points this many times larger than the decisions' extents.
 const INFEASIBLE_REACH: f64 = 1e7;
+/// It may rest on slopes of this share of their terms, so it holds for data changed in the twelfth digit.
+const INFEASIBLE_SHARE: f64 = 1e-11;
+/// Or on slopes that move the weighted sum by this share of its value.
+const LENIENCY: f64 = 1e-10;
 
 pub(super) struct Bounder<'a> {
     program: &'a Program,
@@ -62,20 +66,20 @@ impl<'a> Bounder<'a> {
         let largest = linalg::max_norm(&evidence.multipliers);
         linalg::scale(1.0 / largest, &mut evidence.multipliers);
         let tangent = self.tangent(&evidence, 0.0)?;
-        let (value, certified) = self.conflict(&tangent, 0.1)?;
+        let (value, certified) = self.conflict(&tangent, LENIENCY)?;
         if certified || self.conflict(&tangent, 0.0).is_some() {
             return Some(CheckedBound { value, certified, evidence: tangent.evidence });
         }
         // A slope that nothing cancels is harmless only if the proof can do without the weights that cause it.
         let tangent = self.tangent(&self.without_dust(tangent), 0.0)?;
-        let (value, certified) = self.conflict(&tangent, 0.1)?;
+        let (value, certified) = self.conflict(&tangent, LENIENCY)?;
         Some(CheckedBound { value, certified, evidence: tangent.evidence })
     }
 
     /// The positive floor of a weighted sum of the rows, and whether it is certified. With some `leniency`, a slope
     /// may count as a residual for being small beside the sum's value, and not only beside its own terms.
     fn conflict(&self, tangent: &Tangent, leniency: f64) -> Option<(f64, bool)> {
-        let fall = self.fall(tangent, 1e-8, leniency * tangent.value.abs());
+        let fall = self.fall(tangent, INFEASIBLE_SHARE, leniency / INFEASIBLE_SHARE * tangent.value.abs());
         let margin = 1e-11 * tangent.terms;
         let base = tangent.value - fall.near;
         if base - fall.far > margin {

@@ -25,7 +25,6 @@ impl Program {
     }
 
     /// Keeps the given rows and the `live` nodes, and replaces the other nodes by their payoffs at `duals`.
-
     pub fn fold(&self, rows: &[u32], live: &[u32], duals: &[f64]) -> Program {
         let (new_nodes, places) = (vec![NOWHERE; self.nodes.len()], vec![NOWHERE; self.variables()]);
         let mut folder = Folder { whole: self, duals, new_nodes, places, zeros: Vec::new(), form: Form::default() };

@@ -1,6 +1,7 @@
 //! `auto`: picks a method from the program's structure, and changes it when it stalls.
 
 use super::{Contest, MethodEntry, counterpart, prox};
+use crate::atoms::AtomKind;
 use crate::program::Program;
 
 /// Past this many coefficients, or this many decisions and rows both, a factorization may be very slow.
@@ -37,6 +38,8 @@ fn leaning(program: &Program) -> Result<&'static str, &'static str> {
         Err("the model is large")
     } else if program.atoms.iter().all(|atom| atom.is_piecewise_linear()) {
         Ok("the model is a sparse or small linear program, which may be ill-conditioned")
+    } else if program.atoms.iter().any(|atom| atom.adversary().is_some() && atom.kind() != AtomKind::Support) {
+        Ok("a worst case needs a solve of its own")
     } else if operator.dense_entries() > FEW_DENSE.max(operator.sparse.values.len()) {
         Err("the data is dense")
     } else if program.variables() >= 100 && (program.rows.len() >= 100 || program.variables() >= 1000) {

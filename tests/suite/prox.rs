@@ -71,6 +71,12 @@ fn infeasible_and_unbounded_models_are_told_apart() {
 }
 
 #[test]
+fn nearly_parallel_rows_are_not_called_infeasible() {
+    let text = "var x[2]; constraint sum(x) == 1; constraint x_1 + (1 + 1e-9) x_2 == 2;";
+    assert_ne!(solve_with(text, Options::new()).status(), Status::Infeasible);
+}
+
+#[test]
 fn a_value_that_is_only_approached_is_not_called_optimal() {
     let solution = solve_with("var x >= 1; maximize log(x);", Options::new().max_iterations(2000));
     assert_ne!(solution.status(), Status::Optimal);

@@ -21,7 +21,7 @@ mod whole;
 
 use super::{Contest, MethodEntry};
 use crate::certify::Evidence;
-use crate::program::Program;
+
 use columns::WorkingSet;
 
 use opening::Opening;

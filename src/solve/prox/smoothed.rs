@@ -190,7 +190,9 @@ impl<'a> Smoothed<'a> {
         for (node, _) in self.program.nodes.iter().zip(&self.adjoint.outputs).filter(|(_, weight)| **weight == 0.0) {
             let atom = self.program.atom(node);
             // The slope of a logarithm or a root may be too steep to come back from.
-            if atom.adversary().is_some() || !matches!(atom.kind(), AtomKind::Other | AtomKind::Power { .. }) {
+            if atom.adversary().is_some()
+                || matches!(atom.kind(), AtomKind::Abs | AtomKind::Pos | AtomKind::Max | AtomKind::Norm { .. })
+            {
                 atom.exact(&self.state.forms[node.args.clone()], &mut self.anchors.duals[node.duals.clone()]);
             }
         }

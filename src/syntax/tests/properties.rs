@@ -44,11 +44,8 @@ fn operands() -> impl Strategy<Value = Written> {
     let leaf = select(leaves.to_vec()).prop_map(|(text, tree)| (text.to_owned(), tree.to_owned()));
     leaf.prop_recursive(5, 40, 2, move |inner| {
         let parts = (inner.clone(), select(operators.to_vec()), inner, select(brackets.to_vec()), space());
-        let is_allowed =
-            |(_, operator, _, bracket, _): &(Written, (&str, &str), Written, (&str, &str, &str, &str), &str)| {
-                operator.0 != ".." || bracket.2 != "<"
-            };
-        parts.prop_filter("a norm takes no range", is_allowed).prop_map(|(left, operator, right, bracket, space)| {
+        let allowed = parts.prop_filter("a norm takes no range", |parts| parts.1.0 != ".." || parts.3.2 != "<");
+        allowed.prop_map(|(left, operator, right, bracket, space)| {
             let text = [bracket.0, &left.0, operator.0, &right.0, bracket.1].join(space);
             (text, format!("{}{{{}{}{}}}{}", bracket.2, left.1, operator.1, right.1, bracket.3))
         })

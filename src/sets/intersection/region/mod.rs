@@ -109,11 +109,16 @@ impl<'a> Plan<'a> {
     /// Gives nothing if the region is empty.
     fn build(self, conditions: &Conditions, extent: &Intervals) -> Option<Box<dyn Region>> {
         // The base has to be bounded. Bounds well outside the extent do that without ever binding.
-        let fence = |(((lo, hi), &(least, most)), size): (((f64, f64), &(f64, f64)), f64)| {
+        let fence = |(lo, hi): (f64, f64), (least, most): (f64, f64), size: f64| {
             let margin = most - least + 1e-3 * size;
             (lo.max(least - margin), hi.min(most + margin))
         };
-        let fenced: Intervals = conditions.intervals().zip(extent).zip(sizes(extent)).map(fence).collect();
+        let fenced: Intervals = conditions
+            .intervals()
+            .zip(extent)
+            .zip(sizes(extent))
+            .map(|((bounds, &reach), size)| fence(bounds, reach, size))
+            .collect();
         let (dim, (lower, upper)) = (fenced.len(), fenced.iter().copied().unzip());
         let mut region: Box<dyn Region> = match self.base {
             Base::Box => Box::new(bounds(lower, upper)),
