@@ -103,7 +103,7 @@ fn cumsum(mut args: Vec<Value>, _: Span) -> Fallible<Value> {
         None => return Err(Diagnostic::new(format!("`cumsum` of {shape} needs an axis")).hint("write `cumsum(X, 1)`")),
     };
     let stride: usize = shape[axis + 1..].iter().product();
-    let later = (0..shape.size()).filter(|flat| flat / stride % shape[axis] > 0);
+    let later = (0..shape.size()).filter(|flat| !(flat / stride).is_multiple_of(shape[axis]));
     if let Value::Constant(constant) = &args[0] {
         let mut totals = constant.values()?.to_vec();
         later.for_each(|flat| totals[flat] += totals[flat - stride]);
