@@ -44,7 +44,7 @@ def saved(model: str, data: Arrays) -> Iterator[list[str]]:
         yield arguments
 
 
-def run(arguments: list[str], repeats: int = 5) -> Run:
+def run(arguments: list[str], repeats: int = 3) -> Run:
     """The median time of several runs. Reaching a limit is a result; any other failure is an error."""
     seconds = []
     for _ in range(repeats):

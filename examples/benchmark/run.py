@@ -65,7 +65,7 @@ def large(seed: int) -> None:
         ("sparse LP, n = 1,000,000, 100,000 rows", "sparse_lp", instances.sparse_lp(1_000_000, 100, seed)),
     ]:
         with saved(model, data) as arguments:
-            done, peak = run_once_with_memory([*arguments, "--tol", "1e-4", "--time-limit", "300", "--json"])
+            done, peak = run_once_with_memory([*arguments, "--tol", "1e-4", "--time-limit", "150", "--json"])
         result = done.result()
         size = f"{data['A'].nnz:,} nonzeros" if "A" in data else f"{sum(v.nbytes for v in data.values()) / 1e6:.0f} MB"
         row(title, result["status"], f"{done.seconds:.1f}", result["iterations"], size, f"{peak:.0f} MB")

@@ -1,4 +1,5 @@
-//! A single-precision copy of an operator's dense data, which halves the bytes that a pass reads.
+//! A single-precision copy of an operator's dense data, which halves the bytes that a pass reads. The
+//! vector that sparse entries reach at random is single too, so that more of it stays in the caches.
 //!
 //! Its products are good to about seven digits of their own size. That serves for the image of a step and for the
 //! change of a gradient, whose errors shrink with the steps, but never for a certificate.
@@ -47,7 +48,7 @@ impl<'a> SinglePrecision<'a> {
             product,
             |form| form,
             |first, product| {
-                Arch::new().dispatch(Forward { copy, first, x, size, product });
+                Arch::new().dispatch(Forward { copy, first, size, product });
             },
         );
     }
@@ -59,7 +60,7 @@ impl<'a> SinglePrecision<'a> {
             let mut partial = PARTIAL_SUM.take();
             partial.clear();
             partial.resize(sum.len(), 0.0);
-            Arch::new().dispatch(Backward { copy: self, forms, weights, size, dense: &mut partial, sparse: sum });
+            Arch::new().dispatch(Backward { copy: self, forms, weights, size, sum: &mut partial });
             sum.iter_mut().zip(&partial).for_each(|(sum, &part)| *sum += size * f64::from(part));
             PARTIAL_SUM.set(partial);
         });
@@ -77,7 +78,6 @@ impl<'a> SinglePrecision<'a> {
 struct Forward<'a> {
     copy: &'a SinglePrecision<'a>,
     first: usize,
-    x: &'a [f64],
     size: f64,
     product: &'a mut [f64],
 }
@@ -88,7 +88,8 @@ impl WithSimd for Forward<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         for (form, product) in (self.first..).zip(self.product) {
-            *product = self.copy.operator.sparse.row_dot(form, self.x);
+            let terms = self.copy.operator.sparse.entries(form).map(|(j, value)| value * f64::from(self.copy.input[j]));
+            *product = self.size * terms.sum::<f64>();
             for (column, values) in self.copy.runs(form) {
                 *product += self.size * f64::from(dot(simd, values, &self.copy.input[column..column + values.len()]));
             }
@@ -115,8 +116,7 @@ struct Backward<'a> {
     forms: Range<usize>,
     weights: &'a [f64],
     size: f64,
-    dense: &'a mut [f32],
-    sparse: &'a mut [f64],
+    sum: &'a mut [f32],
 }
 
 impl WithSimd for Backward<'_> {
@@ -128,11 +128,14 @@ impl WithSimd for Backward<'_> {
             if self.weights[form] == 0.0 {
                 continue;
             }
-            self.copy.operator.sparse.add_row_to(form, self.weights[form], self.sparse);
-            let weight = (self.weights[form] / self.size) as f32;
+            let share = self.weights[form] / self.size;
+            for (j, value) in self.copy.operator.sparse.entries(form) {
+                self.sum[j] += (share * value) as f32;
+            }
+            let weight = share as f32;
             for (column, values) in self.copy.runs(form) {
                 let (head, tail) = S::as_simd_f32s(values);
-                let (sum_head, sum_tail) = S::as_mut_simd_f32s(&mut self.dense[column..column + values.len()]);
+                let (sum_head, sum_tail) = S::as_mut_simd_f32s(&mut self.sum[column..column + values.len()]);
                 for (sum, &lanes) in sum_head.iter_mut().zip(head) {
                     *sum = simd.mul_add_e_f32s(simd.splat_f32s(weight), lanes, *sum);
                 }

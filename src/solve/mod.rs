@@ -91,7 +91,7 @@ fn conclude(mut contest: Contest<'_>, method: &'static str) -> Result<Outcome, S
     let end = contest.referee.verdict().ok_or_else(|| contest.limit().unwrap_or(Stop::Stalled));
     let Contest { referee, iterations, trace, .. } = contest;
     match referee.overflow {
-        Some(row) if end.is_err() && referee.findings.point.is_none() => Err(SolveError::NotFinite(row)),
+        Some(row) if referee.findings.point.is_none() => Err(SolveError::NotFinite(row)),
         _ => Ok(Outcome { end, findings: referee.findings, method, iterations, trace }),
     }
 }

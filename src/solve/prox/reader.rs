@@ -4,8 +4,9 @@ use super::smoothed::Smoothed;
 use crate::linalg;
 use crate::program::{Operator, Plain, SinglePrecision};
 
-/// Less dense data than this is read from the processor's own caches anyway.
+/// Less dense data than this, or a shorter vector, is read from the processor's own caches anyway.
 const LEAST_ENTRIES: usize = 50_000;
+const LEAST_SPARSE_COLUMNS: usize = 50_000;
 /// Making the copy costs about as much as it saves in this many steps.
 const STEPS_BEFORE_COPY: usize = 5;
 
@@ -20,8 +21,11 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(operator: &'a Operator) -> Self {
-        let worthwhile = operator.dense_entries() >= LEAST_ENTRIES.max(2 * operator.sparse.values.len());
-        Self { operator, single: None, steps_left: worthwhile.then_some(STEPS_BEFORE_COPY), weights: Vec::new() }
+        let steps_left = match operator.dense_entries() {
+            dense if dense >= LEAST_ENTRIES.max(2 * operator.sparse.values.len()) => Some(STEPS_BEFORE_COPY),
+            _ => (operator.sparse.columns >= LEAST_SPARSE_COLUMNS).then_some(0),
+        };
+        Self { operator, single: None, steps_left, weights: Vec::new() }
     }
 
     /// Returns to double precision for good. False if that changes nothing.
