@@ -1,8 +1,7 @@
-//! Builds expressions from the grammar's pairs, and refuses the juxtapositions that are likely slips.
+//! Builds expressions from the grammar's pairs.
 
 use super::ast::{Argument, Call, Expr, ExprKind, ProductOp};
-use super::statements::children;
-use super::{Builder, Pair, Rule, next, spelling};
+use super::{Builder, Pair, Rule, children, next, spelling};
 use crate::diagnostic::{Diagnostic, Span};
 use std::iter::Peekable;
 
@@ -11,13 +10,6 @@ type Built = Result<Expr, Diagnostic>;
 
 fn take<'a>(parts: &mut Parts<'a>, rules: &[Rule]) -> Option<Pair<'a>> {
     parts.next_if(|part| rules.contains(&part.as_rule()))
-}
-
-fn is_literal(expr: &Expr) -> bool {
-    match &expr.kind {
-        ExprKind::Negate(inner) => is_literal(inner),
-        kind => matches!(kind, ExprKind::Number(_)),
-    }
 }
 
 impl Builder<'_> {
@@ -44,6 +36,7 @@ impl Builder<'_> {
         let mut terms = vec![(false, first)];
         while let Some(sign) = take(parts, &[Rule::plus, Rule::minus]) {
             let term = term(parts)?;
+            self.check_exponent(&terms[terms.len() - 1].1, &term)?;
             span = span.to(term.span);
             terms.push((sign.as_rule() == Rule::minus, term));
         }
@@ -71,27 +64,6 @@ impl Builder<'_> {
             rest.push((operator, factor));
         }
         Ok(if rest.is_empty() { first } else { Expr { kind: ExprKind::Product(Box::new(first), rest), span } })
-    }
-
-    /// `[1 2]`, `1 000`, `||x||2` and `(A x)_i` would all be products, which nobody who writes them means.
-    fn check_juxtaposition(self, left: &Expr, right: &Expr) -> Result<(), Diagnostic> {
-        let touching = left.span.end == right.span.start;
-        let following = &self.source[right.span.start as usize..];
-        let numeral = following.starts_with(|letter: char| letter.is_ascii_digit() || letter == '.');
-        let text = |expr: &Expr| &self.source[expr.span.start as usize..expr.span.end as usize];
-        let is_group = |digits: &str| digits.bytes().all(|byte| byte.is_ascii_digit());
-        let whole = text(right).split('.').next().unwrap_or("");
-        let thousands = whole.len() == 3 && is_group(whole) && is_group(text(left).trim_start_matches('-'));
-        let (message, hint) = if is_literal(left) && is_literal(right) && (self.in_list || touching || thousands) {
-            ("two numbers stand side by side", "separate entries with `,` and rows with `;`, or write `*` to multiply")
-        } else if numeral && touching && matches!(left.kind, ExprKind::Norm { .. }) {
-            ("a number directly after a norm is ambiguous", "write `||x||_2` for the 2-norm, or `||x||^2` for a square")
-        } else if touching && following.starts_with('_') {
-            ("only a name takes a `_` subscript", "index with brackets, as in `(A x)[i]` or `A[i, j]`")
-        } else {
-            return Ok(());
-        };
-        Err(Diagnostic::at(right.span, message).hint(hint))
     }
 
     fn factor(self, parts: &mut Parts) -> Built {
@@ -147,7 +119,10 @@ impl Builder<'_> {
             Rule::brackets => self.deeper(1, span)?.listed(true).brackets(&pair)?,
             Rule::norm => self.deeper(1, span)?.listed(false).norm(pair)?,
             Rule::subscript if written.starts_with(char::is_alphabetic) => ExprKind::Name(spelling::name(written)),
-            _ => ExprKind::Number(spelling::number(written).ok_or_else(|| too_large(span))?),
+            _ => {
+                self.check_thousands(span)?;
+                ExprKind::Number(spelling::number(written).ok_or_else(|| too_large(span))?)
+            }
         };
         Ok(Expr { kind, span })
     }
@@ -171,7 +146,8 @@ impl Builder<'_> {
     }
 
     fn brackets(self, pair: &Pair) -> Result<ExprKind, Diagnostic> {
-        let row = |row: Pair| row.into_inner().map(|entry| self.entry(entry)).collect::<Result<Vec<_>, _>>();
+        let entry = |entry: Pair| self.expression(entry).and_then(|entry| self.check_entry(&entry).map(|()| entry));
+        let row = |row: Pair| row.into_inner().map(entry).collect::<Result<Vec<_>, _>>();
         let mut rows = children(pair, Rule::entries).map(row).collect::<Result<Vec<_>, _>>()?;
         let loops = self.loops(pair)?;
         if loops.is_empty() {
@@ -182,22 +158,6 @@ impl Builder<'_> {
                 .hint("write `[[a, b] for i in 1..n]` for a row at each step"));
         }
         Ok(ExprKind::Comprehension(Box::new(rows[0].remove(0)), loops))
-    }
-
-    /// One entry between brackets, where MATLAB reads `1 -2` as two entries and NumPy as one.
-    fn entry(self, pair: Pair) -> Built {
-        let entry = self.expression(pair)?;
-        let ExprKind::Sum(terms) = &entry.kind else { return Ok(entry) };
-        for ((_, left), (_, right)) in terms.iter().zip(&terms[1..]) {
-            let between = &self.source[left.span.end as usize..right.span.start as usize];
-            let signed = between.starts_with(char::is_whitespace) && !between.ends_with(char::is_whitespace);
-            if signed && is_literal(left) && is_literal(right) {
-                return Err(Diagnostic::at(left.span.to(right.span), "this could be two entries or one").hint(
-                    "separate entries with `,` and rows with `;`, or put a space after the sign for arithmetic",
-                ));
-            }
-        }
-        Ok(entry)
     }
 }
 

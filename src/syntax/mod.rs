@@ -2,6 +2,7 @@
 //!
 //! The text is first cut into statements (`pieces`), so that each is parsed, and may fail, on its own.
 
+mod ambiguities;
 pub(crate) mod ast;
 mod expressions;
 mod faults;
@@ -108,6 +109,11 @@ fn too_deep(span: Span) -> Diagnostic {
 /// A child that the grammar guarantees.
 fn next<'a>(pairs: &mut impl Iterator<Item = Pair<'a>>) -> Pair<'a> {
     pairs.next().expect("the grammar requires this child")
+}
+
+/// The children of a pair that one rule made.
+fn children<'a>(pair: &Pair<'a>, rule: Rule) -> impl Iterator<Item = Pair<'a>> + use<'a> {
+    pair.clone().into_inner().filter(move |child| child.as_rule() == rule)
 }
 
 /// Turns the grammar's pairs for one piece into the tree.

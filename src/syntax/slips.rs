@@ -5,9 +5,21 @@ use super::faults::Fault;
 use crate::diagnostic::Diagnostic;
 use unicode_normalization::UnicodeNormalization;
 
+const SUM: &str = "write `sum(x_i for i in 1..n)`, or `sum x_i` for every `i`";
+
 /// The explanation of a fault that is a known slip.
 pub(super) fn recognise(fault: &Fault) -> Option<Diagnostic> {
-    operator(fault).or_else(|| foreign_character(fault)).or_else(|| keyword(fault)).or_else(|| construct(fault))
+    [subject_to, operator, foreign_character, keyword, construct].into_iter().find_map(|slip| slip(fault))
+}
+
+/// `subject to` or `s.t.` after an objective, which parses as more factors until the fault.
+fn subject_to(fault: &Fault) -> Option<Diagnostic> {
+    let piece = fault.piece;
+    let opens =
+        |&at: &usize| matches!([at, at + 1, at + 2].map(|at| piece.word(at)), ["subject", "to", _] | ["s", ".", "t"]);
+    let at = (0..fault.at).find(opens).filter(|_| matches!(fault.keyword, "minimize" | "maximize"))?;
+    let hint = "end it with `;`, and start each row with `constraint`, or `robust` if it has uncertain data";
+    Some(Diagnostic::at(piece.span_of(at), "rows cannot be part of the objective").hint(hint))
 }
 
 fn operator(fault: &Fault) -> Option<Diagnostic> {
@@ -21,6 +33,8 @@ fn operator(fault: &Fault) -> Option<Diagnostic> {
         (_, ".", "..") => ("...", "a range is written `1..n`, and a statement runs over lines until its `;`"),
         (_, "~", "=") => ("~=", "write `!=`, which belongs after `if`"),
         ("<", ">", _) => ("<>", "write `!=`, which belongs after `if`"),
+        ("<", "=", _) => ("< =", "write `<=`, with no space"),
+        (">", "=", _) => ("> =", "write `>=`, with no space"),
         _ => return None,
     };
     Some(fault.report(format!("`{written}` is not an operator")).hint(hint))
@@ -39,6 +53,7 @@ pub(super) fn foreign_character(fault: &Fault) -> Option<Diagnostic> {
         ("@", _) => "write `A x` or `A * x` for a matrix product, and `a'x` for an inner product".into(),
         ("%", _) => "a comment starts with `#`, and 5% is written `0.05`".into(),
         ("|" | "∣", _) => "write `abs(x)` for an absolute value, or `||x||` for a norm".into(),
+        ("{", _) if ["∑", "sum_"].iter().any(|sum| [fault.before(1), fault.before(2)].contains(sum)) => SUM.into(),
         ("{" | "}", _) => "index with `x_i` or `A[i, j]`, group with `( )`, and write a range as `1..n`".into(),
         ("\\" | "$", _) => "write the symbol itself or its name, without LaTeX".into(),
         ("…", _) => "a range is written `1..n`".into(),
@@ -46,8 +61,12 @@ pub(super) fn foreign_character(fault: &Fault) -> Option<Diagnostic> {
         ("∀", _) => "write `for i in 1..n`; a `robust` row already holds for all uncertain data".into(),
         ("⟨" | "⟩", _) => "write `a'b` for an inner product".into(),
         ("⪰" | "⪯" | "≽" | "≼", _) => "comparisons act entry by entry; for eigenvalues use `lambda_max`".into(),
+        ("∘" | "◦", _) => "write `a .* b` for a product entry by entry".into(),
+        ("∆", _) => "write the Greek letter `Δ`, or another name".into(),
+        ("₊" | "⁺", _) => "write `pos(e)` for a positive part, or `x[i + 1]` for an index".into(),
+        (".", "") => "a statement ends with `;`".into(),
         (".", _) => "names have no fields; functions are written like `sum(x)`".into(),
-        _ => match found.nfkc().collect::<String>() {
+        _ => match found.nfkc().collect::<String>().replace('⁄', "/") {
             plain if plain != found && plain.is_ascii() => format!("write `{plain}`"),
             _ => "remove it, or start a comment with `#`".into(),
         },
@@ -76,6 +95,17 @@ fn construct(fault: &Fault) -> Option<Diagnostic> {
     let (message, hint) = match (fault.before(1), fault.found()) {
         (_, "'" | "‘") if !fault.expects(Rule::multiply) => {
             ("`'` is the transpose, and follows an operand", "put text in double quotes, as in `\"file.csv\"`")
+        }
+        ("∑", _) if piece.tokens.get(fault.at).is_some_and(|token| token.rule == Rule::subscript) => {
+            ("`∑` takes no subscript", SUM)
+        }
+        (_, ">") if objective => ("an objective holds no comparison", "if a PDF gave `>` for a transpose, write `'`"),
+        (_, ",") if piece.word(fault.at + 1) == "for" => ("no comma stands before `for`", "remove it"),
+        (_, "integer" | "binary" | "Int" | "Bin") if declares => {
+            ("roc has no integer decisions", "`box(0, 1)` is the relaxation of a choice between 0 and 1")
+        }
+        ("ℝ" | "R", _) if declares && fault.expects(Rule::arguments) => {
+            ("the real numbers need no set", "write `var x;` or `var x[n];` for a free decision")
         }
         ("[", "]") => ("these brackets are empty", "list the entries, or write `zeros(n)`"),
         (_, ":") if objective => ("an objective takes no name", "write `let cost = ...;` and then `minimize cost;`"),

@@ -1,7 +1,7 @@
 //! Builds statements, comparisons and loops from the grammar's pairs.
 
 use super::ast::{Comparison, Declaration, Expr, Loop, Relation, StatementKind};
-use super::{Builder, Pair, Rule, next, spelling};
+use super::{Builder, Pair, Rule, children, next, spelling};
 use crate::diagnostic::Diagnostic;
 
 /// Where a relation stands, which decides the ones allowed.
@@ -9,11 +9,6 @@ use crate::diagnostic::Diagnostic;
 enum Place {
     Row,
     Filter,
-}
-
-/// The children of a pair that one rule made.
-pub(super) fn children<'a>(pair: &Pair<'a>, rule: Rule) -> impl Iterator<Item = Pair<'a>> + use<'a> {
-    pair.clone().into_inner().filter(move |child| child.as_rule() == rule)
 }
 
 impl Builder<'_> {

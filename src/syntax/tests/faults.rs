@@ -108,6 +108,29 @@ fn malformed_expressions() {
     ]));
 }
 
+#[test]
+fn maths_pasted_from_print() {
+    insta::assert_snapshot!(reports(&[
+        "let a = [1,000, 2,500];",
+        "let a = 1’500;",
+        "let a = 1 000^2;",
+        "let a = 10−3;",
+        "minimize 2 × 10−3 x;",
+        "minimize ½ x;",
+        "minimize (x − 1)₊;",
+        "minimize ∑ᵢ xᵢ;",
+        "minimize ∑_{i=1}^n x_i;",
+        "minimize c>x;",
+        "minimize x s.t. x ≤ 2;",
+        "minimize x subject to x ≤ 2;",
+        "minimize x.",
+        "constraint x < = 2;",
+        "constraint x_i ≤ 2, for i in 1..n;",
+        "var x ∈ ℝ;",
+        "var x integer;",
+    ]));
+}
+
 /// Every way to nest, as the text before and after the innermost operand.
 const NESTS: &[(&str, &str)] = &[
     ("(", ")"),
