@@ -106,11 +106,8 @@ pub(crate) enum ExprKind {
     Index(Box<Expr>, Vec<Expr>),
     /// A bare `:` among indices.
     All,
-    Power {
-        base: Box<Expr>,
-        exponent: Box<Expr>,
-        entrywise: bool,
-    },
+    /// A base and its exponent.
+    Power(Box<Expr>, Box<Expr>),
     Negate(Box<Expr>),
     /// Left to right.
     Product(Box<Expr>, Vec<(ProductOp, Expr)>),

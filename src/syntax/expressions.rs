@@ -77,11 +77,11 @@ impl Builder<'_> {
             Rule::plus => self.deeper(1, span)?.factor(parts),
             Rule::minus => Ok(around(self.deeper(1, span)?.factor(parts)?, ExprKind::Negate)),
             Rule::implicit_sum => Ok(around(self.deeper(1, span)?.product(parts)?, ExprKind::ImplicitSum)),
-            _ => {
-                let Some(caret) = take(parts, &[Rule::power, Rule::entry_power]) else { return self.operand(pair) };
+            _ if take(parts, &[Rule::caret]).is_some() => {
                 let inner = self.deeper(1, span)?;
-                Ok(power(inner.operand(pair)?, inner.factor(parts)?, caret.as_rule() == Rule::entry_power))
+                Ok(power(inner.operand(pair)?, inner.factor(parts)?))
             }
+            _ => self.operand(pair),
         }
     }
 
@@ -95,7 +95,7 @@ impl Builder<'_> {
             let span = operand.span.to(self.span(&postfix));
             operand = match postfix.as_rule() {
                 Rule::prime => Expr { kind: ExprKind::Transpose(Box::new(operand)), span },
-                Rule::superscript => power(operand, inner.primary(postfix)?, false),
+                Rule::superscript => power(operand, inner.primary(postfix)?),
                 _ => {
                     let indices = postfix.into_inner().map(|index| inner.listed(true).expression(index));
                     Expr { kind: ExprKind::Index(Box::new(operand), indices.collect::<Result<_, _>>()?), span }
@@ -161,9 +161,9 @@ impl Builder<'_> {
     }
 }
 
-fn power(base: Expr, exponent: Expr, entrywise: bool) -> Expr {
+fn power(base: Expr, exponent: Expr) -> Expr {
     let span = base.span.to(exponent.span);
-    Expr { kind: ExprKind::Power { base: Box::new(base), exponent: Box::new(exponent), entrywise }, span }
+    Expr { kind: ExprKind::Power(Box::new(base), Box::new(exponent)), span }
 }
 
 fn too_large(span: Span) -> Diagnostic {

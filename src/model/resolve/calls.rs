@@ -40,10 +40,10 @@ impl Resolver<'_> {
             ExprKind::Negate(inner) => {
                 self.split_call(inner).map(|(name, rest)| (until(&name.clone(), ExprKind::Negate(name.into())), rest))
             }
-            &ExprKind::Power { ref base, ref exponent, entrywise } => {
-                postfix(base, &|base| ExprKind::Power { base, exponent: exponent.clone(), entrywise }).or_else(|| {
+            ExprKind::Power(base, exponent) => {
+                postfix(base, &|base| ExprKind::Power(base, exponent.clone())).or_else(|| {
                     let (name, rest) = self.split_call(exponent)?;
-                    let power = ExprKind::Power { base: base.clone(), exponent: name.clone().into(), entrywise };
+                    let power = ExprKind::Power(base.clone(), name.clone().into());
                     Some((until(&name, power), rest))
                 })
             }

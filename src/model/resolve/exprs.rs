@@ -43,7 +43,7 @@ impl Resolver<'_> {
                 return self.index(array, subscripts, span);
             }
             ExprKind::Transpose(inner) => (Op::Transpose, vec![self.expr(inner)]),
-            ExprKind::Power { base, exponent, .. } => (Op::Power, self.exprs([&**base, exponent])),
+            ExprKind::Power(base, exponent) => (Op::Power, self.exprs([&**base, exponent])),
             ExprKind::Negate(inner) => (Op::Sum(vec![-1.0]), vec![self.expr(inner)]),
             ExprKind::Sum(terms) => {
                 let signs = terms.iter().map(|term| if term.0 { -1.0 } else { 1.0 }).collect();

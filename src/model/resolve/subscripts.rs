@@ -185,7 +185,7 @@ fn parts(expr: &ast::Expr) -> (Vec<&ast::Expr>, &[ast::Loop]) {
         ExprKind::Call(call) => return (call.arguments.iter().map(|argument| &argument.value).collect(), &call.over),
         ExprKind::Comprehension(body, loops) => return (vec![body], loops),
         ExprKind::Group(inner) | ExprKind::Transpose(inner) | ExprKind::Negate(inner) => vec![&**inner],
-        ExprKind::Power { base: a, exponent: b, .. } | ExprKind::Range(a, b) => vec![&**a, b],
+        ExprKind::Power(a, b) | ExprKind::Range(a, b) => vec![&**a, b],
         ExprKind::Index(array, subscripts) => std::iter::once(&**array).chain(subscripts).collect(),
         ExprKind::Product(first, rest) => {
             std::iter::once(&**first).chain(rest.iter().map(|factor| &factor.1)).collect()

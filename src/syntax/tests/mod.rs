@@ -14,9 +14,7 @@ fn show(expr: &Expr) -> String {
         ExprKind::Transpose(inner) => format!("{}'", show(inner)),
         ExprKind::Index(array, indices) => format!("{}[{}]", show(array), list(indices)),
         ExprKind::All => ":".into(),
-        ExprKind::Power { base, exponent, entrywise } => {
-            format!("{{{}{}{}}}", show(base), if *entrywise { ".^" } else { "^" }, show(exponent))
-        }
+        ExprKind::Power(base, exponent) => format!("{{{}^{}}}", show(base), show(exponent)),
         ExprKind::Negate(inner) => format!("{{-{}}}", show(inner)),
         ExprKind::Product(first, rest) => {
             let rest = rest.iter().map(|(operator, factor)| format!(" {} {}", symbol(*operator), show(factor)));
