@@ -30,6 +30,9 @@ pub(crate) const SYMBOLS: usize = 100_000_000;
 /// Coefficients of one expression that are not simply read from the data.
 pub(crate) const COEFFICIENTS: usize = 30_000_000;
 
+/// Coefficients of the whole lowered model, with one more for each row and each argument of a function.
+pub(crate) const MODEL_COEFFICIENTS: usize = 2_000_000_000;
+
 /// Levels of one expression once every `let` in it is written out.
 pub(crate) const DEFINITION_DEPTH: usize = 1_000;
 
@@ -61,8 +64,13 @@ pub(crate) fn entries(shape: &[usize]) -> Option<usize> {
 /// Whether there is memory for this many numbers. An array within the limits may still be past a cap on the process,
 /// and a failed allocation would end it.
 pub(crate) fn has_room(numbers: usize) -> bool {
+    /// Asking costs a system call, so a request this small is taken on trust.
+    const TRUSTED: usize = 1 << 16;
+    /// What must be left over, for the small requests that follow.
+    const MARGIN: usize = 1 << 22;
     // The pages are never touched. `black_box` keeps the optimizer from dropping the request and assuming success.
-    numbers < 1 << 22 || std::hint::black_box(&mut Vec::<f64>::new()).try_reserve_exact(numbers).is_ok()
+    numbers < TRUSTED
+        || std::hint::black_box(&mut Vec::<f64>::new()).try_reserve_exact(numbers.saturating_add(MARGIN)).is_ok()
 }
 
 /// A count as messages write it: `50,000,000`.

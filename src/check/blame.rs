@@ -134,8 +134,12 @@ impl Blame<'_> {
                 Slope::Even => format!("{} takes what is affine, or convex and provably nonnegative", described(outer)),
                 _ => format!("{} takes an argument that is affine", described(outer)),
             };
-            let hint =
-                "bound the inner part by a new `var` in a row of its own, or use `pos` if only its excess matters";
+            let hint = if outer.function.is_named("sqrt") && term.function == Function::Power(2.0) {
+                "a root is a norm only of a certain sum of squares; write `||...||`, or leave the root out and square \
+                 the other side"
+            } else {
+                "bound the inner part by a new `var` in a row of its own, or use `pos` if only its excess matters"
+            };
             return fault.label(outer.span, takes).hint(hint);
         }
         fault.hint(match self.role {
@@ -172,16 +176,19 @@ impl Blame<'_> {
     fn product(&self, term: &Term) -> Diagnostic {
         let fault = self.headline().label(term.span, "this multiplies decisions by decisions");
         if !term.args.iter().all(Poly::is_biaffine) {
-            return fault.hint("only affine expressions may be multiplied; `entropy(x)` is −x log x, and `x^3` a cube");
+            return fault
+                .hint("only affine expressions may be multiplied; `entropy(x)` is −x log x, and `x^3` a cube")
+                .hint("to maximize a product of powers, maximize the sum of their logarithms");
         }
-        let fault = fault.hint(
-            "the quadratic terms together must be `x'Q x` with `Q` positive semidefinite, and here it is indefinite",
-        );
-        fault.hint(if term.is_uncertain() {
-            "that must be provable for every value of the uncertain data; `||(A + sum P_k u_k) x||^2` always is"
-        } else {
-            "if rounding in a covariance matrix is the cause, add a small multiple of `eye(n)`, or write `sumsq(L'x)`"
-        })
+        let rule = "the quadratic terms together must be `x'Q x` with `Q` positive semidefinite";
+        if term.is_uncertain() {
+            return fault
+                .hint(format!("{rule}, and that could not be proved for every value of the uncertain data"))
+                .hint("write it as squares, as in `||(A + sum P_k u_k) x||^2`");
+        }
+        fault.hint(format!("{rule}, and here it is indefinite")).hint(
+            "if rounding in a covariance matrix is the cause, add a small multiple of `eye(n)`, or write `sumsq(L'x)`",
+        )
     }
 
     fn outside_domain(&self, term: &Term) -> Diagnostic {
@@ -205,7 +212,7 @@ impl Blame<'_> {
             .label(term.span, least)
             .hint(
                 "declare the sign, as in `var x >= 0`, or write `abs(e)` or `pos(e)` as the base; \
-                           only then is it convex or concave",
+                 only then is it convex or concave",
             ),
             _ => Diagnostic::new(format!(
                 "the argument of {} must be provably nonnegative, but its sign is not known",

@@ -4,7 +4,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::{self, spelled};
 use crate::linalg::{self, Csr};
 use crate::model::Fallible;
-use crate::model::value::{Factor, Poly, check_items};
+use crate::model::value::{Factor, Poly, check_items, check_room};
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
@@ -20,6 +20,9 @@ const STABLE: f64 = 0.1;
 
 /// Rows with more neighbours than this are left for the dense factorization.
 const SPARSE_DEGREE: usize = 96;
+
+/// The memory for one entry of a form's matrix, over all the copies that factoring it makes.
+const ENTRY_BYTES: usize = 48;
 
 /// A weight times two expressions that are affine in the decisions and in the uncertain data.
 pub(super) type Product<'a> = (f64, &'a Poly, &'a Poly);
@@ -81,9 +84,11 @@ impl Symmetric {
         let pairs = products.iter().map(|&(weight, left, right)| (weight / 2.0, column(left), column(right)));
         let order = monomials.len();
         let matrix = if order <= limits::FACTOR_ORDER && order * order <= count.saturating_mul(4) {
+            check_room(order * order * ENTRY_BYTES)?;
             dense_sum(order, pairs)
         } else {
             check_items(count)?;
+            check_room(2 * count * ENTRY_BYTES)?;
             sparse_sum(order, pairs)
         };
         if matrix.values.iter().any(|value| !value.is_finite()) {

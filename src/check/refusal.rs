@@ -23,7 +23,7 @@ pub(super) fn refusal(space: &Space, piece: &Poly, touched: &[u32], bend: Bend) 
     let curved = match bend {
         Bend { convex: true, .. } => "convex",
         Bend { concave: true, .. } => "concave",
-        _ => "neither convex nor concave",
+        _ => "not provably convex or concave",
     };
     let plural = if touched.len() == 1 { "" } else { "s" };
     let over = if several {

@@ -1,4 +1,5 @@
-//! Respells what is convex, but not visibly so: quadratic forms, their roots, and logarithms of exponentials.
+//! Respells what is convex, but not visibly so: quadratic forms and their roots, logarithms of exponentials, and
+//! reciprocals of powers.
 
 use super::curvature::Curvature;
 use super::quadratics;
@@ -53,11 +54,21 @@ impl Rewriter<'_> {
         let respelt = match term.function {
             function if function == Function::Power(0.5) || function.is_named("sqrt") => as_norm(&args[0], term),
             function if function.is_named("log") => as_logsumexp(&args[0], term),
+            Function::Power(exponent @ ..0.0) => self.as_one_power(&args[0], exponent, term),
             _ => None,
         };
         let result = respelt.unwrap_or_else(|| term.rebuilt(args));
         self.done.insert(term.serial, result.clone());
         Ok(result)
+    }
+
+    /// A power of a power of something positive, as in the discount `1 / (1 + r)^t`.
+    fn as_one_power(&self, base: &Poly, exponent: f64, outer: &Term) -> Option<Poly> {
+        let [item] = &base.items[..] else { return None };
+        let inner = item.term().filter(|_| base.constant == 0.0 && item.weight > 0.0 && item.noise.is_none())?;
+        let Function::Power(first) = inner.function else { return None };
+        (self.curvature.space.range(&inner.args[0]).0 > 0.0)
+            .then(|| inner.args[0].clone().power(first * exponent, outer.span).scaled(item.weight.powf(exponent)))
     }
 }
 

@@ -4,7 +4,7 @@ use super::Compiled;
 use crate::check::{Link, Space};
 use crate::diagnostic::Diagnostic;
 use crate::model::ir::Expr;
-use crate::model::value::{Factor, Item, Poly, Value, check_items};
+use crate::model::value::{Factor, Growth, Item, Poly, Value, check_items};
 use crate::model::{Adaptation, Fallible, Interpreter, Model, located};
 use std::ops::Range;
 
@@ -27,10 +27,10 @@ pub(super) fn links(
     interpreter: &mut Interpreter,
     faults: &mut Vec<Diagnostic>,
 ) -> Vec<Link> {
-    let mut pairs = Vec::new();
+    let (mut pairs, mut growth) = (Vec::new(), Growth::default());
     for adaptation in &model.adaptations {
-        let added =
-            interpreter.each(&adaptation.over, &mut |interpreter| add_pairs(adaptation, interpreter, &mut pairs));
+        let added = interpreter
+            .each(&adaptation.over, &mut |interpreter| add_pairs(adaptation, interpreter, &mut pairs, &mut growth));
         faults.extend(added.err().map(|fault| located(fault, adaptation.span)));
     }
     pairs.retain(|&(noise, _)| matches!(space.region(noise).interval(noise), (lower, upper) if lower < upper));
@@ -59,11 +59,18 @@ pub(super) fn realized(space: &Space, entries: &Range<usize>, x: &[f64], u: impl
     values
 }
 
-fn add_pairs(adaptation: &Adaptation, interpreter: &mut Interpreter, pairs: &mut Vec<(u32, usize)>) -> Fallible<()> {
+fn add_pairs(
+    adaptation: &Adaptation,
+    interpreter: &mut Interpreter,
+    pairs: &mut Vec<(u32, usize)>,
+    growth: &mut Growth,
+) -> Fallible<()> {
     let decisions = plain_entries(&adaptation.decision, false, interpreter)?;
     for data in &adaptation.data {
         let data = plain_entries(data, true, interpreter)?;
         check_items(pairs.len() + data.len() * decisions.len())?;
+        // Each pair becomes a link, and two items of its decision's rule.
+        growth.add(data.len() * decisions.len() * (size_of::<Link>() + 2 * size_of::<Item>()))?;
         pairs.extend(data.iter().flat_map(|&noise| decisions.iter().map(move |&decision| (noise, decision as usize))));
     }
     Ok(())

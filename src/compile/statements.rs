@@ -7,7 +7,7 @@ use crate::check::{self, Role};
 use crate::data::Labels;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::{self, spelled};
-use crate::lower::{Confinement, Emitter, Lowerer};
+use crate::lower::{Confinement, Emitter, Lowerer, always_holds};
 use crate::model::value::{Poly, Shape, Value, axis_labels};
 use crate::model::{Declaration, Fallible, Interpreter, Membership, Model, Objective, Rows, located};
 use crate::program::Program;
@@ -191,7 +191,7 @@ impl Compiler<'_> {
             let (forms, balance) = self.lowerer.equality(&poly)?;
             forms.iter().for_each(|form| _ = self.lowerer.emitter.builder.row(form, true));
             balance.map_or(Recovery::Witnesses([].into()), Recovery::Balance)
-        } else if poly.constant == f64::NEG_INFINITY && poly.items.iter().all(|item| item.weight.is_finite()) {
+        } else if always_holds(&poly, false) {
             Recovery::Witnesses([].into())
         } else {
             let poly = check::convex(
@@ -249,7 +249,7 @@ impl Compiler<'_> {
         let mut rows = confinement.rows(&entries, moving, declaration.span).ok_or_else(|| {
             Diagnostic::new(format!("`{}` cannot adapt within a `{}`", declaration.name, confinement.held.name())).hint(
                 "an adapted decision may lie in a box, a simplex, a polytope, a ball or a budget, \
-                       or meet `robust` rows",
+                 or meet `robust` rows",
             )
         })?;
         let value = Value::from_entries(member.shape, entries.into_iter().enumerate().collect())?;

@@ -131,12 +131,18 @@ impl Lowerer<'_> {
     /// `u'x` for a ball about the origin, whose node all such balls share.
     fn along_decisions(&mut self, item: &Item, radius: f64, p: f64, form: &mut Form) {
         let (Factor::Paired { first, length }, Some(entry)) = (&item.factor, item.noise) else { return };
-        let emitter = &mut self.emitter;
-        let node = *self.paired.entry((*first, *length, p.to_bits())).or_insert_with(|| {
-            let mut args = Vec::from_iter((*first..first + length).map(|j| emitter.form(&Poly::decision(j as usize))));
-            let atom = emitter.unit_ball(args.len(), p);
-            emitter.node(&atom, &mut args).0.links[0].0
-        });
+        let key = (*first, *length, p.to_bits());
+        let node = match self.paired.get(&key) {
+            Some(&node) => node,
+            None => {
+                let decisions = (*first..first + length).map(|j| Poly::decision(j as usize));
+                let mut args = Vec::from_iter(decisions.map(|decision| self.emitter.form(&decision)));
+                let atom = self.emitter.unit_ball(args.len(), p);
+                // Without a node, the emitter has a fault to report.
+                let Source::Node(node) = self.emitter.node(&atom, &mut args).1 else { return };
+                *self.paired.entry(key).or_insert(node)
+            }
+        };
         form.links.push((node, radius * item.weight.abs()));
         let frame = Frame::Ball(radius.copysign(item.weight));
         self.witnesses.push(Witness(Piece::Noise(Source::Node(node), frame, Entries::Run(entry..entry + length))));

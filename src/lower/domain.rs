@@ -124,12 +124,18 @@ fn hold(sets: &mut Vec<SetRef>, lower: &[f64], upper: &[f64]) -> Result<SetRef, 
 fn as_bound(poly: &Poly, equality: bool) -> Option<(usize, (f64, f64))> {
     let [Item { weight, noise: None, factor: Factor::Decision(column) }] = poly.items[..] else { return None };
     let limit = -poly.constant / weight + 0.0;
-    let interval = match () {
-        () if equality => (limit, limit),
-        () if weight > 0.0 => (f64::NEG_INFINITY, limit),
-        () => (limit, f64::INFINITY),
+    let interval = match (equality, weight > 0.0) {
+        (true, _) => (limit, limit),
+        (false, true) => (f64::NEG_INFINITY, limit),
+        (false, false) => (limit, f64::INFINITY),
     };
-    Some((column as usize, interval))
+    // A limit that overflows is left for a row, which holds it or reports it.
+    (weight.is_finite() && (limit.is_finite() || always_holds(poly, equality))).then_some((column as usize, interval))
+}
+
+/// Whether a condition is an inequality against `inf`.
+pub(crate) fn always_holds(poly: &Poly, equality: bool) -> bool {
+    !equality && poly.constant == f64::NEG_INFINITY && poly.items.iter().all(|item| item.weight.is_finite())
 }
 
 fn polytope_rows(matrix: &Csr, bound: &[f64], member: &[Poly]) -> Vec<Poly> {
@@ -228,7 +234,7 @@ pub(crate) fn set_where(sets: &[SetRef], mut conditions: Vec<Condition>, name: &
     emitter.builder.variables(&confinement.held);
     let Confinement { lower, upper, .. } = confinement;
     let space = Space { lower, upper, regions: Vec::new(), declarations: Vec::new(), links: Vec::new(), maximum };
-    for (poly, equality, span) in conditions.into_iter().filter(|condition| condition.0.constant > f64::NEG_INFINITY) {
+    for (poly, equality, span) in conditions.into_iter().filter(|(poly, equality, _)| !always_holds(poly, *equality)) {
         let checked = if equality { check::affine(poly) } else { check::convex(&space, poly, Role::Condition) };
         let form = checked.map(|poly| emitter.form(&poly)).and_then(|form| emitter.finished(form));
         emitter.builder.row(&form.map_err(|fault| located(fault, span))?, equality);

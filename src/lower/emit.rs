@@ -1,10 +1,11 @@
 //! Writes certain expressions into a program, giving equal nodes one place.
 
-use crate::atoms::{self, AtomRef, QuadraticShape};
+use crate::atoms::{self, AtomKind, AtomRef, QuadraticShape};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::limits::{self, spelled};
 use crate::linalg;
 use crate::model::Fallible;
-use crate::model::value::{Entrywise, Factor, Function, Item, Poly, Term, exact_sum};
+use crate::model::value::{Entrywise, Factor, Function, Item, Poly, Term, check_room, exact_sum};
 use crate::program::{Form, Program, ProgramBuilder, Run, State};
 use crate::sets;
 use rustc_hash::{FxHashMap, FxHasher};
@@ -13,6 +14,12 @@ use std::hash::{Hash, Hasher};
 
 /// This many coefficients on consecutive decisions are worth a dense run.
 const DENSE_RUN: usize = 24;
+
+/// The largest number whose square is finite, rounded down.
+const LARGEST_ROOT: f64 = 1.3e154;
+
+/// The program's size is checked each time that it has grown by this many coefficients.
+const CHECK_EVERY: usize = 1 << 18;
 
 /// Identifies an atom, so that all its nodes share one.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -66,8 +73,10 @@ pub(crate) struct Guard {
 pub(crate) struct Emitter {
     pub builder: ProgramBuilder,
     pub guards: Vec<Guard>,
-    /// Whether a coefficient that is not finite has been met.
-    overflowed: bool,
+    /// Why a node could not be added. No more are until [`Emitter::finished`] has reported it.
+    pub(super) fault: Option<Diagnostic>,
+    /// The program's size when it was last checked.
+    checked_size: usize,
     atoms: FxHashMap<AtomKey, AtomRef>,
     /// By a hash of the atom and the arguments.
     nodes: FxHashMap<u64, u32>,
@@ -126,20 +135,36 @@ fn tidy(form: &mut Form) {
     }
 }
 
-fn is_finite(form: &Form) -> bool {
-    let run_is_finite = |run: &Run| {
-        run.scale.is_finite()
-            && (linalg::dot(&run.values, &run.values).is_finite() || run.values.iter().all(|v| v.is_finite()))
-    };
-    form.constant.is_finite()
-        && form.runs.iter().all(run_is_finite)
-        && form.entries.iter().chain(&form.links).all(|e| e.1.is_finite())
+/// Whether no coefficient is NaN or larger than the limit.
+fn is_within(form: &Form, limit: f64) -> bool {
+    let within = |value: f64| value.abs() <= limit;
+    // The norm is the quicker test, and nearly always enough.
+    let run_is_within =
+        |run: &Run| within(run.scale * linalg::norm(&run.values)) || run.values.iter().all(|v| within(run.scale * v));
+    within(form.constant)
+        && form.runs.iter().all(run_is_within)
+        && form.entries.iter().chain(&form.links).all(|entry| within(entry.1))
+}
+
+/// Refuses a form with a coefficient that is not finite or, if it is to be squared, whose square is not.
+fn check_finite(form: &Form, squared: bool) -> Fallible<()> {
+    if is_within(form, if squared { LARGEST_ROOT } else { f64::MAX }) {
+        Ok(())
+    } else if is_within(form, f64::MAX) {
+        Err(Diagnostic::new("a coefficient here overflows when it is squared")
+            .hint("change the units of the data or of the decisions, so that the numbers are nearer to 1"))
+    } else {
+        Err(Diagnostic::new("a coefficient here is not finite").hint(
+            "`inf` may only be a bound; look for it in the data, for overflow, \
+                 or for `log` of data that can be zero",
+        ))
+    }
 }
 
 impl Emitter {
     pub fn new() -> Self {
         let (atoms, nodes) = Default::default();
-        Self { builder: ProgramBuilder::new(), guards: Vec::new(), overflowed: false, atoms, nodes }
+        Self { builder: ProgramBuilder::new(), guards: Vec::new(), fault: None, checked_size: 0, atoms, nodes }
     }
 
     pub(super) fn atom(&mut self, key: AtomKey, make: impl FnOnce() -> AtomRef) -> AtomRef {
@@ -173,9 +198,17 @@ impl Emitter {
 
     /// The output of an atom at some arguments.
     pub(super) fn node(&mut self, atom: &AtomRef, args: &mut [Form]) -> (Form, Source) {
+        self.node_squaring(atom, args, matches!(atom.kind(), AtomKind::Power { p: 2.0.., .. }))
+    }
+
+    /// The same, where `squares` says whether the atom squares its arguments.
+    pub(super) fn node_squaring(&mut self, atom: &AtomRef, args: &mut [Form], squares: bool) -> (Form, Source) {
         args.iter_mut().for_each(tidy);
-        if !args.iter().all(is_finite) {
-            self.overflowed = true;
+        if self.fault.is_none() {
+            self.fault =
+                args.iter().try_for_each(|arg| check_finite(arg, squares)).and_then(|()| self.check_size()).err();
+        }
+        if self.fault.is_some() {
             return (Form::default(), Source::Known(reading(&**atom, &vec![0.0; atom.dual_len()]).into()));
         }
         if args.iter().all(is_constant) {
@@ -185,8 +218,11 @@ impl Emitter {
         }
         let key = fingerprint(atom, args);
         let known = self.nodes.get(&key).copied().filter(|&node| self.matches(node, atom, args));
-        let node = known.unwrap_or_else(|| self.builder.node(atom, args.iter()));
-        self.nodes.insert(key, node);
+        let node = known.unwrap_or_else(|| {
+            let node = self.builder.node(atom, args.iter());
+            self.nodes.insert(key, node);
+            node
+        });
         (Form { links: smallvec![(node, 1.0)], ..Form::default() }, Source::Node(node))
     }
 
@@ -281,16 +317,31 @@ impl Emitter {
         }
     }
 
-    /// The form as the program will hold it, unless it or a node under it has a coefficient that is not finite.
+    /// The form as the program will hold it, unless it or a node under it has a fault.
     pub fn finished(&mut self, mut form: Form) -> Fallible<Form> {
         tidy(&mut form);
-        if std::mem::take(&mut self.overflowed) || !is_finite(&form) {
-            return Err(Diagnostic::new("a coefficient here is not finite").hint(
-                "`inf` may only be a bound; look for it in the data, for overflow, \
-                       or for `log` of data that can be zero",
-            ));
-        }
+        self.fault.take().map_or(Ok(()), Err)?;
+        check_finite(&form, false)?;
+        self.check_size()?;
         Ok(form)
+    }
+
+    /// Refuses a program that is past the limit, or whose buffers have no room to double.
+    fn check_size(&mut self) -> Fallible<()> {
+        let program = self.builder.program();
+        let singles = program.operator.sparse.values.len() + program.links.values.len();
+        let size = program.forms() + singles + program.operator.dense_entries();
+        if size < self.checked_size + CHECK_EVERY {
+            return Ok(());
+        }
+        self.checked_size = size;
+        if size > limits::MODEL_COEFFICIENTS {
+            let limit = spelled(limits::MODEL_COEFFICIENTS);
+            return Err(Diagnostic::new(format!("the model is too large: the limit is {limit} coefficients in all")));
+        }
+        // About how many bytes each takes, with what the compiler keeps beside it.
+        let parts = [(program.rows.len(), 128), (program.nodes.len(), 128), (program.forms(), 80), (singles, 16)];
+        check_room(parts.iter().map(|(count, bytes)| count * bytes).sum::<usize>() + CHECK_EVERY * size_of::<f64>())
     }
 }
 

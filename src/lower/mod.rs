@@ -12,7 +12,7 @@ mod quadratic;
 mod witness;
 mod worst;
 
-pub(crate) use domain::{Condition, Confinement, confine, set_where};
+pub(crate) use domain::{Condition, Confinement, always_holds, confine, set_where};
 pub(crate) use emit::Emitter;
 pub(crate) use equality::Balance;
 pub(crate) use witness::{Witness, scenario};

@@ -6,7 +6,8 @@ use super::witness::{Aligned, AlignedBall, Piece, Witness};
 use super::worst::{Accepted, Lowerer};
 use crate::atoms::{self, QuadraticShape};
 use crate::check::{Alignment, Polynomial, slopes};
-use crate::model::value::{Function, Poly};
+use crate::model::Fallible;
+use crate::model::value::{Function, Poly, check_room};
 use crate::program::Form;
 use crate::sets::Kind;
 
@@ -20,16 +21,17 @@ fn certain_part(poly: &Poly) -> Poly {
 
 impl Lowerer<'_> {
     /// One node holds all the terms, since they share their `u`.
-    pub(super) fn quadratic(&mut self, polynomial: &Polynomial, touched: Vec<u32>, root: bool) -> Form {
+    pub(super) fn quadratic(&mut self, polynomial: &Polynomial, touched: Vec<u32>, root: bool) -> Fallible<Form> {
         self.note(Accepted::Quadratic);
         let ball = UnitBall::new(self.space.region(touched[0]), touched.clone());
         let (order, width) = (ball.axes.len() + 1, polynomial.squares.len());
+        let general = !polynomial.rest.is_empty();
+        check_room(2 * order * (width + if general { order } else { 0 }) * size_of::<Form>())?;
         let mut args = vec![Form::default(); order * width];
         for (column, square) in polynomial.squares.iter().enumerate() {
             let parts = ball.transformed(certain_part(square), slopes(&square.unpaired().items).collect());
             parts.iter().enumerate().for_each(|(row, part)| args[row * width + column] = self.emitter.form(part));
         }
-        let general = !polynomial.rest.is_empty();
         if general {
             let matrix = general_matrix(&ball, polynomial, &touched);
             for (i, j) in (0..order).flat_map(|i| (i..order).map(move |j| (i, j))) {
@@ -40,9 +42,9 @@ impl Lowerer<'_> {
         }
         let shape = QuadraticShape { noise: order - 1, width, general, root };
         let atom = self.emitter.atom(AtomKey::Quadratic(shape), || atoms::quadratic(shape));
-        let (output, source) = self.emitter.node(&atom, &mut args);
+        let (output, source) = self.emitter.node_squaring(&atom, &mut args, true);
         self.witnesses.push(ball.witness(source, 1.0));
-        output
+        Ok(output)
     }
 
     /// `‖a‖ + Σ radius · ‖g‖`, where `a` is the vector at the centre.

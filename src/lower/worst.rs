@@ -6,10 +6,11 @@ use crate::check::{self, Class, Corners, Space};
 use crate::diagnostic::Span;
 use crate::limits;
 use crate::model::Fallible;
-use crate::model::value::{Function, Poly, check_items};
+use crate::model::value::{Function, Poly, Term, check_items};
 use crate::program::Form;
 use rustc_hash::FxHashMap;
 
+/// The share of a row's constant by which rounding may keep a constant worst case from zero.
 const ROUNDING: f64 = 1e-13;
 
 /// The accepted forms of the language, in the order in which it lists them.
@@ -40,7 +41,7 @@ pub(crate) struct Lowerer<'a> {
 
 /// The exact maximum of something with no decisions, if it has an accepted form.
 pub(crate) fn maximum(space: &Space, poly: &Poly) -> Option<f64> {
-    Lowerer::new(space, Emitter::new()).worst(poly).ok().map(|form| form.constant)
+    Lowerer::new(space, Emitter::new()).lower(poly).ok().map(|(form, _)| form.constant)
 }
 
 impl<'a> Lowerer<'a> {
@@ -57,7 +58,7 @@ impl<'a> Lowerer<'a> {
 
     /// The worst case of a tidy value that has been checked to be convex in the decisions.
     pub fn lower(&mut self, poly: &Poly) -> Fallible<(Form, Vec<Witness>)> {
-        let (form, witnesses) = self.apart(poly)?;
+        let (form, witnesses) = self.apart(poly).map_err(|fault| self.emitter.fault.take().unwrap_or(fault))?;
         let mut form = self.emitter.finished(form)?;
         // `sum(p) <= 1` holds on a simplex, even if the sum rounds up.
         if emit::is_constant(&form) && form.constant.abs() <= ROUNDING * poly.constant.abs() {
@@ -114,7 +115,7 @@ impl<'a> Lowerer<'a> {
                 (weight, self.aligned(&vector, alignments, squared))
             }
             Class::Quadratic { polynomial, touched, weight, root } => {
-                (weight, self.quadratic(&polynomial, touched, root))
+                (weight, self.quadratic(&polynomial, touched, root)?)
             }
             Class::Concave { linear, penalties, touched } => (1.0, self.concave(&linear, &penalties, &touched)?),
             Class::Vertices(poly, corners) => (1.0, self.vertices(poly, corners)?),
@@ -147,8 +148,8 @@ impl<'a> Lowerer<'a> {
     fn monotone(&mut self, function: Function, sign: f64, sides: &[Poly], span: Span) -> Fallible<Form> {
         let argument = emit::scaled(self.largest(sides)?, sign);
         if !sides[0].has_decisions() {
-            let value = if function.needs_nonnegative() { argument.constant.max(0.0) } else { argument.constant };
-            return Ok(emit::constant(function.value(&[value])));
+            let value = if function.needs_nonnegative() && argument.constant < 0.0 { 0.0 } else { argument.constant };
+            return Ok(emit::constant(Term::apply(function, [value.into()], span).constant));
         }
         if function.needs_nonnegative() {
             self.emitter.guard(function, &sides[0].clone().scaled(sign), &argument, span);
@@ -177,15 +178,25 @@ impl<'a> Lowerer<'a> {
         piece.items.retain(|item| item.is_uncertain());
         let (room, first_form) = (self.room, self.emitter.builder.program().forms());
         self.room = room / count;
+        let mut vertex = Vec::new();
         let branch = |number| {
-            let values = Vec::from_iter(Corners::combination(&corners, number));
-            let value = |entry| Some(values[values.binary_search_by_key(&entry, |value| value.0).ok()?].1.into());
+            vertex.clear();
+            vertex.extend(Corners::combination(&corners, number));
             check_items(self.emitter.builder.program().forms() - first_form)?;
-            self.apart(&piece.substituted(&value))
+            self.apart(&piece.substituted(&|entry| value_at(&vertex, entry).map(Poly::from)))
         };
         let lowered = (0..count).map(branch).collect::<Fallible<_>>();
         self.room = room;
         emit::add(&mut form, 1.0, self.choose(lowered?, corners));
         Ok(form)
+    }
+}
+
+/// An entry's value in a list that is in the order of its entries. Those are most often consecutive.
+#[inline]
+fn value_at(vertex: &[(u32, f64)], entry: u32) -> Option<f64> {
+    match vertex.get(entry.checked_sub(vertex.first()?.0)? as usize) {
+        Some(&(found, value)) if found == entry => Some(value),
+        _ => vertex.binary_search_by_key(&entry, |pair| pair.0).ok().map(|place| vertex[place].1),
     }
 }

@@ -3,17 +3,22 @@
 use std::io::Write;
 use std::process::Command;
 
-/// Runs `roc check` with 1.5 GB of address space, and expects an exit status and some words in a short output.
-/// The cap on time only turns a hang into a failure.
 #[track_caller]
 fn check(model: &str, data: Option<(&str, &[u8])>, code: i32, words: &str) {
+    check_within(1500, model, data, code, words);
+}
+
+/// Runs `roc check` in so much address space, and expects an exit status and some words in a short output.
+/// The cap on time only turns a hang into a failure.
+#[track_caller]
+fn check_within(megabytes: usize, model: &str, data: Option<(&str, &[u8])>, code: i32, words: &str) {
     let folder = tempfile::tempdir().unwrap();
     for (name, bytes) in data.into_iter().chain([("m.ro", model.as_bytes())]) {
         std::fs::write(folder.path().join(name), bytes).unwrap();
     }
-    let script = "ulimit -v 1500000; ulimit -t 120; exec \"$0\" check m.ro 2>&1";
+    let script = format!("ulimit -v {megabytes}000; ulimit -t 120; exec \"$0\" check m.ro 2>&1");
     let mut command = Command::new("sh");
-    command.args(["-c", script, env!("CARGO_BIN_EXE_roc")]).current_dir(&folder);
+    command.args(["-c", &script, env!("CARGO_BIN_EXE_roc")]).current_dir(&folder);
     // Each thread reserves address space, so their number must not depend on the machine.
     let output = command.env("RAYON_NUM_THREADS", "2").output().unwrap();
     let text = String::from_utf8(output.stdout).unwrap();
@@ -44,12 +49,34 @@ fn huge_arrays_and_loops_are_refused() {
         ("let a = ones(1e6); var x; minimize sum(a a') x;", "too large"),
         ("var x; minimize sum(1..1e15) x;", "too large"),
         ("var x; minimize sum(ones(2e4, 2e4)) x;", "not enough memory"),
+        ("var x[3e4]; minimize sum((x - mean(x))^2);", "30,000,000 coefficients"),
         ("var x; constraint x <= i for i in 1..1e15;", "the limit is"),
         ("var x; constraint x <= i + j for i in 1..1e6, j in 1..1e6;", "the limit is"),
         ("var x; constraint x <= i for i in 1..9e7;", "too many rows"),
         ("var x; minimize sum(sum(i j for j in 1..1e6) for i in 1..1e6) x;", "the limit is"),
     ] {
         check(model, None, 1, words);
+    }
+}
+
+#[test]
+fn many_small_pieces_are_refused_before_memory_runs_out() {
+    for model in [
+        "var x; constraint x <= i for i in 1..4e7;",
+        "var x[100]; constraint ||x - i|| <= 1 for i in 1..1e6;",
+        "var x; minimize sum(abs(x - i) for i in 1..2e7);",
+        "var x[2]; minimize sum(sum(x i for i in 1..2e7));",
+        "var x; minimize max(x i for i in 1..2e7);",
+        "var x[3e4]; let s = sum(abs(x)); minimize sum(max(x, s));",
+        "var x[3e4]; let s = sum(abs(x)); minimize sum([s for i in 1..3e4]);",
+        "var x[5000]; minimize sum(x x');",
+        "var x[5000]; minimize sum(x) (sum(x) + x_1) + x'x;",
+        "var x[5000]; uncertain u in box(5000); adapt x to u;",
+        "var x_i in box(0, i) for i in 1..9e7;",
+        "var x[9e7];",
+        "let A = eye(9e7);",
+    ] {
+        check_within(400, model, None, 1, "not enough memory");
     }
 }
 

@@ -1,6 +1,6 @@
 //! One small bad model, and one snapshot, for each error.
 
-use super::{attempt, corpus, source};
+use super::{attempt, check_all, corpus, source};
 use crate::compile::Inputs;
 use crate::data::Array;
 use crate::diagnostic::Sources;
@@ -18,6 +18,30 @@ fn each_fault_has_its_message() {
             text
         );
     }
+}
+
+#[test]
+fn an_overflow_never_passes_as_a_bound_or_as_zero() {
+    let statements = [
+        "constraint 1e200 (x - 1e200) <= 0;",
+        "constraint 1e300 t <= sum(1e308 for i in 1..2);",
+        "constraint 1e300 t - 1e308 <= 1e308;",
+        "constraint t <= exp(t - t + 1000);",
+        "constraint (1e200 ||x||)^2 <= 1;",
+        "constraint (1e200 x)'(1e200 x) <= 1;",
+        "minimize 1e200 ((1e200 ones(9))'x);",
+        "minimize t + ||1e200 (u + 1) .* [1, 2]||;",
+        "minimize 1e300 t / (1e200 (2 + u_1))^2;",
+        "var y where 1e200 (1e200 y) <= 1e300;",
+        "var y where y + inf - inf <= 0;",
+        "uncertain v in box(2) where v_1 + v_2 + inf - inf <= 0;",
+    ];
+    let models = statements.map(|statement| format!("var x[9]; var t; uncertain u in ball(2); {statement}"));
+    check_all(models, |text| match attempt(text, Sources::default(), &Inputs::default()) {
+        Ok(_) => Err("accepted".into()),
+        Err(message) if message.contains("overflow") && message.contains("model.ro:1:") => Ok(()),
+        Err(message) => Err(message),
+    });
 }
 
 fn with_setting(text: &str, name: &str, value: &str) -> String {

@@ -126,3 +126,22 @@ fn a_long_chain_of_definitions_compiles_up_to_the_limit() {
     assert_eq!(count(&from_text(&chain(450)), "pos"), 450);
     assert!(super::attempt(&chain(5000), Default::default(), &Inputs::default()).unwrap_err().contains("too deeply"));
 }
+
+#[test]
+fn a_written_infinity_passes_through_arithmetic_and_loops() {
+    let compiled = from_text(
+        "var x[2] where x <= [1, inf]; let cap = [1, inf];
+         constraint 2 (x - cap) <= 0; constraint sum(x_i - cap_i for i in 1..2) <= 0;",
+    );
+    assert_eq!((compiled.listed_rows(), compiled.program.rows.len()), (3, 1));
+}
+
+/// Evaluating each operand twice would take 2^60 steps here.
+#[test]
+fn nested_infinities_and_traces_are_not_evaluated_again_at_each_level() {
+    let (sums, traces) = ("(i + ".repeat(60), "trace(1 ".repeat(60));
+    let closed = ")".repeat(60);
+    let compiled =
+        from_text(&format!("var x; constraint x <= {sums}inf{closed} for i in 1..1; minimize {traces}x{closed};"));
+    assert_eq!((compiled.program.rows.len(), compiled.program.operator.stored_entries()), (0, 1));
+}

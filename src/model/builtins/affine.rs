@@ -4,7 +4,7 @@ use super::{Action, Entry, axis_of, shape_of};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::linalg::Values;
 use crate::model::Fallible;
-use crate::model::value::{Constant, Poly, Shape, Value, axis_labels, check_items, gather_labels, gathered};
+use crate::model::value::{Constant, Growth, Poly, Shape, Value, axis_labels, check_items, gather_labels, gathered};
 
 pub(super) const ENTRIES: &[Entry] = &[
     Entry {
@@ -110,13 +110,14 @@ fn cumsum(mut args: Vec<Value>, _: Span) -> Fallible<Value> {
         return Ok(Constant::dense(shape, totals).labelled(labels).into());
     }
     let (mut totals, mut items) = (args.swap_remove(0).into_polys()?, 0);
-    let ones = Values::from(vec![1.0; shape[axis]]);
+    let (ones, mut growth) = (Values::from(vec![1.0; shape[axis]]), Growth::default());
     for flat in later {
         let mut total: Poly = totals[flat - stride].clone();
         total.absorb(std::mem::take(&mut totals[flat]));
         totals[flat] = total.tidy().with_level_runs(&ones);
         items += totals[flat].items.len();
         check_items(items)?;
+        growth.add(totals[flat].bytes())?;
     }
     Ok(Value::from_entries(shape, totals.into_iter().enumerate().collect())?.labelled(labels))
 }

@@ -132,8 +132,7 @@ pub(crate) fn extreme(values: Vec<Value>, sign: f64, span: Span) -> Fallible<Val
     }
     let entry = |flat| {
         let args = values.iter().map(|value| Ok(value.entry(flat)?.scaled(sign))).collect::<Fallible<Vec<_>>>()?;
-        Ok((flat, Term::apply(Function::Max, args, span).scaled(sign)))
+        Ok(Term::apply(Function::Max, args, span).scaled(sign))
     };
-    let entries = (0..widest.shape().dense_size()?).map(entry).collect::<Fallible<_>>()?;
-    Ok(Value::from_entries(widest.shape(), entries)?.labelled(widest.labels().clone()))
+    Ok(Value::from_fn(widest.shape(), entry)?.labelled(widest.labels().clone()))
 }

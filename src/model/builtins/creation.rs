@@ -4,7 +4,7 @@ use super::{Action, Entry, axis_of, whole};
 use crate::diagnostic::Diagnostic;
 use crate::limits::{self, spelled};
 use crate::model::Fallible;
-use crate::model::value::{AxisLabels, Constant, Shape, Value, axis_labels, gather_labels};
+use crate::model::value::{AxisLabels, Constant, Shape, Value, axis_labels, check_room, gather_labels};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -163,6 +163,8 @@ fn eye(args: &[Constant]) -> Fallible<Constant> {
     let (shape, labels) = constant_shape(&[args[0].clone(), args[0].clone()])?;
     match *shape {
         [n, _] if n <= limits::SPARSE_AXIS => {
+            // Each row has a start, a column and a value, in buffers that double as they grow.
+            check_room(2 * n * size_of::<(usize, u32, f64)>())?;
             Ok(Constant::from_nonzeros(shape, (0..n).map(|j| (j * (n + 1), 1.0))).labelled(labels))
         }
         _ => Err(Diagnostic::new(format!("`eye` takes one size, up to the limit of {}", spelled(limits::SPARSE_AXIS)))),

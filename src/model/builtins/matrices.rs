@@ -4,7 +4,7 @@ use super::{Action, Entry};
 use crate::diagnostic::Diagnostic;
 use crate::limits::{self, spelled};
 use crate::model::Fallible;
-use crate::model::value::{Constant, Shape};
+use crate::model::value::{Constant, Shape, check_room};
 use nalgebra::DMatrix;
 
 /// The share of a matrix's size by which rounding may make it asymmetric or indefinite.
@@ -12,6 +12,9 @@ const ROUNDING: f64 = 1e-9;
 
 /// A condition number at which an inverse has no correct digits left.
 const SINGULAR: f64 = 1e15;
+
+/// How many matrices of its own size a factorization holds at once.
+const COPIES: usize = 5;
 
 pub(super) const ENTRIES: &[Entry] = &[
     Entry {
@@ -64,6 +67,7 @@ fn of_square(name: &str, square: &Constant, f: fn(DMatrix<f64>) -> Fallible<DMat
     if order == 0 {
         return Ok(square.clone());
     }
+    check_room(COPIES * order * order * size_of::<f64>())?;
     let result = Constant::from_matrix(&f(square.to_matrix(order, order)?)?);
     Ok(result.reshaped(square.shape)?.labelled(square.labels.clone()))
 }

@@ -72,9 +72,10 @@ fn callees() -> impl Iterator<Item = Callee> {
 
 /// Every built-in, those of [`atoms::FUNCTIONS`] included, by group.
 pub(crate) fn builtins() -> Vec<Builtin> {
+    const GROUPS: [&str; 4] = ["affine", "convex", "concave", "constants only"];
     let mut all: Vec<Builtin> = callees().map(Callee::about).collect();
-    all.sort_by_key(|builtin| ["affine", "convex", "concave"].iter().rev().position(|&group| group == builtin.group));
-    all.chunk_by(|a, b| a.group == b.group).rev().flatten().copied().collect()
+    all.sort_by_key(|builtin| GROUPS.iter().position(|&group| group == builtin.group));
+    all
 }
 
 /// The value of `pi` or `inf`.

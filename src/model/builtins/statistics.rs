@@ -3,7 +3,7 @@
 use super::{Action, Entry};
 use crate::diagnostic::Diagnostic;
 use crate::model::Fallible;
-use crate::model::value::{Constant, Shape, axis_labels, gather_labels};
+use crate::model::value::{Constant, Function, Shape, axis_labels, gather_labels};
 use nalgebra::DMatrix;
 
 pub(super) const ENTRIES: &[Entry] = &[
@@ -52,7 +52,8 @@ fn centred(name: &str, table: &Constant) -> Fallible<DMatrix<f64>> {
 }
 
 fn deviations(centred: &DMatrix<f64>) -> Vec<f64> {
-    centred.column_iter().map(|column| column.norm() / (centred.nrows() as f64 - 1.0).sqrt()).collect()
+    let columns = centred.as_slice().chunks(centred.nrows());
+    columns.map(|column| Function::Norm(2.0).value(column) / (centred.nrows() as f64 - 1.0).sqrt()).collect()
 }
 
 fn std(args: &[Constant]) -> Fallible<Constant> {

@@ -6,7 +6,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::{self, spelled};
 use crate::model::builtins::extreme;
 use crate::model::ir::{Comparison, Expr, Fold, Loop, Op};
-use crate::model::value::{Shape, Value, check_items, gather_labels};
+use crate::model::value::{Growth, Shape, Value, check_items, gather_labels};
 use crate::model::{Fallible, located};
 use crate::syntax::ast::Relation;
 
@@ -100,12 +100,14 @@ impl Interpreter {
                 (sum, count) => sum.entry_divided((count as f64).into(), span),
             };
         }
-        let (mut values, mut size) = (Vec::new(), 0);
+        let (mut values, mut size, mut growth) = (Vec::new(), 0, Growth::default());
         self.each(loops, &mut |this| {
             let value = this.value(body)?;
-            size += value.as_constant().map_or(value.shape().size(), |constant| constant.stored());
+            let entries = value.as_constant().map_or(value.shape().size(), |constant| constant.stored());
+            size += entries;
+            Shape::vector(size).allowed_size()?;
+            growth.add(size_of::<Value>() + value.bytes() + entries * size_of::<f64>())?;
             values.push(value);
-            Shape::vector(size).dense_size()?;
             check_items(values.len())
         })?;
         match fold {
@@ -123,9 +125,11 @@ impl Interpreter {
     /// The sum of the body's values, and their number.
     fn total(&mut self, loops: &[Loop], body: &Expr) -> Fallible<(Value, usize)> {
         let (mut sum, mut count, mut untidy) = (None::<Value>, 0, UNTIDY_ITEMS);
+        let mut growth = Growth::default();
         self.each(loops, &mut |this| {
             let term = this.value(body)?;
             count += 1;
+            growth.add(term.bytes())?;
             match (&mut sum, term) {
                 (Some(Value::Scalar(sum)), Value::Scalar(term)) => {
                     sum.absorb(term);
@@ -133,11 +137,16 @@ impl Interpreter {
                         *sum = std::mem::take(sum).tidy();
                         check_items(sum.items.len())?;
                         untidy = UNTIDY_ITEMS.max(2 * sum.items.len());
+                        growth = Growth::default();
+                        growth.add(sum.bytes())?;
                     }
                 }
                 (None, term) => sum = Some(term),
                 (Some(sum), term) => {
                     *sum = std::mem::replace(sum, 0.0.into()).plus(1.0, term).map_err(|f| located(f, body.span))?;
+                    if let Value::Tensor(tensor) = sum {
+                        check_items(tensor.parts.len())?;
+                    }
                 }
             }
             Ok(())

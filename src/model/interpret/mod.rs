@@ -4,7 +4,7 @@ mod index;
 mod loops;
 
 use super::builtins::{self, Callee};
-use super::ir::{Comparison, Expr, Op};
+use super::ir::{Comparison, Expr, Loop, Op};
 use super::value::{Constant, Poly, Shape, Value, exact_sum, within_rounding};
 use super::{Fallible, located};
 use crate::diagnostic::{Diagnostic, Span};
@@ -32,9 +32,7 @@ impl Interpreter {
         let computes = matches!(expr.op, Op::Sum(_) | Op::Product(_) | Op::Power | Op::Call(_) | Op::Over(..));
         match &mut result {
             Err(fault) if fault.labels.is_empty() => fault.labels.push((expr.span, String::new())),
-            Ok(Value::Constant(constant)) if computes && !self.lenient && constant.any(|v| !v.is_finite()) => {
-                self.explain_non_finite(expr, constant)?;
-            }
+            Ok(value) if computes && !self.lenient && value.is_non_finite() => self.check_non_finite(expr, value)?,
             _ => {}
         }
         result
@@ -68,7 +66,11 @@ impl Interpreter {
                 (Value::Constant(a), Value::Constant(b)) => a.zip(b, |a, b| exact_sum([a, -b])).map(Value::from),
                 _ => more.plus(-1.0, less),
             };
-            differences.push((relation, difference.map_err(|fault| located(fault, span))?, span));
+            let difference = difference.map_err(|fault| located(fault, span))?;
+            if !self.lenient && difference.is_non_finite() && !self.any_infinite(&[], sides)? {
+                return Err(overflow(span, "the difference of these"));
+            }
+            differences.push((relation, difference, span));
         }
         Ok(differences)
     }
@@ -121,6 +123,9 @@ impl Interpreter {
             if left.shape().len() == 2 && left.shape().transposed() == right.shape() {
                 return sum.apply(vec![left.transposed()?.entry_times(right, product.span)?], span);
             }
+            let shapes = [left.shape(), right.shape()];
+            let whole = left.times(right, product.span).map_err(|fault| with_operands(fault, &product.args, shapes))?;
+            return callee.apply(vec![whole], span);
         }
         let mut args = self.values(args)?;
         if let (true, Callee::Entrywise(function), Some(Value::Constant(arg))) =
@@ -200,23 +205,47 @@ impl Interpreter {
     }
 
     /// Infinity may be passed on, as a bound, but not made; NaN never may.
-    fn explain_non_finite(&mut self, expr: &Expr, result: &Constant) -> Fallible<()> {
-        let entry = |test: fn(f64) -> bool| {
-            let found = result.nonzeros().into_iter().find(|entry| test(entry.1)).filter(|_| !result.shape.is_empty());
-            let subscripts = found.map(|(flat, _)| Vec::from_iter(result.shape.subscripts(flat).iter().map(|k| k + 1)));
-            subscripts.map_or("this".into(), |subscripts| format!("entry {subscripts:?} of this"))
-        };
-        if result.any(f64::is_nan) {
-            return Err(Diagnostic::at(expr.span, format!("{} is not a number (NaN)", entry(f64::is_nan)))
+    fn check_non_finite(&mut self, expr: &Expr, result: &Value) -> Fallible<()> {
+        let constant = result.as_constant();
+        if let Some(constant) = constant.filter(|constant| constant.any(f64::is_nan)) {
+            return Err(Diagnostic::at(expr.span, format!("{} is not a number (NaN)", first(constant, f64::is_nan)))
                 .hint("look for a root, logarithm or fractional power of a negative number, or arithmetic on `inf`"));
         }
-        let infinite = |value: &Value| value.as_constant().is_none_or(|constant| constant.any(f64::is_infinite));
-        if matches!(expr.op, Op::Over(..)) || self.values(&expr.args)?.iter().any(infinite) {
+        let loops = if let Op::Over(_, loops) = &expr.op { &loops[..] } else { &[] };
+        if self.any_infinite(loops, &expr.args)? {
             return Ok(());
         }
-        Err(Diagnostic::at(expr.span, format!("{} is not finite", entry(f64::is_infinite)))
-            .hint("it overflows, or takes the logarithm of zero; for no bound, write `inf`"))
+        let subject = constant.map_or("the constant term of this".into(), |constant| first(constant, f64::is_infinite));
+        Err(overflow(expr.span, &subject))
     }
+
+    /// Whether an operand that has passed its own checks is infinite, at any step of the loops.
+    fn any_infinite(&mut self, loops: &[Loop], operands: &[Expr]) -> Fallible<bool> {
+        // Checking them again would double the work at each level.
+        self.lenient = true;
+        let mut found = false;
+        let result = self.each(loops, &mut |this| {
+            found = found || this.values(operands)?.iter().any(Value::is_non_finite);
+            Ok(())
+        });
+        self.lenient = false;
+        result.map(|()| found)
+    }
+}
+
+/// The first entry that passes the test, as a message's subject.
+fn first(constant: &Constant, test: fn(f64) -> bool) -> String {
+    match constant.nonzeros().into_iter().find(|entry| test(entry.1)) {
+        Some((flat, _)) if !constant.shape.is_empty() => {
+            format!("entry {:?} of this", Vec::from_iter(constant.shape.subscripts(flat).iter().map(|k| k + 1)))
+        }
+        _ => "this".into(),
+    }
+}
+
+fn overflow(span: Span, subject: &str) -> Diagnostic {
+    Diagnostic::at(span, format!("{subject} is not finite"))
+        .hint("it overflows, or takes the logarithm of zero; for no bound, write `inf`")
 }
 
 fn holds_zero(constant: &Constant) -> bool {

@@ -9,11 +9,15 @@ use crate::diagnostic::{Diagnostic, Span, closest};
 use crate::limits::{self, spelled};
 use crate::model::builtins::{shape_of, whole};
 use crate::model::ir::{Comparison, Expr, Family, Loop, Op, Uses};
-use crate::model::value::{Constant, Shape, axis_labels};
-use crate::model::{Declaration, Fallible, Interpreter, Membership, located, set_fault};
+use crate::model::value::{Constant, Growth, Shape, axis_labels, check_room};
+use crate::model::{Declaration, Fallible, Interpreter, Membership, set_fault};
 use crate::sets::{self, SetEntry, SetError, SetRef};
 use crate::syntax::ast::{self, Relation};
 use std::sync::Arc;
+
+/// About how much memory the compiler holds for each member of a family, and for each entry of a set.
+const MEMBER_BYTES: usize = 256;
+const ENTRY_BYTES: usize = 48;
 
 /// The name that a declaration binds, and for a family `d_i_j` its subscripts.
 pub(super) fn family_name(declaration: &ast::Declaration) -> (&str, Vec<&str>) {
@@ -73,7 +77,7 @@ impl Resolver<'_> {
         }
         let earlier = self.model.declarations.iter().rfind(|earlier| earlier.uncertain == uncertain);
         let first = earlier.map_or(0, |earlier| earlier.entries.end);
-        let (members, inner_labels) = members(&mut self.interpreter, &recipe, &over, first)?;
+        let (members, inner_labels) = members(&mut self.interpreter, &recipe, &over, first, uncertain)?;
         let entries = first..members.last().map_or(first, |member| member.entries.end);
         let leaf = self.model.declarations.len();
         let (shape, labels) = if let Some(grid) = grid(&members, over.len()) {
@@ -92,7 +96,8 @@ impl Resolver<'_> {
             self.model.scope.families.insert(leaf, (Arc::new(family), over.len()));
             (Shape::vector(entries.len()), vec![None])
         };
-        let indices = (1 << over.len()) - 1;
+        let sides = || conditions.iter().flat_map(|condition| &condition.sides);
+        let index_bits = (1 << over.len()) - 1;
         let declaration = Declaration {
             name: name.into(),
             span,
@@ -102,12 +107,8 @@ impl Resolver<'_> {
             entries,
             family: !over.is_empty(),
             members,
-            indexed_conditions: Uses::of(conditions.iter().flat_map(|condition| &condition.sides)).locals & indices
-                != 0,
-            coupled_conditions: conditions
-                .iter()
-                .flat_map(|condition| &condition.sides)
-                .any(|side| foreign(side, true).is_some()),
+            indexed_conditions: Uses::of(sides()).locals & index_bits != 0,
+            coupled_conditions: sides().any(|side| foreign(side, true).is_some()),
             conditions,
         };
         self.interpreter.leaves.push(declaration.symbols()?);
@@ -182,10 +183,12 @@ fn members(
     recipe: &Recipe,
     over: &[Loop],
     first: usize,
+    uncertain: bool,
 ) -> Fallible<(Vec<Membership>, Vec<Option<Labels>>)> {
     let (mut members, mut built, mut next) = (Vec::new(), None::<Built>, first);
     let varies = Uses::of(recipe.exprs()).locals != 0;
     let filtered = over.iter().any(|source| !source.filters.is_empty());
+    let mut growth = Growth::default();
     interpreter.each(over, &mut |interpreter| {
         let member = match &mut built {
             Some(built) if !varies => built,
@@ -194,6 +197,8 @@ fn members(
         let (start, size) = (next, member.shape.size());
         next += size;
         check_size(recipe.name, next.max(if filtered { 0 } else { size.max(1).saturating_mul(interpreter.steps()) }))?;
+        let shares_set = uncertain && !varies && !members.is_empty();
+        growth.add(MEMBER_BYTES + if shares_set { 0 } else { size * ENTRY_BYTES })?;
         let index =
             over.iter().map(|of| whole(interpreter.index_value(of), "a family's index")).collect::<Fallible<_>>()?;
         members.push(Membership { index, shape: member.shape, entries: start..next, sets: member.sets.clone() });
@@ -236,6 +241,7 @@ impl Recipe<'_> {
         let bounds = &rest[rest.len() - self.bounds.len()..];
         let (declared, labels) = shape_of(&Vec::from_iter(lengths.iter().cloned().map(Into::into)))?;
         check_size(self.name, declared.size())?;
+        check_room(declared.size() * ENTRY_BYTES)?;
         let mut shape = self.lengths.is_some().then_some(declared);
         let mut sets = Vec::new();
         for call in &self.sets {
@@ -282,7 +288,7 @@ impl Recipe<'_> {
         for ((relation, expr), bound) in self.bounds.iter().zip(bounds) {
             if !bound.shape.is_empty() && bound.shape != shape {
                 let message = format!("`{}` is {shape}, but this bound is {}", self.name, bound.shape);
-                return Err(located(Diagnostic::new(message), expr.span));
+                return Err(Diagnostic::at(expr.span, message));
             }
             for flat in 0..shape.size() {
                 if *relation != Relation::AtMost {

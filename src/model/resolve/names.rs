@@ -90,7 +90,7 @@ impl Resolver<'_> {
     }
 
     /// A likelier reading of a name that nothing supplies.
-    fn suggestion(&self, name: &str) -> Option<String> {
+    fn suggestion(&self, name: &str, span: Span) -> Option<String> {
         if self.declared.contains_key(name) {
             let unused = self.model.scope.data.keys().filter(|key| !self.model.scope.names.contains_key(*key));
             return closest(name, unused.map(String::as_str))
@@ -98,6 +98,9 @@ impl Resolver<'_> {
         }
         if let Some(callee) = Callee::find(name).filter(|_| self.missing.len() == 1) {
             return Some(format!("to call `{}`, put the bracket directly after the name", callee.about().signature));
+        }
+        if let Some(reading) = self.as_maths(name, span) {
+            return Some(reading);
         }
         if let Some((array, index)) = name.rsplit_once('_')
             && self.is_known(array)
@@ -112,11 +115,40 @@ impl Resolver<'_> {
         closest(name, names).map(|close| format!("did you mean `{close}`?"))
     }
 
+    /// What a name means in print or in another language, such as `Ax`, `x1` or the `T` of `A^T`.
+    fn as_maths(&self, name: &str, span: Span) -> Option<String> {
+        let text = &self.sources.get(span.file).text;
+        let (before, after) =
+            (text[..span.start as usize].chars().next_back(), text[span.end as usize..].chars().next());
+        let hint = match (before, name, after) {
+            (Some('^'), "T", _) => "write `'` for a transpose, as in `A'`",
+            (Some('_'), "F", _) => "`||X||` is already the Frobenius norm",
+            (_, "e", Some('^')) => "write `exp(x)` for an exponential",
+            (_, "ln", Some('(')) => "`log` is the natural logarithm",
+            (_, "end", Some(']')) => "the last index is the length, as in `x[n]` or `x[size(x)]`",
+            (_, "π", _) => "for the number, write `pi`",
+            _ => return self.as_two_words(name),
+        };
+        Some(hint.into())
+    }
+
+    fn as_two_words(&self, name: &str) -> Option<String> {
+        // No name that is typed by hand is longer, and each place to cut costs a look-up.
+        const LONGEST: usize = 40;
+        let cuts = name.char_indices().skip(1).take(LONGEST).map(|(at, _)| name.split_at(at));
+        cuts.filter(|(first, _)| self.is_known(first)).find_map(|(first, rest)| match rest {
+            _ if rest.bytes().all(|byte| byte.is_ascii_digit()) => {
+                Some(format!("write `{first}_{rest}` for an entry, or `{first}^{rest}` for a power"))
+            }
+            _ => self.is_known(rest).then(|| format!("write `{first} {rest}`, with a space, for a product")),
+        })
+    }
+
     pub(super) fn report_missing(&mut self) {
         if self.unread_data || self.missing.is_empty() {
             return;
         }
-        let suggestions = Vec::from_iter(self.missing.iter().map(|(name, _)| self.suggestion(name)));
+        let suggestions = Vec::from_iter(self.missing.iter().map(|(name, span)| self.suggestion(name, *span)));
         let supply = |name: &str| {
             format!(
                 "supply data with `--data FILE`, `--data {name}=FILE` or `--set {name}=VALUE`, or with `data \"FILE\";`"

@@ -1,5 +1,6 @@
 //! Arrays of numbers: strided views of shared data, or sparse rows.
 
+use super::room::Growth;
 use super::shape::{AxisLabels, Pick, Selection, Shape, View, axis_labels, gather_labels, reversed, slab_labels};
 use crate::data::{Array, Storage};
 use crate::diagnostic::Diagnostic;
@@ -314,7 +315,7 @@ impl Constant {
     }
 
     fn sparse_times(&self, other: &Self, [rows, inner, columns]: [usize; 3], shape: Shape) -> Fallible<Self> {
-        let (mut nonzeros, mut row_terms) = (Vec::new(), Vec::new());
+        let (mut nonzeros, mut row_terms, mut growth) = (Vec::new(), Vec::new(), Growth::default());
         for row in 0..rows {
             self.visit(row * inner..(row + 1) * inner, |flat, left| {
                 let first = (flat - row * inner) * columns;
@@ -322,8 +323,10 @@ impl Constant {
             });
             row_terms.sort_by_key(|term| term.0);
             let sums = row_terms.chunk_by(|a, b| a.0 == b.0);
+            let before = nonzeros.len();
             nonzeros.extend(sums.map(|run| (row * columns + run[0].0, run.iter().map(|term| term.1).sum::<f64>())));
-            Shape::vector(nonzeros.len()).dense_size()?;
+            Shape::vector(nonzeros.len()).allowed_size()?;
+            growth.add(size_of_val(&nonzeros[before..]))?;
             row_terms.clear();
         }
         if shape.is_empty() {

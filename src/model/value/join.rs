@@ -1,6 +1,6 @@
 //! Arrays built from smaller ones.
 
-use super::{Constant, Entries, Shape, Value};
+use super::{Constant, Entries, Growth, Shape, Value};
 use crate::diagnostic::Diagnostic;
 use crate::model::Fallible;
 
@@ -62,9 +62,12 @@ fn laid_out(shape: Shape, values: Vec<Value>) -> Fallible<Value> {
     let starts = values.iter().scan(0, |next, value| Some(std::mem::replace(next, *next + value.shape().size())));
     let starts: Vec<usize> = starts.collect();
     let Some(constants) = values.iter().map(Value::as_constant).collect::<Option<Vec<_>>>() else {
-        let mut entries = Entries::new();
+        let (mut entries, mut growth) = (Entries::new(), Growth::default());
         for (start, value) in starts.into_iter().zip(values) {
-            entries.extend(value.into_tensor().entries()?.into_iter().map(|(flat, poly)| (start + flat, poly)));
+            for (flat, poly) in value.into_tensor().entries()? {
+                growth.add(poly.bytes())?;
+                entries.push((start + flat, poly));
+            }
         }
         return Value::from_entries(shape, entries);
     };

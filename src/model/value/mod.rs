@@ -5,20 +5,22 @@ mod join;
 mod multiply;
 mod poly;
 mod product;
+mod room;
 mod shape;
 mod tensor;
 mod term;
 
 pub(crate) use constant::Constant;
 pub(crate) use poly::{Factor, Item, Poly, exact_sum};
+pub(crate) use room::{Growth, check_items, check_room};
 pub(crate) use shape::{AxisLabels, Pick, Picks, Selection, Shape, axis_labels, gather_labels};
 pub(crate) use tensor::{Entries, Part, Tensor, gathered};
 pub(crate) use term::{Entrywise, Function, Term, merged_runs, within_rounding};
 
 use super::Fallible;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::limits;
 use product::Product;
+use room::collected;
 use std::rc::Rc;
 
 #[derive(Clone, Debug)]
@@ -47,18 +49,6 @@ impl From<Poly> for Value {
     }
 }
 
-/// Refuses a symbolic array with more coefficients than memory should be asked for.
-pub(crate) fn check_items(count: usize) -> Fallible<()> {
-    if count > limits::COEFFICIENTS {
-        let message = format!(
-            "this expression is too large: the limit is {} coefficients",
-            limits::spelled(limits::COEFFICIENTS)
-        );
-        return Err(Diagnostic::new(message).hint("name a part of it with a `var` and a `constraint`"));
-    }
-    Ok(())
-}
-
 impl Value {
     pub fn from_tensor(tensor: Tensor) -> Fallible<Self> {
         Ok(if tensor.shape.is_empty() { tensor.entry(0)?.into() } else { Value::Tensor(tensor) })
@@ -66,6 +56,12 @@ impl Value {
 
     pub fn from_entries(shape: Shape, entries: Entries) -> Fallible<Self> {
         Self::from_tensor(Tensor::from_entries(shape, entries))
+    }
+
+    /// The array that has `entry(flat)` at each flat position.
+    pub fn from_fn(shape: Shape, mut entry: impl FnMut(usize) -> Fallible<Poly>) -> Fallible<Self> {
+        check_items(shape.size())?;
+        Self::from_entries(shape, collected((0..shape.size()).map(|flat| Ok((flat, entry(flat)?))))?)
     }
 
     pub fn into_tensor(self) -> Tensor {
@@ -111,6 +107,21 @@ impl Value {
         self.as_constant()?.as_number()
     }
 
+    /// Whether a constant has an entry that is not finite, or a symbolic value an infinite constant term.
+    pub fn is_non_finite(&self) -> bool {
+        let in_part = |part: &Part| match part {
+            Part::Constant(constant) => constant.any(f64::is_infinite),
+            Part::Scaled(constant, poly) => poly.constant != 0.0 && constant.any(|v| (v * poly.constant).is_infinite()),
+            Part::Entries(entries) => entries.iter().any(|entry| entry.1.constant.is_infinite()),
+            Part::Symbols(_) | Part::Mapped(..) => false,
+        };
+        match self {
+            Value::Constant(constant) => constant.any(|value| !value.is_finite()),
+            Value::Scalar(poly) => poly.constant.is_infinite(),
+            Value::Tensor(tensor) => tensor.parts.iter().any(in_part),
+        }
+    }
+
     /// One entry; a scalar is the same everywhere.
     pub fn entry(&self, flat: usize) -> Fallible<Poly> {
         match self {
@@ -128,6 +139,7 @@ impl Value {
     /// Every entry, row-major.
     pub fn into_polys(self) -> Fallible<Vec<Poly>> {
         check_items(self.shape().size())?;
+        check_room(self.shape().size() * size_of::<Poly>())?;
         let mut polys = vec![Poly::default(); self.shape().size()];
         self.into_tensor().entries()?.into_iter().for_each(|(flat, poly)| polys[flat] = poly);
         Ok(polys)
@@ -278,10 +290,8 @@ impl Value {
                     |value: &Value| if let Value::Tensor(tensor) = value { tensor.stored() } else { usize::MAX };
                 let labels = a.labels().clone().or(b.labels().clone());
                 let (few, many) = if stored(&a) <= stored(&b) { (a, b) } else { (b, a) };
-                let mut entries = few.into_tensor().entries()?;
-                for (flat, entry) in &mut entries {
-                    *entry = std::mem::take(entry).times(many.entry(*flat)?, span);
-                }
+                let product = |(flat, entry): (usize, Poly)| Ok((flat, entry.times(many.entry(flat)?, span)));
+                let entries = collected(few.into_tensor().entries()?.into_iter().map(product))?;
                 Ok(Self::from_entries(shape, entries)?.labelled(labels))
             }
         }
@@ -302,8 +312,8 @@ impl Value {
             Value::Scalar(poly) => Ok(Term::apply(function, [poly], span).into()),
             Value::Tensor(ref tensor) => {
                 let (shape, labels) = (tensor.shape, tensor.labels.clone());
-                let entries = self.into_polys()?.into_iter().map(|poly| Term::apply(function, [poly], span));
-                Ok(Self::from_entries(shape, entries.enumerate().collect())?.labelled(labels))
+                let mut polys = self.into_polys()?.into_iter();
+                Ok(Self::from_fn(shape, |_| Ok(Term::apply(function, polys.next(), span)))?.labelled(labels))
             }
         }
     }
@@ -316,9 +326,11 @@ impl Value {
                 if exponent.any(|exponent| !exponent.is_finite()) {
                     return Err(Diagnostic::new("an exponent must be finite"));
                 }
-                let power = |flat| Ok((flat, self.entry(flat)?.power(exponent.get(flat), span)));
-                let entries = (0..shape.dense_size()?).map(power).collect::<Fallible<_>>()?;
-                Ok(Self::from_entries(shape, entries)?.labelled(self.labels().clone()))
+                if let Value::Tensor(base) = &self {
+                    base.check_size()?;
+                }
+                let power = |flat| Ok(self.entry(flat)?.power(exponent.get(flat), span));
+                Ok(Self::from_fn(shape, power)?.labelled(self.labels().clone()))
             }
             (Value::Constant(base), _, Some(exp)) if base.values()?.iter().all(|&base| base > 0.0) => {
                 exponent.entry_times(base.map(f64::ln)?.into(), span)?.map(Function::Entrywise(exp, 0.0), span)

@@ -3,6 +3,7 @@
 use super::poly::{CANCELLED, Factor, Item, Poly};
 use super::term::{Function, Term};
 use crate::diagnostic::Span;
+use crate::limits;
 
 impl Poly {
     /// The `r` for which this is `r` times `other`, both being tidy and not constant.
@@ -26,7 +27,8 @@ impl Poly {
             return left.times(right, span);
         }
         let (left, right) = if left.has_decisions() && !right.has_decisions() { (right, left) } else { (left, right) };
-        if !left.has_decisions() && !right.is_uncertain() && (left.is_biaffine() || right.is_biaffine()) {
+        let fits = left.items.len() * right.items.len() <= limits::COEFFICIENTS;
+        if fits && !left.has_decisions() && !right.is_uncertain() && (left.is_biaffine() || right.is_biaffine()) {
             return left.distributed_over(&right, span);
         }
         match left.ratio_to(&right) {
@@ -85,6 +87,7 @@ impl Poly {
             && let Some(term) = item.term()
             && (exponent, self.constant, item.noise) == (2.0, 0.0, None)
             && term.function == Function::Norm(2.0)
+            && (item.weight * item.weight).is_normal()
         {
             return Poly::sum_of_squares(term.args.iter().cloned(), span).scaled(item.weight * item.weight);
         }
@@ -98,7 +101,7 @@ impl Poly {
     }
 
     /// Replaces the entries of `u` for which `value` gives something.
-    pub fn substituted(&self, value: &dyn Fn(u32) -> Option<Poly>) -> Poly {
+    pub fn substituted(&self, value: &impl Fn(u32) -> Option<Poly>) -> Poly {
         let mut result = Poly::from(self.constant);
         for item in &self.unpaired().items {
             match (item.noise.and_then(value), item.term()) {

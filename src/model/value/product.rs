@@ -1,9 +1,9 @@
 //! Matrix products of symbolic arrays.
 
-use super::Value;
 use super::poly::{Factor, Poly, SHORTEST_RUN};
 use super::shape::{Shape, View};
 use super::tensor::{Entries, Part, Symbols, Tensor, gathered};
+use super::{Constant, Growth, Value, check_items};
 use crate::diagnostic::Span;
 use crate::model::Fallible;
 use std::rc::Rc;
@@ -83,7 +83,7 @@ impl Product {
 
     fn of_parts(&self, left: Operand, right: Operand) -> Fallible<Part> {
         let (rank, [rows, inner, _]) = ((left.1.len(), right.1.len()), self.lengths);
-        let times = |a: &super::Constant, b| a.times(b, self.lengths, self.shape);
+        let times = |a: &Constant, b| a.times(b, self.lengths, self.shape);
         Ok(match (left.0, right.0, consecutive(left), consecutive(right)) {
             (Part::Constant(a), Part::Constant(b), ..) => Part::Constant(times(a, b)?),
             (Part::Constant(a), Part::Scaled(b, poly), ..) | (Part::Scaled(a, poly), Part::Constant(b), ..) => {
@@ -128,10 +128,10 @@ impl Product {
             return Ok(Part::Entries(Rc::new(vec![(0, sum)])));
         }
         if inner == 1 {
-            super::check_items(left.stored().saturating_mul(right.stored()))?;
+            check_items(left.stored().saturating_mul(right.stored()))?;
         }
         let right = if rows > 1 { Tensor::from_entries(right.shape, right.entries()?) } else { right.clone() };
-        let (mut entries, mut items) = (Entries::new(), 0);
+        let (mut entries, mut items, mut growth) = (Entries::new(), 0, Growth::default());
         for row in 0..rows {
             let mut terms = Entries::new();
             for (flat, a) in left.entries_in(row * inner..(row + 1) * inner)? {
@@ -142,9 +142,10 @@ impl Product {
             }
             for (flat, sum) in gathered(terms) {
                 items += 1 + sum.items.len();
+                growth.add(sum.bytes())?;
                 entries.push((flat, sum.tidy()));
             }
-            super::check_items(items)?;
+            check_items(items)?;
         }
         Ok(Part::Entries(Rc::new(entries)))
     }

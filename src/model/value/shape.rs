@@ -75,13 +75,18 @@ impl Shape {
     }
 
     /// The size, if an array may hold that many numbers.
-    pub fn dense_size(&self) -> Fallible<usize> {
+    pub fn allowed_size(&self) -> Fallible<usize> {
         if self.size() > limits::ARRAY_ENTRIES {
             let message =
                 format!("{self} is too large: the limit is {} entries", limits::spelled(limits::ARRAY_ENTRIES));
             return Err(Diagnostic::new(message));
         }
-        if !limits::has_room(self.size()) {
+        Ok(self.size())
+    }
+
+    /// The same, if there is also memory for them.
+    pub fn dense_size(&self) -> Fallible<usize> {
+        if !limits::has_room(self.allowed_size()?) {
             return Err(Diagnostic::new(format!("there is not enough memory for {self}")));
         }
         Ok(self.size())

@@ -1,7 +1,8 @@
 //! Symbolic arrays, held as a sum of structured parts so that data is neither copied nor visited entry by entry.
 
 use super::constant::Constant;
-use super::poly::{Factor, Poly};
+use super::poly::{Factor, Item, Poly};
+use super::room::{check_items, check_room, collected};
 use super::shape::{AxisLabels, Selection, Shape, View, reversed, slab_labels};
 use crate::model::Fallible;
 use std::ops::Range;
@@ -68,6 +69,16 @@ impl Part {
             Part::Symbols(_) | Part::Mapped(..) => shape.size(),
             Part::Entries(entries) => entries.len(),
         }
+    }
+
+    /// About how much memory the entries take when written out, with as much again for what is made of them.
+    fn written_bytes(&self, shape: &Shape) -> usize {
+        let items = match self {
+            Part::Scaled(constant, poly) => constant.stored() * poly.items.len(),
+            Part::Mapped(matrix, symbols) if symbols.noise || matrix.is_sparse() => matrix.stored(),
+            _ => self.stored(shape),
+        };
+        2 * (self.stored(shape) * size_of::<(usize, Poly)>() + items * size_of::<Item>())
     }
 
     /// Visits the entries that may be nonzero in a range of flat positions, in order.
@@ -207,11 +218,12 @@ impl Tensor {
             Part::Constant(_) | Part::Entries(_) => 0,
             Part::Symbols(_) | Part::Mapped(..) => self.shape.size(),
         };
-        super::check_items(self.parts.iter().map(items).max().unwrap_or(0))
+        check_items(self.parts.iter().map(items).max().unwrap_or(0))
     }
 
     pub fn entries(&self) -> Fallible<Entries> {
         self.check_size()?;
+        check_room(self.parts.iter().map(|part| part.written_bytes(&self.shape)).sum())?;
         if self.parts.len() < 2 || self.stored() < self.shape.size() {
             return self.entries_in(0..self.shape.size());
         }
@@ -248,6 +260,7 @@ impl Tensor {
 
     /// A part's entries, each moved to a new flat position.
     fn moved(&self, part: &Part, place: impl Fn(usize) -> usize) -> Fallible<Part> {
+        check_room(part.written_bytes(&self.shape))?;
         let mut entries = Entries::new();
         part.visit(&self.shape, 0..self.shape.size(), &mut |flat, poly| entries.push((place(flat), poly)))?;
         Ok(Part::Entries(Rc::new(gathered(entries))))
@@ -276,6 +289,7 @@ impl Tensor {
     /// The entries, each times its own constant, at the cost of the sparser side.
     pub fn weighted(&self, weights: &Constant) -> Fallible<Entries> {
         if let Some(symbols) = self.as_symbols() {
+            check_room(weights.stored() * size_of::<(usize, Poly)>())?;
             let mut entries = Entries::with_capacity(weights.stored());
             weights.visit(0..self.shape.size(), |flat, weight| {
                 let mut entry = Poly::default();
@@ -285,7 +299,7 @@ impl Tensor {
             return Ok(entries);
         }
         if weights.is_sparse() && weights.stored() < self.stored() {
-            return weights.nonzeros().into_iter().map(|(flat, w)| Ok((flat, self.entry(flat)?.scaled(w)))).collect();
+            return collected(weights.nonzeros().into_iter().map(|(flat, w)| Ok((flat, self.entry(flat)?.scaled(w)))));
         }
         let mut entries = self.entries()?;
         entries.iter_mut().for_each(|(flat, entry)| entry.scale(weights.get(*flat)));

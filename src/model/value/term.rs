@@ -144,7 +144,9 @@ impl Term {
             if function.needs_nonnegative() {
                 numbers[0] = within_rounding(numbers[0]);
             }
-            return function.value(&numbers).into();
+            // Only an overflow can have made this base infinite, and dividing by it would hide that behind a zero.
+            let hidden = matches!(function, Function::Power(..0.0)) && numbers[0].is_infinite();
+            return if hidden { f64::NAN } else { function.value(&numbers) }.into();
         }
         if matches!(function, Function::Max | Function::LogSumExp) {
             args.retain(|arg| arg.constant != f64::NEG_INFINITY || !arg.items.is_empty());
