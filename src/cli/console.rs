@@ -1,12 +1,14 @@
 //! The process's streams and its interrupt signal.
 
-use crate::api::{Error, Options, Progress};
+use crate::api::{Error, Model, Options, Progress};
+use crate::data::DataError;
+use crate::diagnostic::printable;
 use crate::report::number::{duration, grouped, magnitude, number};
-use crate::report::{Document, Screen, file};
+use crate::report::{Document, Screen, Tone, file};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::{self, IsTerminal, Write};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 pub(super) const INTERRUPTED: u8 = 130;
@@ -44,6 +46,23 @@ pub(super) fn show(document: &Document) -> Result<(), Error> {
 pub(super) fn complain(error: &Error) {
     // If standard error fails too, there is nowhere left to say so.
     let _ = io::stderr().write_all(error.render(takes_color(&io::stderr())).as_bytes());
+}
+
+/// Says what the readers of a model's data had to guess at, unless it has been said before.
+pub(super) fn warn_about_data(model: &Model) {
+    static SAID: Mutex<Vec<DataError>> = Mutex::new(Vec::new());
+    let mut said = SAID.lock().unwrap_or_else(PoisonError::into_inner);
+    let screen = Screen { color: takes_color(&io::stderr()), ..Screen::PLAIN };
+    let read = model.inputs.files.arrays();
+    let arrays = model.inputs.arrays.iter().map(|(_, array)| array).chain(&read);
+    for warning in arrays.flat_map(|array| &array.warnings) {
+        if !said.contains(warning) {
+            let (label, message) = (screen.paint(Tone::Warning, "warning"), printable(&warning.message));
+            let hint = warning.hint.as_ref().map(|hint| format!(" = hint: {}\n", printable(hint))).unwrap_or_default();
+            let _ = write!(io::stderr(), "{label}: {message}\n{hint}");
+            said.push(warning.clone());
+        }
+    }
 }
 
 /// Returns a flag that Ctrl-C sets. If `impatient`, a second Ctrl-C ends the process.

@@ -44,14 +44,14 @@ fn dispatch(Arguments { command, solve }: Arguments) -> Result<u8, Error> {
     };
     match command {
         Command::Check(target) => {
-            let sizes = explain::sizes(&target.open()?.0.compile()?);
+            let sizes = explain::sizes(&setup::compile(&target.open()?.0)?);
             if !target.solver.quiet {
                 console::show(&Document::saying(format!("ok: {sizes}")))?;
             }
         }
         Command::Explain(target) => {
             let (model, options) = target.open()?;
-            console::show(&explain::explain(&model.compile()?, &options))?;
+            console::show(&explain::explain(&setup::compile(&model)?, &options))?;
         }
         Command::Verify(arguments) => return solve::verify(&arguments),
         Command::Compare(arguments) => return studies::compare(&arguments),

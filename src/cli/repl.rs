@@ -25,7 +25,9 @@ pub(super) fn run(arguments: &Solve) -> Result<u8, Error> {
         )))?;
     }
     let given = Provenance { data: inputs.data.clone(), set: inputs.set.clone() };
-    console::show(&session.open(model.as_deref(), &given)?)?;
+    let opened = session.open(model.as_deref(), &given);
+    console::warn_about_data(&session.model);
+    console::show(&opened?)?;
     if let Some(path) = start {
         session.options.start = Some(Saved::read(path)?.start_for(&session.problem()?)?.into());
     }
@@ -45,6 +47,7 @@ impl Front<'_> {
         (self.session.options, meter) = Meter::watch(self.session.options.clone(), self.quiet);
         let reply = self.session.run(input, line);
         drop(meter);
+        console::warn_about_data(&self.session.model);
         reply
     }
 

@@ -1,8 +1,16 @@
 //! From flags to a model and options.
 
 use super::arguments::{InputFlags, SolverFlags, Target};
-use crate::api::{Error, Model, Options, split_name};
+use super::console;
+use crate::api::{Error, Model, Options, Problem, split_name};
 use crate::solve::game::{Choice, LEARNERS, STEP_RULES, Tuning, WEIGHTS};
+
+/// The warnings come first, since they may explain an error.
+pub(super) fn compile(model: &Model) -> Result<Problem, Error> {
+    let problem = model.compile();
+    console::warn_about_data(model);
+    problem
+}
 
 impl InputFlags {
     pub fn apply(&self, mut model: Model) -> Result<Model, Error> {

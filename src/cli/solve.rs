@@ -3,6 +3,7 @@
 use super::arguments::{InputFlags, Solve, Verify};
 use super::console::{self, Meter};
 use super::output::Subject;
+use super::setup::compile;
 use crate::api::{Error, Model};
 use crate::report::answer::objective_text;
 use crate::report::{Document, file, page, result};
@@ -14,7 +15,7 @@ pub(super) fn solve(path: &Path, arguments: &Solve) -> Result<u8, Error> {
     let started = Instant::now();
     let Solve { inputs, solver, start, output, trace, .. } = arguments;
     let mut options = solver.options()?.cancel_flag(console::catch_interrupts(true));
-    let problem = inputs.apply(Model::open(path)?)?.compile()?;
+    let problem = compile(&inputs.apply(Model::open(path)?)?)?;
     let subject = Subject { path, model: problem.model() };
     output.check(&subject, &Vec::from_iter(trace), &[])?;
     if let Some(path) = start {
@@ -61,7 +62,7 @@ pub(super) fn verify(arguments: &Verify) -> Result<u8, Error> {
     });
     let problem = inputs
         .apply(model)
-        .and_then(|model| model.compile())
+        .and_then(|model| compile(&model))
         .map_err(|error| origin.iter().fold(error, Error::hint))?;
     let audit = saved::verify(&problem, &saved, arguments.tol)?;
     if arguments.json {

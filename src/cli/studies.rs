@@ -59,8 +59,10 @@ impl Study {
         let check = || self.output.check(&subject, &Vec::from_iter(plot), inputs);
         check()?;
         let (options, meter) = Meter::watch(options.cancel_flag(interrupted), quiet);
-        let study = study(&model, &options)?;
+        let study = study(&model, &options);
         drop(meter);
+        console::warn_about_data(&model);
+        let study = study?;
         // Only now are the files known that the model itself reads.
         check()?;
         let code = self.output.deliver_study(&subject, title, &study, quiet)?;

@@ -1,5 +1,6 @@
 //! Labelled arrays, dense or sparse.
 
+use super::DataError;
 use super::fault::Fault;
 use crate::linalg::{Csr, Values};
 use std::sync::Arc;
@@ -17,6 +18,8 @@ pub(crate) struct Array {
     pub labels: Vec<Option<Labels>>,
     /// Set on the stand-in for a file's entry that holds no numbers, such as a title: the error for using it.
     pub unusable: Option<Arc<str>>,
+    /// What its reader had to guess at.
+    pub warnings: Vec<DataError>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -28,10 +31,14 @@ pub(crate) enum Storage {
 }
 
 impl Array {
+    fn new(shape: Vec<usize>, storage: Storage) -> Self {
+        Self { shape, storage, labels: Vec::new(), unusable: None, warnings: Vec::new() }
+    }
+
     pub fn dense(shape: Vec<usize>, values: impl Into<Values>) -> Self {
         let values = values.into();
         debug_assert_eq!(shape.iter().product::<usize>(), values.len());
-        Self { shape, storage: Storage::Dense(values), labels: Vec::new(), unusable: None }
+        Self::new(shape, Storage::Dense(values))
     }
 
     pub fn scalar(value: f64) -> Self {
@@ -43,12 +50,7 @@ impl Array {
     }
 
     pub fn sparse(matrix: Csr) -> Self {
-        Self {
-            shape: vec![matrix.rows(), matrix.columns],
-            storage: Storage::Sparse(Arc::new(matrix)),
-            labels: Vec::new(),
-            unusable: None,
-        }
+        Self::new(vec![matrix.rows(), matrix.columns], Storage::Sparse(Arc::new(matrix)))
     }
 
     /// A sparse matrix from a file's entries. Repeated positions add up, as they do in SciPy.
@@ -80,7 +82,10 @@ impl Array {
     /// Turns a matrix of one column into a vector, and leaves any other array alone.
     pub(super) fn column_as_vector(self) -> Self {
         match self.shape[..] {
-            [rows, 1] => Self::dense(vec![rows], self.to_values()).labelled(vec![self.axis_labels(0).cloned()]),
+            [rows, 1] => {
+                let (storage, labels) = (Storage::Dense(self.to_values()), vec![self.axis_labels(0).cloned()]);
+                Self { shape: vec![rows], storage, ..self }.labelled(labels)
+            }
             _ => self,
         }
     }

@@ -70,14 +70,17 @@ impl From<io::Error> for Fault {
 
 /// A file's text in backticks, cut short and with no control characters.
 pub(super) fn quoted(text: &str) -> String {
-    let shown: String = text.chars().take(40).map(|letter| if letter.is_control() { ' ' } else { letter }).collect();
-    format!("`{shown}{}`", if text.chars().nth(40).is_some() { "..." } else { "" })
+    const LONGEST: usize = 40;
+    let shown: String =
+        text.chars().take(LONGEST).map(|letter| if letter.is_control() { ' ' } else { letter }).collect();
+    format!("`{shown}{}`", if text.chars().nth(LONGEST).is_some() { "..." } else { "" })
 }
 
 /// The first few of some names.
 pub(super) fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    const MOST: usize = 12;
     let mut names = names.into_iter();
-    let shown: Vec<_> = names.by_ref().take(12).map(|name| quoted(name.as_ref())).collect();
+    let shown: Vec<_> = names.by_ref().take(MOST).map(|name| quoted(name.as_ref())).collect();
     match names.count() {
         0 if shown.is_empty() => "nothing".into(),
         0 => shown.join(", "),

@@ -1,6 +1,7 @@
 //! Files to labelled arrays. Knows nothing of the language.
 //!
-//! A reader never guesses silently: where a file can be read in two ways, it names the option that settles it.
+//! A reader never guesses silently: where a file can be read in two ways, it names the option that settles it,
+//! in an error or, if one way is much the likelier, in a warning on the array.
 
 mod array;
 mod fault;
@@ -43,7 +44,7 @@ pub(crate) enum Contents {
     Named(Vec<(String, Array)>),
 }
 
-/// Why a file cannot be read; the message names the file and the place in it.
+/// Why a file cannot be read, or may have been misread; the message names the file and the place in it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct DataError {
     pub message: String,

@@ -9,6 +9,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+const GZIP_START: &[u8] = &[0x1f, 0x8b];
+
+/// A text, and its code page if that is a guess.
 type Decoded = (String, Option<&'static Encoding>);
 
 /// A file's text, with every line ended by `\n`.
@@ -16,10 +19,9 @@ pub(super) fn read(path: &Path, options: Options) -> Result<String, Fault> {
     read_guessing(path, options).map(|(text, _)| text)
 }
 
-/// The text, and its code page if that is a guess.
 pub(super) fn read_guessing(path: &Path, options: Options) -> Result<Decoded, Fault> {
     let mut bytes = read_bytes(path)?;
-    if bytes.starts_with(&[0x1f, 0x8b]) {
+    if bytes.starts_with(GZIP_START) {
         bytes = gunzip(&bytes)?;
     }
     let named = |label: String| {
@@ -56,7 +58,7 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>, Fault> {
     // A look at the start refuses a binary file, or an endless device, without reading the rest.
     let mut bytes = Vec::new();
     (&mut file).take(4096).read_to_end(&mut bytes)?;
-    if !bytes.starts_with(&[0x1f, 0x8b]) && bytes.windows(4).any(|window| window == [0; 4]) {
+    if !bytes.starts_with(GZIP_START) && bytes.windows(4).any(|window| window == [0; 4]) {
         return Err(not_text(&bytes));
     }
     file.read_to_end(&mut bytes)?;

@@ -46,7 +46,8 @@ impl Sampling {
         let mut given: Vec<Scenarios> = Vec::new();
         for file in files.iter().map(AsRef::as_ref) {
             let (name, path) = split_name(file).map_or((None, file), |(name, path)| (Some(name), path.trim()));
-            let arrays = match (data::read(Path::new(path), &[]).map_err(Error::from_data)?, name, uncertain) {
+            let contents = problem.model().inputs.files.read(Path::new(path), &[]).map_err(Error::from_data)?;
+            let arrays = match (contents, name, uncertain) {
                 (Contents::One(array), Some(name), _) => vec![(name.to_string(), array)],
                 (Contents::One(array), None, [only]) => vec![(only.name.clone(), array)],
                 (Contents::One(_), None, _) => {

@@ -26,7 +26,7 @@ pub(crate) struct Session {
     is_script: bool,
     draft: Draft,
     /// The draft's statements, with every source and data file seen so far.
-    model: Model,
+    pub model: Model,
     /// `None` while the model waits for data.
     problem: Option<Problem>,
     earlier: Vec<Draft>,

@@ -78,6 +78,20 @@ fn set_comes_before_data_and_data_before_the_default() {
 }
 
 #[test]
+fn a_guess_about_the_data_is_told_once_by_every_front_end() {
+    let sandbox = Sandbox::with(&[("plant.ro", PLANT), ("profit.csv", "6\n\n2\n"), ("u.csv", "0,1\n0.1,0.2\n")]);
+    let data = "plant.ro --data profit=profit.csv";
+    let commands = ["", "check", "explain", "sweep --over r=0,1", "simulate --samples 1"];
+    let runs = commands.map(|command| sandbox.run(&format!("{command} {data}")));
+    for run in runs.into_iter().chain([sandbox.pipe(&format!("-i {data}"), "r\n:solve\n")]) {
+        run.says(0, "warning: `profit.csv`: row 2 has no value");
+        assert!(run.err.matches("warning").count() == 1 && !run.out.contains("warning"), "{run:?}");
+    }
+    sandbox.run("simulate plant.ro --scenarios u.csv").says(0, "warning: `u.csv`: row 1 is read as data");
+    assert_eq!(sandbox.run(&format!("{data}?missing=drop")).err, "");
+}
+
+#[test]
 fn no_run_harms_an_older_file_or_an_input() {
     let sandbox = Sandbox::with(&[
         ("m.ro", "data \"m.json\"; var x >= a; minimize x;"),

@@ -1,5 +1,6 @@
 //! Cells, sorted by what they look like before the table's decimal mark is known.
 
+use super::dates;
 use super::numeral::{self, Mark};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,14 +27,18 @@ pub(super) struct Cell<'a> {
 
 const MISSING: &[&str] = &["nan", "-nan", "na", "n/a", "n.a.", "<na>", "null", "none", "-", "--", "–", "—", "?", "."];
 const INFINITE: &[&str] = &["inf", "+inf", "-inf", "infinity", "+infinity", "-infinity"];
-const SPREADSHEET_ERRORS: &[&str] = &["#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"];
+/// Zero-width spaces, marks of direction and stray byte-order marks, which come along with pasted text.
+const INVISIBLE: [char; 5] = ['\u{200b}', '\u{200e}', '\u{200f}', '\u{2060}', '\u{feff}'];
 
 impl<'a> Cell<'a> {
     pub const EMPTY: Cell<'static> = Cell { text: "", kind: Kind::Empty };
 
     pub fn new(text: &'a str) -> Self {
-        let text = text.trim();
-        Self { text, kind: plain_kind(text).unwrap_or_else(|| kind(text)) }
+        if let Some(kind) = plain_kind(text.trim_ascii()) {
+            return Self { text: text.trim_ascii(), kind };
+        }
+        let text = text.trim_matches(|letter: char| letter.is_whitespace() || INVISIBLE.contains(&letter));
+        Self { text, kind: kind(text) }
     }
 
     pub fn is_number(&self) -> bool {
@@ -52,15 +57,20 @@ impl<'a> Cell<'a> {
         !self.is_empty() && self.text.bytes().all(|byte| byte.is_ascii_digit())
     }
 
-    pub fn is_year(&self) -> bool {
-        self.is_digits() && self.text.len() == 4
+    pub fn words(&self) -> usize {
+        self.text.split_whitespace().count()
+    }
+
+    /// The text from its first digit to its last.
+    pub fn amount(&self) -> Self {
+        Cell::new(self.text.trim_matches(|letter: char| !letter.is_ascii_digit()))
     }
 
     /// Whether text is a number with words beside it, like `about 12.5` or `3kg`, and not a name like `x1`.
     pub fn has_amount(&self) -> bool {
-        let amount = Cell::new(self.text.trim_matches(|letter: char| !letter.is_ascii_digit()));
+        let amount = self.amount();
         let set_apart = self.text.starts_with(amount.text) || self.text.contains(' ') || !amount.is_digits();
-        amount.is_number() && set_apart && !amount.is_year()
+        amount.is_number() && set_apart && !dates::is_year(amount.text)
     }
 
     pub fn value(&self, mark: Mark) -> Option<f64> {
@@ -80,6 +90,7 @@ impl<'a> Cell<'a> {
 
 /// A shortcut for what programs write: digits with at most a sign and a point.
 fn plain_kind(text: &str) -> Option<Kind> {
+    // A longer run of digits may overflow.
     let digits = |part: &str| (1..100).contains(&part.len()) && part.bytes().all(|byte| byte.is_ascii_digit());
     let unsigned = text.strip_prefix('-').unwrap_or(text);
     match unsigned.bytes().position(|byte| byte == b'.').map(|point| (&unsigned[..point], &unsigned[point + 1..])) {
@@ -101,10 +112,17 @@ fn kind(text: &str) -> Kind {
         (None, Some(_)) => Kind::Marked(Mark::Comma),
         _ if text.is_empty() => Kind::Empty,
         _ if boolean(text).is_some() => Kind::Number,
-        _ if among(MISSING) || among(SPREADSHEET_ERRORS) => Kind::Missing,
+        _ if among(MISSING) || is_spreadsheet_error(text) => Kind::Missing,
         _ if among(INFINITE) => Kind::Infinite,
         _ => Kind::Text,
     }
+}
+
+/// In any language: `#N/A`, `#NV`, `#DIV/0!`, `#WERT!`, `#NAME?`.
+fn is_spreadsheet_error(text: &str) -> bool {
+    let Some(name) = text.strip_prefix('#') else { return false };
+    let name = name.to_uppercase();
+    name.starts_with("N/") || name == "NV" || name.ends_with(['!', '?']) && !name.contains(' ')
 }
 
 fn boolean(text: &str) -> Option<f64> {
@@ -121,6 +139,8 @@ pub(super) struct Row<'a> {
     pub number: usize,
     /// Whether an empty row precedes it.
     pub after_gap: bool,
+    /// Whether it stood behind a `#`.
+    pub is_comment: bool,
     /// The spaces before the first cell.
     pub indent: usize,
     pub cells: Vec<Cell<'a>>,

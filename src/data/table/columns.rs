@@ -1,12 +1,13 @@
 //! One table's columns: their names, which of them holds labels, and which are asked for.
 
 use super::cell::{Cell, Row};
+use super::dates::holds_dates;
 use super::header::{best_header, split_header, usual_width};
 use super::layout::Table;
 use super::separator::Separator;
-use crate::data::Setting;
 use crate::data::fault::{Fault, listed, quoted};
 use crate::data::options::Options;
+use crate::data::{Setting, memory};
 use crate::diagnostic::closest;
 use std::ops::Range;
 
@@ -35,6 +36,8 @@ impl<'a> Columns<'a> {
         }
         let start = heading.iter().chain(body).map(Row::start).min().unwrap_or(0);
         let span = start..if names.is_empty() { usual_width(body) } else { names.len() };
+        // Short rows take no room in the file, but every later pass visits their empty cells.
+        memory::dense_size(&[body.len(), span.len()])?;
         let is_under_title = table.title.is_some() && !body[0].after_gap;
         let mut columns = Self { body, names, labels: None, chosen: Vec::new(), span, is_under_title };
         columns.check_widths(separator)?;
@@ -130,22 +133,4 @@ impl<'a> Columns<'a> {
             )),
         }
     }
-}
-
-/// Whether whole numbers are dates, such as `20240131` or a spreadsheet's count of days.
-fn holds_dates<'a>(name: &str, mut cells: impl Iterator<Item = Cell<'a>> + Clone) -> bool {
-    let name = name.to_lowercase();
-    let named = |words: &[&str]| {
-        name.split(|letter: char| !letter.is_alphabetic()).next_back().is_some_and(|word| words.contains(&word))
-    };
-    let is_calendar_day = |cell: Cell| {
-        let day: u32 = cell.text.parse().unwrap_or(0);
-        (1900..2100).contains(&(day / 10_000))
-            && (1..=12).contains(&(day / 100 % 100))
-            && (1..=31).contains(&(day % 100))
-    };
-    named(&["date", "dates", "datetime", "timestamp", "datum", "fecha", "yyyymm", "yyyymmdd"])
-        || named(&["day", "week", "month", "quarter", "period"])
-            && cells.clone().all(|cell| cell.is_digits() && cell.text.len() >= 5)
-        || cells.clone().nth(1).is_some() && cells.all(is_calendar_day)
 }

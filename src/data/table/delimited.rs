@@ -76,7 +76,8 @@ impl<'a> Rows<'a> {
         let indent = self.skip_padding();
         // In a single column, pandas writes a missing value as `""` to tell it from an empty line.
         let is_missing = self.width == 1 && self.rest.starts_with("\"\"\n");
-        let mut row = Row { number: self.line, after_gap, indent, cells: Vec::with_capacity(self.width) };
+        let mut row =
+            Row { number: self.line, after_gap, is_comment: false, indent, cells: Vec::with_capacity(self.width) };
         loop {
             row.cells.push(self.cell()?);
             self.skip_padding();
@@ -98,21 +99,20 @@ impl<'a> Rows<'a> {
         Ok(row)
     }
 
-    /// Whether a row is a `#` comment, which it then turns to plain words: `numpy.savetxt` writes its header so.
-    fn uncomment(&self, row: &mut Row<'a>) -> bool {
+    /// Turns a `#` comment to plain words: `numpy.savetxt` writes its header so.
+    fn uncomment(&self, row: &mut Row<'a>) {
         let first = row.cells[0];
         let spaced = self.separator == Separator::Spaces;
         if !first.is_text() || !first.text.starts_with('#') || row.has_number() && !spaced {
-            return false;
+            return;
         }
         match first.text.trim_start_matches('#').trim_start() {
             "" if spaced => drop(row.cells.remove(0)),
             "" => {}
             text => row.cells[0].text = text,
         }
-        row.indent = 0;
+        (row.is_comment, row.indent) = (true, 0);
         row.cells.iter_mut().filter(|cell| !cell.is_empty()).for_each(|cell| cell.kind = Kind::Text);
-        true
     }
 }
 
@@ -135,11 +135,10 @@ impl<'a> Iterator for Rows<'a> {
                     return Some(Err(fault));
                 }
             };
+            self.uncomment(&mut row);
             // A `#` row among the numbers is dropped, unless it may head another table.
-            let dropped = self.uncomment(&mut row)
-                && self.seen_numbers
-                && !after_gap
-                && row.cells.iter().all(|cell| !cell.is_empty());
+            let dropped =
+                row.is_comment && self.seen_numbers && !after_gap && row.cells.iter().all(|cell| !cell.is_empty());
             if row.end() == 0 {
                 after_gap = true;
             } else if !dropped && !is_rule(&row) {

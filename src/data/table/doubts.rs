@@ -6,7 +6,7 @@ use super::numeral::{self, Mark};
 use super::separator::Separator;
 use crate::data::fault::{Fault, quoted};
 
-const TOTALS: &[&str] =
+const SUMMARIES: &[&str] =
     &["total", "totals", "grand total", "sum", "summe", "gesamt", "totaal", "totale", "average", "mean"];
 
 /// The decimal mark that the table's numbers prove. Any of its columns may prove it for the chosen ones.
@@ -47,11 +47,14 @@ fn looks_grouped(columns: &Columns, column: usize) -> bool {
     columns.cells(column).any(is_padded) && columns.cells(column).any(is_whole)
 }
 
+pub(super) fn is_summary(label: &str) -> bool {
+    SUMMARIES.iter().any(|word| word.eq_ignore_ascii_case(label.trim_end_matches(':')))
+}
+
 /// A last row of totals would pass for one more observation.
 pub(super) fn check_totals(columns: &Columns) -> Result<(), Fault> {
     let [_, .., previous, last] = columns.body else { return Ok(()) };
-    let is_total = |row: &Row| TOTALS.contains(&row.lead().text.trim_end_matches(':').to_lowercase().as_str());
-    if !is_total(last) {
+    if !is_summary(last.lead().text) {
         return Ok(());
     }
     Err(Fault::new(format!(

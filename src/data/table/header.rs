@@ -76,8 +76,7 @@ fn fitting<'a>(
     if names.end() >= width || is_labelled {
         return Ok(heading);
     }
-    let is_title = first.after_gap
-        || names.cells.iter().any(|cell| cell.text.split_whitespace().count() > 1) && !is_all_digits(body);
+    let is_title = first.after_gap || names.cells.iter().any(|cell| cell.words() > 1) && !is_all_digits(body);
     if is_title && !insist {
         return Ok(&[]);
     }
@@ -92,8 +91,12 @@ fn is_all_digits(body: &[Row]) -> bool {
 
 /// Whether the first column numbers the rows.
 fn is_counting(body: &[Row]) -> bool {
-    let counts_from = |from: usize| body.iter().zip(from..).all(|(row, count)| row.lead().text.parse() == Ok(count));
-    body.len() > 1 && (counts_from(0) || counts_from(1))
+    body.len() > 1 && counts_up(body.iter().map(|row| row.lead().text))
+}
+
+/// Whether the texts are 0, 1, 2 and so on, or 1, 2, 3.
+pub(super) fn counts_up<'a>(texts: impl Iterator<Item = &'a str> + Clone) -> bool {
+    [0usize, 1].into_iter().any(|from| texts.clone().zip(from..).all(|(text, count)| text.parse() == Ok(count)))
 }
 
 /// Whether a first row that has some numbers, or a table that has none, starts with a header.
@@ -103,13 +106,8 @@ fn starts_with_header(body: &[Row], options: Options) -> Result<bool, Fault> {
         let recurs = |(column, cell): (usize, &Cell)| below.iter().any(|row| row.get(column).text == cell.text);
         return match options.get("equals") {
             None if first.count(Cell::is_text) == 0 => Ok(false),
-            None => {
-                if below.is_empty() {
-                    Err(no_data())
-                } else {
-                    Ok(true)
-                }
-            }
+            None if below.is_empty() => Err(no_data()),
+            None => Ok(true),
             Some(_) if first.cells.iter().enumerate().any(recurs) => Ok(false),
             Some(_) => {
                 Err(Fault::new(format!("the table has no numbers to tell whether row {} is a header", first.number))
@@ -130,8 +128,8 @@ fn starts_with_header(body: &[Row], options: Options) -> Result<bool, Fault> {
 fn has_blank_corner(first: &Row, below: &[Row]) -> bool {
     let corner = below[0].start();
     let names = &first.cells[first.start()..first.end()];
-    let counts_from = |from: usize| names.iter().zip(from..).all(|(cell, count)| cell.text.parse() == Ok(count));
-    let is_index = counts_from(0) || counts_from(1) || names.iter().all(Cell::is_year);
+    let could_be_year = |cell: &Cell| cell.is_digits() && cell.text.len() == 4;
+    let is_index = counts_up(names.iter().map(|cell| cell.text)) || names.iter().all(could_be_year);
     let is_labelled = |row: &Row| row.start() == corner && (row.lead().is_text() || is_index && row.lead().is_digits());
     first.start() == corner + 1 && first.filled() + 1 >= below[0].filled() && below.iter().all(is_labelled)
 }

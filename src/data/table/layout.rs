@@ -5,6 +5,9 @@
 use super::cell::{Cell, Kind, Row};
 use super::separator::Separator;
 
+/// This many words are a sentence, and no name.
+pub(super) const PROSE_WORDS: usize = 4;
+
 #[derive(Clone, Copy)]
 pub(super) struct Table<'a> {
     pub title: Option<&'a str>,
@@ -43,13 +46,13 @@ pub(super) fn tables<'a>(rows: &'a [Row<'a>], separator: Separator) -> Vec<Table
 /// A sentence that was cut at its spaces.
 fn is_prose(row: &Row) -> bool {
     let words = row.count(Cell::is_text);
-    words >= 4 && words > row.count(Cell::is_number)
+    words >= PROSE_WORDS && words > row.count(Cell::is_number)
 }
 
 /// A remark directly under the data, such as `Source: ECB`.
 fn is_note(row: &Row, spaced: bool) -> bool {
     let lead = row.lead().text;
-    let wordy = if spaced { row.filled() >= 3 } else { lead.split_whitespace().count() >= 4 };
+    let wordy = if spaced { row.filled() >= 3 } else { row.lead().words() >= PROSE_WORDS };
     let remark = lead.ends_with(':') || lead.contains(": ") || lead.starts_with(['©', '*']) || wordy;
     remark && !row.has_number() && (spaced || row.filled() == 1)
 }

@@ -1,12 +1,15 @@
 //! Tables as people save them, in text or in a workbook.
 //!
 //! A file becomes rows of cells (`delimited`, `workbook`), the rows become tables with their headers (`layout`, `header`),
-//! and the chosen columns of one table become numbers (`columns`, `doubts`, `values`).
+//! and the chosen columns of one table become numbers (`columns`, `values`). A reading that may be wrong is refused
+//! (`doubts`) or warned of (`guesses`).
 
 mod cell;
 mod columns;
+mod dates;
 mod delimited;
 mod doubts;
+mod guesses;
 mod header;
 mod layout;
 mod numeral;
@@ -27,7 +30,7 @@ pub(super) const TEXT: Format = Format {
     name: "a text table",
     extensions: &["csv", "tsv", "txt"],
     options: &["columns", "missing", "equals", "table", "rows", "header", "decimal", "separator", "encoding"],
-    read: |path, options| parse(&text::read(path, options)?, options).map(Contents::One),
+    read: read_text,
 };
 
 pub(super) const WORKBOOK: Format = Format {
@@ -37,19 +40,27 @@ pub(super) const WORKBOOK: Format = Format {
     read: read_workbook,
 };
 
-fn parse(text: &str, options: Options) -> Result<Array, Fault> {
-    let separator = Separator::choose(text, options)?;
-    let rows = delimited::Rows::new(text, separator).collect::<Result<_, _>>()?;
-    interpret(rows, separator, options)
+fn read_text(path: &Path, options: Options) -> Result<Contents, Fault> {
+    let text = text::read(path, options)?;
+    let separator = Separator::choose(&text, options)?;
+    let rows = delimited::Rows::new(&text, separator).collect::<Result<_, _>>()?;
+    let (array, warnings) = interpret(rows, separator, options)?;
+    Ok(with_warnings(array, warnings, path))
 }
 
 fn read_workbook(path: &Path, options: Options) -> Result<Contents, Fault> {
-    let sheet = workbook::read(path, options)?;
-    let array = interpret(sheet.rows(), Separator::Sheet, options);
-    array.map(Contents::One).map_err(|fault| fault.at(format!("sheet {}", quoted(&sheet.name))))
+    let (sheet, choice) = workbook::read(path, options)?;
+    let in_sheet = |fault: Fault| fault.at(format!("sheet {}", quoted(&sheet.name)));
+    let (array, warnings) = interpret(sheet.rows(), Separator::Sheet, options).map_err(in_sheet)?;
+    Ok(with_warnings(array, choice.into_iter().chain(warnings.into_iter().map(in_sheet)), path))
 }
 
-fn interpret(mut rows: Vec<Row>, separator: Separator, options: Options) -> Result<Array, Fault> {
+fn with_warnings(array: Array, warnings: impl IntoIterator<Item = Fault>, path: &Path) -> Contents {
+    Contents::One(Array { warnings: warnings.into_iter().map(|warning| warning.in_file(path)).collect(), ..array })
+}
+
+/// The array, and the warnings about it.
+fn interpret(mut rows: Vec<Row>, separator: Separator, options: Options) -> Result<(Array, Vec<Fault>), Fault> {
     if let Some(wanted) = options.list("rows") {
         let mut wanted = wanted.iter().map(|row| row.position("rows")).collect::<Result<Vec<_>, _>>()?;
         wanted.sort_unstable();
@@ -64,7 +75,7 @@ fn interpret(mut rows: Vec<Row>, separator: Separator, options: Options) -> Resu
     }
     let table = choose_table(layout::tables(&rows, separator), options)?;
     let columns = Columns::new(table, separator, options)?;
-    values::read(&columns, separator, options)
+    Ok((values::read(&columns, separator, options)?, guesses::warnings(table, &columns, separator, options)))
 }
 
 fn choose_table<'a>(tables: Vec<Table<'a>>, options: Options) -> Result<Table<'a>, Fault> {

@@ -23,7 +23,9 @@ fn dressed(text: &str, mark: Mark) -> Option<f64> {
     let text: String = text.chars().map(ascii_form).collect();
     let (negative, text) = split_sign(undress(&text));
     let (percent, text) = text.strip_suffix('%').map_or((false, text), |text| (true, text.trim_end()));
-    let (mantissa, exponent) = match text.split_once(['e', 'E']) {
+    // Fortran writes `1.5D+00`, but `3D4` is more likely a name.
+    let exponent_marks: &[char] = if text.contains('.') { &['e', 'E', 'd', 'D'] } else { &['e', 'E'] };
+    let (mantissa, exponent) = match text.split_once(exponent_marks) {
         Some((mantissa, exponent)) => (mantissa, exponent.parse::<i16>().ok()?),
         None => (text, 0),
     };

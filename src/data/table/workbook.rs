@@ -34,23 +34,16 @@ impl From<XlsxError> for Fault {
     }
 }
 
-/// The sheet asked for, or else the first visible one that holds numbers.
-pub(super) fn read(path: &Path, options: Options) -> Result<Sheet, Fault> {
+/// The sheet asked for, or else the first visible one that holds numbers, with a warning if others do too.
+pub(super) fn read(path: &Path, options: Options) -> Result<(Sheet, Option<Fault>), Fault> {
     check_expansion(path)?;
     let mut workbook = Workbook::new(BufReader::new(File::open(path)?))?;
     let sheets: Vec<_> =
         workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).cloned().collect();
     let names = || listed(sheets.iter().map(|sheet| &sheet.name));
     let Some(wanted) = options.get("sheet") else {
-        let mut first = None;
-        for sheet in sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible) {
-            let sheet = Sheet::read(&mut workbook, &sheet.name)?;
-            if sheet.entries.iter().any(|entry| entry.cell().is_number()) {
-                return Ok(sheet);
-            }
-            first.get_or_insert(sheet);
-        }
-        return first.ok_or_else(|| Fault::new("the workbook has no visible sheet"));
+        let visible = sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
+        return read_default(&mut workbook, &visible.map(|sheet| sheet.name.as_str()).collect::<Vec<_>>());
     };
     let name = options.text("sheet")?.unwrap_or_default();
     let named = sheets.iter().find(|sheet| sheet.name.trim().to_lowercase() == name.trim().to_lowercase());
@@ -60,7 +53,29 @@ pub(super) fn read(path: &Path, options: Options) -> Result<Sheet, Fault> {
     };
     let missing =
         || Fault::new(format!("there is no sheet {}", quoted(&name))).hint(format!("the sheets are {}", names()));
-    Sheet::read(&mut workbook, &found.ok_or_else(missing)?.name)
+    Ok((Sheet::read(&mut workbook, &found.ok_or_else(missing)?.name)?, None))
+}
+
+fn read_default(workbook: &mut Workbook, visible: &[&str]) -> Result<(Sheet, Option<Fault>), Fault> {
+    // A sheet that cannot be read may hold numbers, and is a fault only if it is the one taken.
+    let numeric: Vec<_> = visible.iter().copied().filter(|name| has_numbers(workbook, name).unwrap_or(true)).collect();
+    let name = numeric.first().or(visible.first()).ok_or_else(|| Fault::new("the workbook has no visible sheet"))?;
+    let warning = (numeric.len() > 1).then(|| {
+        Fault::new(format!("the sheets {} hold numbers, and only the first is read", listed(&numeric)))
+            .option(format!("sheet = \"{name}\""), "or another name to choose one")
+    });
+    Ok((Sheet::read(workbook, name)?, warning))
+}
+
+fn has_numbers(workbook: &mut Workbook, name: &str) -> Result<bool, XlsxError> {
+    let mut reader = workbook.worksheet_cells_reader(name)?;
+    while let Some(cell) = reader.next_cell()? {
+        let (text, is_number) = spell(cell.get_value());
+        if is_number || Cell::new(&text).is_number() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// The sizes in the archive's directory may lie, so its parts are expanded once and thrown away.
@@ -110,7 +125,7 @@ impl Sheet {
             let mut cells = vec![Cell::EMPTY; line[line.len() - 1].place.1 as usize + 1];
             line.iter().for_each(|entry| cells[entry.place.1 as usize] = entry.cell());
             let after_gap = number > rows.last().map_or(0, |row| row.number) + 1;
-            rows.push(Row { number, after_gap, indent: 0, cells });
+            rows.push(Row { number, after_gap, is_comment: false, indent: 0, cells });
         }
         rows
     }

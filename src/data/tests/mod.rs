@@ -38,10 +38,19 @@ fn named(name: &str, bytes: impl AsRef<[u8]>) -> Vec<(String, Array)> {
     }
 }
 
-/// The message and the hint, without the hint's reminder of where options go.
 #[track_caller]
 fn refusal(name: &str, bytes: impl AsRef<[u8]>) -> String {
-    let DataError { message, hint } = load(name, &bytes).expect_err(&String::from_utf8_lossy(bytes.as_ref()));
+    told(load(name, &bytes).expect_err(&String::from_utf8_lossy(bytes.as_ref())))
+}
+
+/// The warnings about a file that loads, without its path.
+#[track_caller]
+fn warnings(name: &str, bytes: impl AsRef<[u8]>) -> String {
+    one(name, bytes).warnings.into_iter().map(|warning| told(warning).split_once("`: ").unwrap().1.to_owned()).collect()
+}
+
+/// The message and the hint, without the hint's reminder of where options go.
+fn told(DataError { message, hint }: DataError) -> String {
     let hint = hint.map(|hint| format!("\n    {}", hint.split("; an option goes").next().unwrap()));
     message + &hint.unwrap_or_default() + "\n"
 }

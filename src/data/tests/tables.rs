@@ -1,5 +1,5 @@
 use super::fixtures::STACKED_CSV;
-use super::{one, refusals, show};
+use super::{one, refusal, refusals, show, warnings};
 
 /// Each case is the options, the file and what it must give.
 #[track_caller]
@@ -34,8 +34,12 @@ fn dialects_give_the_clean_files_result() {
         "# made on 2024-01-31\n# name,A,B\nx,1234.5,-3\n# a remark\ny,0.25,4\n",
         ",Values,Values\nname,A,B\n,kg,m\nx,1234.5,-3\ny,0.25,4\n",
         "name,A,B\n,-,-\nx,1234.5,-3\ny,0.25,4\n",
+        "name,A,B\nunit,(kg),[m]\nx,1234.5,-3\ny,0.25,4\n",
+        "name A B\nx 1.2345D+03 -3.0d0\ny 0.25 4\n",
+        "\u{feff}\u{feff}name,A,B\nx,\u{200b}1234.5,\u{200e}-3\ny,0.25,4\n",
     ] {
         assert_tables(&[("", text, "[2, 2] 1234.5 -3 0.25 4 | x,y | A,B")]);
+        assert_eq!(warnings("t.csv", text), "", "{text:?}");
     }
 }
 
@@ -84,6 +88,12 @@ fn dates_in_any_spelling_are_labels() {
         ["Month", "202001", "202002"],
         ["date", "01.2020", "02.2020"],
         ["", "192607", "192608"],
+        ["when", "202012", "202101"],
+        ["month", "12.2020", "01.2021"],
+        ["Date (UTC)", "43861", "43890"],
+        ["To date", "43861", "43890"],
+        ["TradeDate", "43861", "43890"],
+        ["date_id", "43861", "43890"],
     ] {
         let expected = format!("[2] 1 2 | {first},{second}");
         assert_tables(&[("", &format!("{header},x\n{first},1\n{second},2\n"), &expected)]);
@@ -92,6 +102,9 @@ fn dates_in_any_spelling_are_labels() {
         ("", "d;x\nJan 31, 2020;1,5\nFeb 29, 2020;2\n", "[2] 1.5 2 | Jan 31, 2020,Feb 29, 2020"),
         ("", "          a     b\n192607  1.5   2.5\n", "[1, 2] 1.5 2.5 | 192607 | a,b"),
         ("", "year,x\n2019,1\n2020,2\n", "[2, 2] 2019 1 2020 2 | - | year,x"),
+        ("", "sales to date,x\n5.5,1\n", "[1, 2] 5.5 1 | - | sales to date,x"),
+        ("", "units per day,x\n12000,1\n", "[1, 2] 12000 1 | - | units per day,x"),
+        ("", "kWh/month,x\n12000,1\n", "[1, 2] 12000 1 | - | kWh/month,x"),
     ]);
 }
 
@@ -144,6 +157,70 @@ fn stacked_tables() {
         ("table=2", "First\n1,2.5\n\nSecond\n3,4.5\n", "[1, 2] 3 4.5"),
         ("table=2", ",2019,2020\nx,1,2\n\n,2019,2020\ny,3,4\n", "[1, 2] 3 4 | y | 2019,2020"),
     ]);
+}
+
+#[test]
+fn a_spoilt_value_is_not_taken_for_a_heading_or_a_comment() {
+    for (text, expected) in [
+        ("demand\nabout 1200\n35\n7\n", "row 2, column 1 (`demand`): `about 1200` is not a number"),
+        ("a\n1\n#NV\n3\n", "row 3, column 1 (`a`): `#NV` marks a missing value"),
+        ("a\n1\n#N/A N/A\n3\n", "row 3, column 1 (`a`): `#N/A N/A` marks a missing value"),
+        ("a;b\n1;2\n#WERT!;#WERT!\n5;6\n", "row 3, column 1 (`a`): `#WERT!` marks a missing value"),
+    ] {
+        assert!(refusal("t.csv", text).contains(expected), "{text:?}");
+    }
+}
+
+#[test]
+fn short_rows_under_a_wide_header_are_refused_by_their_size() {
+    let text = format!("{}\n{}", ["a"; 30_000].join(","), "1\n".repeat(30_000));
+    assert!(refusal("t.csv?separator=,", text).contains("[30000, 30000] is too large"));
+}
+
+#[test]
+fn a_guess_is_a_warning_until_its_option_settles_it() {
+    let guesses = [
+        ("demand\noops\n35\n7\n", "header=1"),
+        ("d,a,b\nx,shut,shut\ny,1,2\nz,3,4\n", "header=1"),
+        ("x,12 kg\ny,1\nz,3\n", "header=1"),
+        ("1e999\n1\n3\n", "header=1"),
+        ("plant name,cost\nx,1,234.5\ny,2,345.5\n", "header=0"),
+        ("name,2019,2020\nx,1,2\n", "header=1"),
+        ("0,1,2\n1.5,2.5,3.5\n", "header=0"),
+        ("month a\nJan 2020 1.5\nFeb 2020 2.5\n", "header=1"),
+        ("price\n1\n\n3\n4\n", "missing=drop"),
+        ("price\n1\n####\n3\n", "missing=drop"),
+        ("d,a\nx,1\ny,2\nTotal sales,3\n", "rows=1..3"),
+        ("d,a\nx,1\nSubtotal,1\ny,2\n", "rows=1..4"),
+        ("d,a\nx,1\ny,2\n,3\n", "rows=1..3"),
+        ("a,b\n12 kg,1\n13.5 kg,4\n", "columns=2..2"),
+    ];
+    let mut told = String::new();
+    for (text, option) in guesses {
+        told += &format!("{text:?}\n{}", warnings("t.csv", text));
+        assert_eq!(warnings(&format!("t.csv?{option}"), text), "", "{text:?}");
+    }
+    told.extend(["X", "M"].map(|text| warnings(&format!("t.csv?columns=1&equals={text}"), "M,1\nm,2\nB,3\n")));
+    insta::assert_snapshot!(told);
+}
+
+#[test]
+fn plain_files_have_no_warnings() {
+    for text in [
+        "1,2\n3,4\n",
+        "1,2,3\n4,5.5,6\n",
+        "price\n1\n2\n\n",
+        "1\n\n2\n\n3\n",
+        "a,b\n1,2\n\n3,4\n",
+        "# made by a script\n# x\n1.5\n2.5\n",
+        "Prices as of last week\nprice\n1.5\n2.5\n",
+        "date,3M,6M\n2020-01-31,1,2\n",
+        "name,a\nPlant 1,5\nPlant 2,6\n",
+        "from,to\n2019,2020\n2020,2021\n",
+        "   a  b\nx  1  2\ny  3  4\n",
+    ] {
+        assert_eq!(warnings("t.csv", text), "", "{text:?}");
+    }
 }
 
 #[test]

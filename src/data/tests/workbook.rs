@@ -1,5 +1,5 @@
 use super::fixtures::{workbook, zip};
-use super::{one, refusals, show};
+use super::{one, refusals, show, warnings};
 
 const PRICES: &str = "|Prices\n\n|date|A|B\n|@43861|1.234|'2,5\n|@43890.5|-3|'7%";
 
@@ -19,6 +19,16 @@ fn the_first_sheet_with_numbers_is_the_default() {
     for (query, expected) in [("", "1 2"), ("?sheet=first", "1 2"), ("?sheet=3", "3 4"), ("?sheet=2024", "3 4")] {
         assert_eq!(show(&one(&format!("w.xlsx{query}"), &file)), format!("[1, 2] {expected}"));
     }
+}
+
+#[test]
+fn a_choice_among_sheets_of_numbers_is_a_warning() {
+    let file = workbook(&[("Notes", "Read me"), ("First", "1|2"), ("Second", "a|b\n3|4")]);
+    let expected =
+        "the sheets `First`, `Second` hold numbers, and only the first is read\n    give `sheet = \"First\"`";
+    assert!(warnings("w.xlsx", &file).starts_with(expected));
+    assert_eq!(warnings("w.xlsx?sheet=First", &file), "");
+    assert_eq!(warnings("w.xlsx", workbook(&[("Prices", PRICES), ("Notes", "Read me")])), "");
 }
 
 #[test]

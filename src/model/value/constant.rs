@@ -93,7 +93,7 @@ impl Constant {
             _ => Storage::Dense(self.values()?),
         };
         let labels = self.labels.as_deref().filter(|_| !self.shape.is_empty()).cloned().unwrap_or_default();
-        Ok(Array { shape: self.shape.to_vec(), storage, labels, unusable: None })
+        Ok(Array { shape: self.shape.to_vec(), storage, labels, unusable: None, warnings: Vec::new() })
     }
 
     pub fn from_matrix(matrix: &DMatrix<f64>) -> Self {

@@ -1,0 +1,67 @@
+//! Dates that are written as numbers, and would otherwise pass for a column of data.
+
+use super::cell::Cell;
+use std::ops::Range;
+
+const YEARS: Range<u32> = 1900..2100;
+
+/// Headers under which any number is a date.
+const DATES: &[&str] = &["date", "dates", "datetime", "timestamp", "datum", "fecha", "yyyymm", "yyyymmdd"];
+
+/// Headers under which a small number counts the rows, and stays data.
+const PERIODS: &[&str] = &["day", "week", "month", "quarter", "period"];
+
+/// Whether a column of numbers under this header holds dates.
+pub(super) fn holds_dates<'a>(name: &str, cells: impl Iterator<Item = Cell<'a>> + Clone) -> bool {
+    let words = words(name);
+    let ends_in = |among: &[&str]| words.last().is_some_and(|word| among.contains(&word.as_str()));
+    let has = |among: &[&str]| words.iter().any(|word| among.contains(&word.as_str()));
+    // `Sales to date` and `units/day` head amounts.
+    let is_running_total = matches!(&words[..], [_, .., to, _] if to == "to");
+    let is_amount = is_running_total || has(&["per"]) || name.contains('/') && ends_in(PERIODS);
+    let is_named = ends_in(DATES) || (has(DATES) || ends_in(PERIODS)) && cells.clone().all(is_stamp);
+    let texts = cells.clone().map(|cell| cell.text);
+    let is_ordered = || texts.clone().is_sorted() || texts.clone().is_sorted_by(|a, b| a >= b);
+    let is_calendar = || texts.clone().all(is_day) || texts.clone().all(is_month) && is_ordered();
+    is_named && !is_amount || texts.clone().nth(1).is_some() && is_calendar()
+}
+
+/// A header's words in lower case; `TradeDate` is two.
+fn words(name: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for letter in name.chars() {
+        if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(letter);
+    }
+    spaced
+        .split(|letter: char| !letter.is_alphabetic())
+        .filter(|word| !word.is_empty())
+        .map(str::to_lowercase)
+        .collect()
+}
+
+/// A spreadsheet's count of days or anything longer, or a month such as `01.2024` or `2024.01`.
+fn is_stamp(cell: Cell) -> bool {
+    let is_pair = |(a, b)| is_month(&format!("{a}{b}")) || is_month(&format!("{b}{a}"));
+    cell.is_digits() && cell.text.len() >= 5 || cell.text.split_once('.').is_some_and(is_pair)
+}
+
+/// Like `202401`.
+fn is_month(text: &str) -> bool {
+    text.parse().is_ok_and(is_year_and_month)
+}
+
+/// Like `20240131`.
+fn is_day(text: &str) -> bool {
+    text.parse().is_ok_and(|day: u32| is_year_and_month(day / 100) && (1..=31).contains(&(day % 100)))
+}
+
+fn is_year_and_month(number: u32) -> bool {
+    YEARS.contains(&(number / 100)) && (1..=12).contains(&(number % 100))
+}
+
+pub(super) fn is_year(text: &str) -> bool {
+    text.parse().is_ok_and(|year| YEARS.contains(&year))
+}

@@ -1,0 +1,153 @@
+//! Readings that are most likely right, but would lose or add numbers if they were not. Each is a warning, which the
+//! option that it names turns off.
+
+use super::cell::{Cell, Row};
+use super::columns::Columns;
+use super::dates::is_year;
+use super::doubts::is_summary;
+use super::header::{best_header, counts_up};
+use super::layout::{PROSE_WORDS, Table};
+use super::separator::Separator;
+use crate::data::Setting;
+use crate::data::fault::{Fault, listed, quoted};
+use crate::data::options::Options;
+
+pub(super) fn warnings(table: Table, columns: &Columns, separator: Separator, options: Options) -> Vec<Fault> {
+    let unless = |settled_by: &[&str], guess: &dyn Fn() -> Option<Fault>| {
+        settled_by.iter().all(|option| options.get(option).is_none()).then(guess).flatten()
+    };
+    let warnings = [
+        unless(&["header", "rows"], &|| {
+            words_under_header(table, columns).or_else(|| amount_as_header(table, columns))
+        }),
+        unless(&["header"], &|| header_as_title(table, columns, separator).or_else(|| header_as_data(columns))),
+        unless(&["header", "separator"], &|| split_label(table, columns, separator)),
+        unless(&["missing", "rows"], &|| gap_in_column(columns)),
+        unless(&["rows"], &|| summary_as_data(columns)),
+        unless(&["columns"], &|| amounts_as_labels(columns)),
+        options.get("equals").and_then(|wanted| unmatched_text(columns, wanted)),
+    ];
+    warnings.into_iter().flatten().collect()
+}
+
+/// A second row of words may give units, or may be the first row of data with words in place of its numbers.
+fn words_under_header(table: Table, columns: &Columns) -> Option<Fault> {
+    let ([.., above, row], data) = (table.heading, &table.body[0]) else { return None };
+    let names: Vec<_> = above.texts_over(data).map(|cell| cell.text).collect();
+    let names_all = names.len() == data.count(Cell::is_number) && above.end() == data.end();
+    // Groups repeat themselves, and a title is long.
+    let is_header = names_all && names.windows(2).all(|pair| pair[0] != pair[1]) && above.lead().words() < PROSE_WORDS;
+    let is_units = row.start() != data.start() || row.texts_over(data).all(|cell| cell.text.starts_with(['(', '[']));
+    let column = columns.chosen.iter().find(|&&column| row.get(column).is_text() && data.get(column).is_number())?;
+    (is_header && !is_units && !above.is_comment).then(|| read_as_heading(row, *column))
+}
+
+/// A first row that is a header only because of one cell such as `12 kg`.
+fn amount_as_header(table: Table, columns: &Columns) -> Option<Fault> {
+    let ([row], data) = (table.heading, &table.body[0]) else { return None };
+    let [column] = columns.chosen[..] else { return None };
+    let is_alone = data.count(Cell::is_number) == 1 && row.start() == data.start() && !row.is_comment;
+    let is_amount = |cell: Cell| cell.has_amount() || cell.text.starts_with(|letter: char| letter.is_ascii_digit());
+    (is_alone && is_amount(row.get(column))).then(|| read_as_heading(row, column))
+}
+
+fn read_as_heading(row: &Row, column: usize) -> Fault {
+    Fault::new(format!("{} is not a number, so its row is read as a heading", quoted(row.get(column).text)))
+        .at(format!("row {}, column {}", row.number, column + 1))
+        .option("header = 1", "if it is one, and otherwise correct the cell")
+}
+
+/// A header is shorter than its rows when their numbers hold the separator, as in `x,1,234.5`.
+fn header_as_title(table: Table, columns: &Columns, separator: Separator) -> Option<Fault> {
+    let row = best_header(table.heading).filter(|row| !row.is_comment)?;
+    (columns.names.is_empty() && separator != Separator::Spaces && !columns.body[0].after_gap).then(|| {
+        Fault::new(format!("row {} has fewer cells than the rows below, so it is read as a title", row.number))
+            .option("header = 0", "if it is one; numbers with commas need quotes, or `;` between cells")
+    })
+}
+
+/// A first row of years, or of positions over fractions, as pandas names its columns.
+fn header_as_data(columns: &Columns) -> Option<Fault> {
+    let [first, second, ..] = columns.body else { return None };
+    let numbers = |row: &Row<'_>| row.cells.iter().filter(|cell| cell.is_number()).map(Cell::label).collect::<Vec<_>>();
+    let (names, below) = (numbers(first), numbers(second));
+    let are_years = |row: &[String]| row.iter().all(|text| is_year(text));
+    let are_positions =
+        counts_up(names.iter().map(String::as_str)) && below.iter().all(|text| text.contains(['.', ',']));
+    (columns.names.is_empty() && names.len() > 1 && (are_positions || are_years(&names) && !are_years(&below))).then(
+        || {
+            Fault::new(format!("row {} is read as data, but may name the columns: {}", first.number, listed(&names)))
+                .option("header = 1", "if it does, or `header = 0` if it is data")
+        },
+    )
+}
+
+/// Between spaces, `Jan 2020` or `Plant 7` looks like a label with no header cell, and then a number.
+fn split_label(table: Table, columns: &Columns, separator: Separator) -> Option<Fault> {
+    let (header, first) = (table.heading.last().filter(|_| separator == Separator::Spaces)?, &columns.body[0]);
+    let is_over_labels = header.end() + 1 == columns.span.end && header.indent <= first.indent;
+    (is_over_labels && columns.labels.is_some() && columns.cells(1).all(|cell| cell.is_digits())).then(|| {
+        let (label, number) = (quoted(first.get(0).text), quoted(first.get(1).text));
+        Fault::new(format!("the header is one name short, so {label} is read as a label and {number} as a number"))
+            .at(format!("row {}", first.number))
+            .option("header = 1", "if that is right, and otherwise put quotes around cells that hold spaces")
+    })
+}
+
+/// In a single column, an empty cell cannot be told from an empty row.
+fn gap_in_column(columns: &Columns) -> Option<Fault> {
+    let pairs = || columns.body.windows(2).map(|pair| (pair[0].number + 1, pair[1].number));
+    let is_double_spaced = columns.body.len() > 2 && pairs().all(|(next, found)| next != found);
+    let (skipped, _) = pairs().find(|(next, found)| next != found)?;
+    (columns.span.len() == 1 && !is_double_spaced).then(|| {
+        Fault::new(format!("row {skipped} has no value and is skipped, so the values after it move up"))
+            .option("missing = \"drop\"", "if that is right")
+    })
+}
+
+/// A row named like `Total sales`, or a last row that alone has no label.
+fn summary_as_data(columns: &Columns) -> Option<Fault> {
+    let (column, (last, others)) = (columns.labels?, columns.body.split_last()?);
+    let starts_as_summary = |row: &&Row| {
+        let word = row.get(column).text.split(' ').next().unwrap_or_default();
+        is_summary(word) || word.eq_ignore_ascii_case("subtotal")
+    };
+    let is_unnamed = |row: &Row| row.get(column).is_empty();
+    let named =
+        columns.body.iter().find(starts_as_summary).filter(|_| !others.iter().all(|row| starts_as_summary(&row)));
+    let row = named.or((is_unnamed(last) && others.len() > 1 && !others.iter().any(is_unnamed)).then_some(last))?;
+    let label = if is_unnamed(row) { "with no label".into() } else { quoted(row.get(column).text) };
+    Some(
+        Fault::new(format!("row {}, {label}, is read as data, but may be a summary", row.number))
+            .option(format!("rows = 1..{}", last.number), "to keep it, or other rows to leave it out"),
+    )
+}
+
+/// A first column such as `12.5 kg` is text, and so would be taken for labels.
+fn amounts_as_labels(columns: &Columns) -> Option<Fault> {
+    let column =
+        columns.labels.filter(|&column| columns.cells(column).all(|cell| cell.is_text() && cell.has_amount()))?;
+    let row = columns.body.iter().find(|row| !row.get(column).amount().is_digits())?;
+    Some(
+        Fault::new(format!("{} is not a number, so its column is read as labels", quoted(row.get(column).text)))
+            .at(columns.place(row, column))
+            .option(
+                format!("columns = {}..{}", column + 2, columns.span.end),
+                "if they are, and otherwise correct them",
+            ),
+    )
+}
+
+/// `equals` gives 0 for the same text in another case, and all zeros for a text that is misspelt.
+fn unmatched_text(columns: &Columns, wanted: &Setting) -> Option<Fault> {
+    let Setting::Text(wanted) = wanted else { return None };
+    let wanted = wanted.trim();
+    let mut cells = columns.body.iter().flat_map(|row| columns.chosen.iter().map(move |&column| (row, column)));
+    if !cells.clone().any(|(row, column)| row.get(column).label() == wanted) {
+        return Some(Fault::new(format!("no cell equals {}, so every entry is 0", quoted(wanted))));
+    }
+    let is_near = |text: &str| text != wanted && text.eq_ignore_ascii_case(wanted);
+    let (row, column) = cells.find(|(row, column)| is_near(row.get(*column).text))?;
+    let message = format!("{} differs from {} in case, and gives 0", quoted(row.get(column).text), quoted(wanted));
+    Some(Fault::new(message).at(columns.place(row, column)))
+}
