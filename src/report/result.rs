@@ -71,15 +71,11 @@ pub(crate) fn write_effort(json: &mut Json<'_>, solution: &Solution) {
     json.key("seconds").number(solution.seconds());
 }
 
-fn write_variables(json: &mut Json<'_>, solution: &Solution) {
+fn write_decisions(json: &mut Json<'_>, solution: &Solution) {
+    let compiled = solution.problem.compiled();
     json.key("variables").object(|json| {
         solution.variables().for_each(|(name, array)| json.key(name).array(array.shape(), array.values()));
     });
-}
-
-fn write_decisions(json: &mut Json<'_>, solution: &Solution) {
-    let compiled = solution.problem.compiled();
-    write_variables(json, solution);
     write_rules(json, compiled, &solution.point.x);
     json.key("labels").object(|json| {
         for declared in compiled.decisions().iter().filter(|declared| declared.labels.iter().any(Option::is_some)) {

@@ -1,10 +1,11 @@
 //! Charts in a terminal: Braille dots for lines, and block characters for bars.
 
-use super::{Chart, Histogram, Kind, Mark, Plot, extent, share_of};
+use super::{Chart, Histogram, Kind, Mark, Plot, extent, share_of, tick};
 use crate::diagnostic::printable;
 use crate::report::document::Tone;
-use crate::report::number::{brief, number};
+use crate::report::number::number;
 use crate::report::terminal::{Screen, clip, fit};
+use std::ops::Range;
 use unicode_width::UnicodeWidthStr;
 
 const ROWS: usize = 13;
@@ -71,21 +72,13 @@ fn draw_histogram(histogram: &Histogram, screen: Screen) -> Vec<String> {
             lines.push(format!("{label} │{}", screen.style(color(series), strip.trim_end())));
         }
     }
-    lines.extend(x_axis(
-        label_width,
-        bin_width * Histogram::BINS,
-        histogram.edge(0),
-        "",
-        histogram.edge(Histogram::BINS),
-    ));
+    lines.extend(x_axis(label_width, bin_width * Histogram::BINS, &histogram.range, ""));
     lines
 }
 
 fn draw_plot(plot: &Plot, screen: Screen) -> Vec<String> {
     let (xs, ys) = plot.extents();
-    let middle = (ys.start + ys.end) / 2.0;
-    let middle = if middle.abs() < 1e-4 * (ys.end - ys.start) { 0.0 } else { middle };
-    let ticks = [ys.end, middle, ys.start].map(brief);
+    let ticks = [ys.end, (ys.start + ys.end) / 2.0, ys.start].map(|y| tick(&ys, y));
     let margin = widest(&ticks);
     // A character is about twice as tall as it is wide, so that this many columns make a square.
     let is_region = plot.series.iter().any(|series| series.mark == Mark::Outline);
@@ -112,14 +105,14 @@ fn draw_plot(plot: &Plot, screen: Screen) -> Vec<String> {
         let axis = if tick.is_some() { '┤' } else { '│' };
         lines.push(format!("{:>margin$} {axis}{}", tick.unwrap_or(""), canvas.row(row, screen)));
     }
-    lines.extend(x_axis(margin, columns, xs.start, &plot.x_label, xs.end));
+    lines.extend(x_axis(margin, columns, &xs, &plot.x_label));
     lines.extend((legend.len() > 1).then(|| format!("{:margin$}  {}", "", legend.join("   "))));
     lines
 }
 
 /// The label stands between the ends, or below them if there is no room.
-fn x_axis(margin: usize, columns: usize, start: f64, label: &str, end: f64) -> Vec<String> {
-    let (start, end, label) = (brief(start), brief(end), clip(&printable(label), columns));
+fn x_axis(margin: usize, columns: usize, xs: &Range<f64>, label: &str) -> Vec<String> {
+    let (start, end, label) = (tick(xs, xs.start), tick(xs, xs.end), clip(&printable(label), columns));
     let room = columns.saturating_sub(start.len() + end.len()).max(1);
     let centred = |label: &str, width: usize| fit(&format!("{:1$}{label}", "", (width - label.width()) / 2), width);
     let (between, below) =

@@ -3,6 +3,7 @@
 mod characters;
 mod svg;
 
+use super::number::significant;
 use std::ops::Range;
 
 #[derive(Clone, Debug)]
@@ -118,6 +119,14 @@ fn extent(values: impl Iterator<Item = f64>) -> Range<f64> {
     }
 }
 
+/// A place on an axis, with enough digits to tell it from its neighbours.
+fn tick(range: &Range<f64>, value: f64) -> String {
+    let width = range.end - range.start;
+    let shared_digits = (range.start.abs().max(range.end.abs()) / width).log10().ceil() as usize;
+    // The place of zero comes out of a sum, and so may be a rounding error.
+    significant(if value.abs() < 1e-4 * width { 0.0 } else { value }, shared_digits.max(2) + 2)
+}
+
 /// How far along a range a value lies, from 0 to 1.
 fn share_of(range: &Range<f64>, value: f64) -> f64 {
     ((value - range.start) / (range.end - range.start)).clamp(0.0, 1.0)
@@ -143,6 +152,12 @@ mod tests {
         let plot =
             Plot::new("u[1]", "u[2]").with("set", Mark::Outline, circle).with("worst", Mark::Points, [(0.6, 0.8)]);
         insta::assert_snapshot!(drawn(&Chart::plot("A disc", plot)));
+    }
+
+    #[test]
+    fn ticks_on_a_narrow_axis_differ() {
+        assert_eq!([6090.18, 6090.27].map(|value| tick(&(6090.18..6090.27), value)), ["6090.18", "6090.27"]);
+        assert_eq!([1e-17, 0.123456].map(|value| tick(&(-1.0..1.0), value)), ["0", "0.1235"]);
     }
 
     #[test]

@@ -1,8 +1,8 @@
 //! Charts as SVG, through plotters, which escapes the text.
 
-use super::{Chart, Histogram, Kind, Mark, Plot, extent};
+use super::{Chart, Histogram, Kind, Mark, Plot, extent, tick};
 use crate::diagnostic::printable;
-use crate::report::number::{brief, percent, significant};
+use crate::report::number::{percent, significant};
 use crate::report::terminal::clip;
 use plotters::coord::Shift;
 use plotters::coord::types::RangedCoordf64;
@@ -81,7 +81,7 @@ fn frame<'a, 'b>(
     area: &'a Area<'b>,
     (xs, ys): (Range<f64>, Range<f64>),
     (x_label, y_label): (&str, &str),
-    y_format: fn(f64) -> String,
+    y_tick: fn(&Range<f64>, f64) -> String,
     names: &[&String],
 ) -> Drawn<Axes<'a, 'b>> {
     let legend_width = if names.len() > 1 { 160 } else { 24 };
@@ -91,9 +91,6 @@ fn frame<'a, 'b>(
         area.draw(&Circle::new((left + 5, middle), 5, color(series).filled()))?;
         write(area, &clip(name, 18), (left + 16, middle), 16, HPos::Left)?;
     }
-    // Ticks are sums of steps, so the one at zero may be a rounding error.
-    let tick =
-        |value: f64, range: &Range<f64>| if value.abs() < 1e-9 * (range.end - range.start) { 0.0 } else { value };
     let mut axes = ChartBuilder::on(area)
         .margin_top(6)
         .margin_right(legend_width)
@@ -110,8 +107,8 @@ fn frame<'a, 'b>(
         .axis_desc_style(font(16))
         .x_desc(printable(x_label))
         .y_desc(printable(y_label))
-        .x_label_formatter(&|&x| brief(tick(x, &xs)))
-        .y_label_formatter(&|&y| y_format(tick(y, &ys)))
+        .x_label_formatter(&|&x| tick(&xs, x))
+        .y_label_formatter(&|&y| y_tick(&ys, y))
         .draw()?;
     Ok(axes)
 }
@@ -125,8 +122,7 @@ fn draw_plot(area: &Area<'_>, plot: &Plot) -> Drawn {
     let (xs, ys) = plot.extents();
     let names: Vec<&String> = plot.series.iter().map(|series| &series.name).collect();
     let inside = |&(x, y): &(f64, f64)| (x.clamp(xs.start, xs.end), y.clamp(ys.start, ys.end));
-    let mut axes =
-        frame(area, (padded(xs.clone()), padded(ys.clone())), (&plot.x_label, &plot.y_label), brief, &names)?;
+    let mut axes = frame(area, (padded(xs.clone()), padded(ys.clone())), (&plot.x_label, &plot.y_label), tick, &names)?;
     for (index, series) in plot.series.iter().enumerate() {
         let points: Vec<_> = series.points.iter().map(inside).collect();
         if series.mark == Mark::Outline {
@@ -148,7 +144,7 @@ fn draw_histogram(area: &Area<'_>, histogram: &Histogram) -> Drawn {
     let tallest = histogram.shares.iter().flat_map(|(_, shares)| shares).fold(0.01, |top: f64, &share| top.max(share));
     let names: Vec<&String> = histogram.shares.iter().map(|(name, _)| name).collect();
     let ranges = (padded(histogram.range.clone()), 0.0..1.05 * tallest);
-    let mut axes = frame(area, ranges, ("", "share of samples"), percent, &names)?;
+    let mut axes = frame(area, ranges, ("", "share of samples"), |_, share| percent(share), &names)?;
     for (series, (_, shares)) in histogram.shares.iter().enumerate() {
         axes.draw_series(shares.iter().enumerate().map(|(bin, &share)| {
             let corners = [(histogram.edge(bin), 0.0), (histogram.edge(bin + 1), share)];
