@@ -1,9 +1,9 @@
 //! The statements of the model being edited, with their comments.
 
 use crate::api::declared_name;
-use crate::diagnostic::Sources;
+use crate::diagnostic::{Sources, Span};
 use crate::report::highlight::{Token, tokens};
-use crate::syntax::ast::{Statement, StatementKind};
+use crate::syntax::ast::{Loop, Statement, StatementKind};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -72,7 +72,8 @@ impl Key {
             (StatementKind::Row { .. }, Some(name)) => Key::Row(name.into()),
             (_, Some(name)) => Key::Name(name.into()),
             (StatementKind::Adapt { decision, over, .. }, _) => {
-                let loops: String = over.iter().map(|over| squeezed(over.range.span)).collect();
+                let to_the_end = |first: &Loop| squeezed(Span { start: first.index.span.start, ..statement.span });
+                let loops = over.first().map(to_the_end).unwrap_or_default();
                 Key::Other(format!("adapt {} for {loops}", squeezed(decision.span)))
             }
             _ => Key::Other(squeezed(statement.span)),

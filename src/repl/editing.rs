@@ -8,7 +8,7 @@ use crate::report::highlight::tokens;
 use crate::report::number::dimensions;
 use crate::report::{Document, explain};
 use crate::syntax;
-use crate::syntax::ast::{Statement, StatementKind};
+use crate::syntax::ast::{Expr, Statement, StatementKind};
 use std::path::Path;
 
 impl Session {
@@ -56,15 +56,20 @@ impl Session {
     /// The statement that gives a constant a new value, and keeps its shape.
     pub(super) fn assignment(&self, draft: &Draft, name: &str, value: &str) -> Result<String, Error> {
         match draft.declaration(name).map(|statement| &statement.kind) {
-            Some(StatementKind::Param { shape: Some(shape), .. }) => {
-                let lengths: Vec<&str> = shape.iter().map(|length| self.model.sources.text(length.span)).collect();
-                Ok(format!("param {name}[{}] = {value};", lengths.join(", ")))
+            Some(StatementKind::Param { shape: Some(shape), .. }) => Ok(self.shaped_param(name, shape, value)),
+            Some(StatementKind::Let { value: old, .. }) if self.model.sources.text(old.span) == stand_in(name) => {
+                self.assignment(draft, &stand_in(name), value)
             }
             Some(StatementKind::Var(_) | StatementKind::Uncertain(_)) => {
                 Err(Error::new(format!("`{name}` is not a constant")))
             }
             _ => Ok(format!("param {name} = {value};")),
         }
+    }
+
+    fn shaped_param(&self, name: &str, shape: &[Expr], value: &str) -> String {
+        let lengths: Vec<&str> = shape.iter().map(|length| self.model.sources.text(length.span)).collect();
+        format!("param {name}[{}] = {value};", lengths.join(", "))
     }
 
     pub(super) fn read_draft(&mut self, path: &Path) -> Result<Draft, Error> {
@@ -109,10 +114,16 @@ impl Session {
         let mut edits = Vec::new();
         for entry in Entry::all(statements, &self.model.sources) {
             // A data file overrides a default, so a default alone would change nothing.
-            if let StatementKind::Param { name, default: Some(value), .. } = &entry.statement.kind
+            if let StatementKind::Param { name, shape, default: Some(value) } = &entry.statement.kind
                 && draft.entries.iter().any(|old| self.bound_by(&old.statement).contains(&name.text))
             {
-                let text = format!("let {} = {};", name.text, self.model.sources.text(value.span));
+                let (name, value) = (&name.text, self.model.sources.text(value.span));
+                let text = match shape {
+                    None => format!("let {name} = {value};"),
+                    Some(shape) => {
+                        format!("{} let {name} = {};", self.shaped_param(&stand_in(name), shape, value), stand_in(name))
+                    }
+                };
                 edits.extend(self.edit(draft, &text)?);
                 continue;
             }
@@ -146,6 +157,11 @@ impl Session {
             _ => None,
         }
     }
+}
+
+/// A `let` has no shape, so a `param` of this name checks the shape and names its dimensions for it.
+fn stand_in(name: &str) -> String {
+    format!("given_{name}")
 }
 
 struct Edit {

@@ -136,6 +136,32 @@ fn a_saved_model_keeps_its_comments_and_finds_its_data() {
 }
 
 #[test]
+fn a_value_typed_over_a_data_file_keeps_its_declared_shape() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("d.json");
+    std::fs::write(&path, r#"{"A": [[1, 2]], "c": [1, 2]}"#).unwrap();
+    let model = format!("data \"{}\"; param A[m, n]; param c[2];", path.display());
+    let seen = after(&model, ":set A [1, 2, 3; 4, 5, 6]\n[m, n]\n:set A ones(4, 1)\n[m, n]\n:set c 5\n:set c");
+    assert!(["\n[2, 3]\n", "\n[4, 1]\n", "\n[5, 5]\n"].iter().all(|value| seen.contains(value)), "{seen}");
+}
+
+#[test]
+fn an_adapt_replaces_only_one_with_the_same_loops() {
+    let model = "var y[2]; uncertain d in box(2);\nadapt y[t] to d[1] for t in 1..2 if t == 1;";
+    assert!(!after(model, "adapt y[t] to d[2] for t in 1..2 if t == 2;").contains("replaced"));
+    assert!(after(model, "adapt y[t] to d[2] for t in 1..2 if t == 1;").contains("replaced"));
+}
+
+#[test]
+fn help_tells_each_thing_once() {
+    let names: std::collections::HashSet<_> = crate::report::reference::topics().map(|topic| topic.name).collect();
+    assert_eq!(names.len(), crate::report::reference::topics().count());
+    let (function, command) = (after("", ":help load"), after("", ":help :load"));
+    assert!(function.contains("load(path") && !function.contains(":load FILE"), "{function}");
+    assert!(command.contains(":load FILE") && !command.contains("load(path"), "{command}");
+}
+
+#[test]
 fn a_model_may_wait_for_its_data() {
     assert_snapshot!(after(
         "",

@@ -1,12 +1,10 @@
 //! `:help`.
 
-use super::COMMANDS;
-use super::{Argument, Command};
-use crate::api::Error;
+use super::{Argument, COMMANDS, Command};
+use crate::api::{AUTO_SUMMARY, Error};
 use crate::repl::Session;
-use crate::report::Document;
 use crate::report::reference::{self, sentence};
-use crate::report::{Table, Tone};
+use crate::report::{Document, Table, Tone};
 use crate::solve::METHODS;
 
 pub(super) const COMMAND: Command = Command {
@@ -20,9 +18,13 @@ pub(super) const COMMAND: Command = Command {
 
 const INDEXES: [&str; 4] = ["statements", "sets", "functions", "methods"];
 
+fn methods() -> impl Iterator<Item = (&'static str, &'static str)> {
+    std::iter::once(("auto", AUTO_SUMMARY)).chain(METHODS.iter().map(|method| (method.name, method.summary)))
+}
+
 fn topics() -> Vec<&'static str> {
     let language = reference::topics().map(|topic| topic.name);
-    INDEXES.into_iter().chain(language).chain(METHODS.iter().map(|method| method.name)).chain(super::names()).collect()
+    INDEXES.into_iter().chain(language).chain(methods().map(|(name, _)| name)).chain(super::names()).collect()
 }
 
 fn run(_: &mut Session, topic: &str) -> Result<Document, Error> {
@@ -38,24 +40,29 @@ fn run(_: &mut Session, topic: &str) -> Result<Document, Error> {
                 document.field(group, members.iter().map(|own| own.name).collect::<Vec<_>>().join(" "));
             }
         }
-        _ => {
-            // `load` is both a function and a command, and a colon tells them apart.
-            reference::topics().filter(|own| own.name == topic).for_each(|own| document.append(own.help()));
-            for command in COMMANDS.iter().filter(|command| command.name == topic.trim_start_matches(':')) {
-                document.heading(format!(":{} {}", command.name, command.usage));
-                document.text(format!("{} {}", sentence(command.summary), command.details));
-            }
-            let methods = METHODS.iter().filter(|method| [method.name, "methods"].contains(&topic));
-            methods.for_each(|method| document.field(method.name, method.summary));
-            if ["auto", "methods"].contains(&topic) {
-                document.field("auto", crate::api::AUTO_SUMMARY);
-            }
-        }
+        "methods" => methods().for_each(|(name, summary)| document.field(name, summary)),
+        _ => explain(&mut document, topic),
     }
     if document.blocks.is_empty() {
         Err(Error::unknown("topic", topic, topics()).hint("`:help` lists the topics"))
     } else {
         Ok(document)
+    }
+}
+
+/// `load` is both a function and a command, and a colon tells them apart.
+fn explain(document: &mut Document, topic: &str) {
+    let command = COMMANDS.iter().find(|command| command.name == topic.trim_start_matches(':'));
+    if let Some(own) = reference::topics().find(|own| own.name == topic) {
+        document.append(own.help());
+        if command.is_some() {
+            document.note(format!("For the command, see `:help :{topic}`."));
+        }
+    } else if let Some(command) = command {
+        document.heading(format!(":{} {}", command.name, command.usage));
+        document.text(format!("{} {}", sentence(command.summary), command.details));
+    } else if let Some((name, summary)) = methods().find(|(name, _)| *name == topic) {
+        document.field(name, summary);
     }
 }
 

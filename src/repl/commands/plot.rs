@@ -1,15 +1,13 @@
 //! `:plot`.
 
 use super::{Argument, Command};
-use crate::api::Error;
-use crate::api::Problem;
+use crate::api::{Error, Problem};
 use crate::compile::Declared;
 use crate::repl::Session;
 use crate::repl::query::expanded;
-use crate::report::Document;
 use crate::report::export::save_picture;
 use crate::report::values::{cleaned, entry_name, show_bars};
-use crate::report::{Chart, pictures};
+use crate::report::{Chart, Document, pictures};
 
 pub(super) const COMMAND: Command = Command {
     name: "plot",
@@ -42,7 +40,7 @@ fn run(session: &mut Session, argument: &str) -> Result<Document, Error> {
         (None, ["convergence"]) if session.draft.declaration("convergence").is_none() => {
             match pictures::convergence(session.solution()?) {
                 Some(chart) => document.chart(chart),
-                None => document.text("The solve was too short to draw."),
+                None => document.text("The solve recorded too few steps to draw."),
             }
         }
         _ => {

@@ -3,9 +3,8 @@
 use super::{Argument, Command};
 use crate::api::Error;
 use crate::repl::Session;
-use crate::report::Document;
 use crate::report::export::save_page;
-use crate::report::page;
+use crate::report::{Document, page};
 
 pub(super) const COMMAND: Command = Command {
     name: "report",

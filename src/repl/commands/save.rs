@@ -3,8 +3,7 @@
 use super::{Argument, Command};
 use crate::api::Error;
 use crate::repl::Session;
-use crate::report::Document;
-use crate::report::file;
+use crate::report::{Document, file};
 
 pub(super) const COMMAND: Command = Command {
     name: "save",

@@ -1,8 +1,7 @@
 //! `:set`.
 
 use super::{Argument, Command};
-use crate::api::Error;
-use crate::api::{Options, method_names};
+use crate::api::{Error, method_names};
 use crate::repl::Session;
 use crate::report::Document;
 use crate::report::number::{magnitude, number};
@@ -45,6 +44,9 @@ fn run(session: &mut Session, argument: &str) -> Result<Document, Error> {
     let option = name.trim_start_matches('-').replace('_', "-").replace("tolerance", "tol");
     if !name.is_empty() && !OPTIONS.contains(&option.as_str()) {
         if session.names().into_iter().chain(session.model.missing_names()).any(|known| known == name) {
+            if value.is_empty() {
+                return session.query(name);
+            }
             return session.declare(&session.assignment(&session.draft, name, value)?);
         }
         return Err(Error::unknown("option", name, OPTIONS));
@@ -79,7 +81,7 @@ fn current(session: &Session, option: &str) -> Option<String> {
 }
 
 fn change(session: &mut Session, option: &str, value: &str) -> Result<(), Error> {
-    let mut options: Options = session.options.clone();
+    let mut options = session.options.clone();
     let given = Some(value).filter(|value| *value != "none");
     match option {
         "method" => options.method = value.into(),
@@ -131,5 +133,6 @@ fn reseed(session: &mut Session, seed: u64) -> Result<(), Error> {
         session.problem = Some(model.compile()?);
     }
     session.model = model;
+    session.studies.clear();
     Ok(())
 }

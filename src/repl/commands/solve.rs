@@ -1,14 +1,12 @@
 //! `:solve`.
 
 use super::{Argument, Command};
-use crate::api::Error;
-use crate::api::{Solution, method_names};
+use crate::api::{Error, Solution, method_names};
 use crate::explore::{Decisions, has_point, most_varied};
 use crate::repl::Session;
-use crate::report::Document;
 use crate::report::answer::{answer, headline, objective_text, show_tight_rows};
 use crate::report::number::{brief, number, percent, signed};
-use crate::report::{Block, SCREENFUL, Table, Tone};
+use crate::report::{Block, Document, SCREENFUL, Table, Tone};
 
 pub(super) const COMMAND: Command = Command {
     name: "solve",
