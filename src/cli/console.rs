@@ -3,6 +3,7 @@
 use crate::api::{Error, Model, Options, Progress};
 use crate::data::DataError;
 use crate::diagnostic::printable;
+use crate::explore::SampleObserver;
 use crate::report::number::{duration, grouped, magnitude, number};
 use crate::report::{Document, Screen, Tone, file};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -80,38 +81,58 @@ pub(super) fn catch_interrupts(impatient: bool) -> Arc<AtomicBool> {
     flag
 }
 
-/// One line on standard error that follows a long solve, if that is a terminal.
-pub(super) struct Meter(Option<ProgressBar>);
+/// One line on standard error that follows a long solve or simulation, if that is a terminal. Dropping it wipes it.
+pub(super) struct Meter(Option<Arc<Line>>);
 
-impl Meter {
+struct Line {
+    bar: ProgressBar,
+    started: Instant,
+    /// The milliseconds from the start at which it is next drawn.
+    due: AtomicU64,
+}
+
+impl Line {
     /// Quick work shows nothing, and slow work is redrawn no more often than this.
     const SILENCE_MS: u64 = 300;
     const PERIOD_MS: u64 = 100;
 
-    /// Makes the options report to a new meter, which is wiped when it is dropped.
+    fn update(&self, text: impl FnOnce() -> String) {
+        let now = self.started.elapsed().as_millis() as u64;
+        if now >= self.due.load(Ordering::Relaxed) {
+            self.due.store(now + Self::PERIOD_MS, Ordering::Relaxed);
+            self.bar.set_message(text());
+            self.bar.tick();
+        }
+    }
+}
+
+impl Meter {
+    /// Makes the options report to a new meter.
     pub fn watch(options: Options, quiet: bool) -> (Options, Self) {
         if quiet || !is_capable(&io::stderr()) {
             return (options, Self(None));
         }
         let style = ProgressStyle::with_template("{spinner} {wide_msg}").expect("the template is valid");
         let bar = ProgressBar::with_draw_target(None, ProgressDrawTarget::stderr()).with_style(style);
-        let (shared, started, due) = (bar.clone(), Instant::now(), AtomicU64::new(Self::SILENCE_MS));
-        let options = options.on_progress(move |progress| {
-            let now = started.elapsed().as_millis() as u64;
-            if now >= due.load(Ordering::Relaxed) {
-                due.store(now + Self::PERIOD_MS, Ordering::Relaxed);
-                shared.set_message(describe(progress));
-                shared.tick();
+        let line = Arc::new(Line { bar, started: Instant::now(), due: AtomicU64::new(Line::SILENCE_MS) });
+        let meter = Self(Some(line.clone()));
+        (options.on_progress(move |progress| line.update(|| describe(progress))), meter)
+    }
+
+    pub fn sample_observer(&self) -> SampleObserver {
+        let line = self.0.clone();
+        Arc::new(move |done, all| {
+            if let Some(line) = &line {
+                line.update(|| format!("sample {} of {}", grouped(done), grouped(all)));
             }
-        });
-        (options, Self(Some(bar)))
+        })
     }
 }
 
 impl Drop for Meter {
     fn drop(&mut self) {
-        if let Some(bar) = &self.0 {
-            bar.finish_and_clear();
+        if let Some(line) = &self.0 {
+            line.bar.finish_and_clear();
         }
     }
 }

@@ -45,6 +45,7 @@ impl Front<'_> {
     fn answer(&mut self, input: &str, line: usize) -> Result<Document, Error> {
         let meter;
         (self.session.options, meter) = Meter::watch(self.session.options.clone(), self.quiet);
+        self.session.sample_observer = meter.sample_observer();
         let reply = self.session.run(input, line);
         drop(meter);
         console::warn_about_data(&self.session.model);

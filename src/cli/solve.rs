@@ -4,7 +4,7 @@ use super::arguments::{InputFlags, Solve, Verify};
 use super::console::{self, Meter};
 use super::output::Subject;
 use super::setup::compile;
-use crate::api::{Error, Model};
+use crate::api::{Error, Model, Provenance};
 use crate::report::answer::objective_text;
 use crate::report::{Document, file, page, result};
 use crate::saved::{self, Saved};
@@ -40,26 +40,7 @@ pub(super) fn solve(path: &Path, arguments: &Solve) -> Result<u8, Error> {
 
 pub(super) fn verify(arguments: &Verify) -> Result<u8, Error> {
     let (model, saved) = (Model::open(&arguments.model)?, Saved::read(&arguments.result)?);
-    let (given, recorded) = (&arguments.inputs, &saved.inputs);
-    let recalled = InputFlags {
-        data: if given.data.is_empty() { recorded.provenance.data.clone() } else { Vec::new() },
-        set: recorded.provenance.set.clone(),
-        seed: recorded.seed,
-    };
-    let inputs = InputFlags {
-        data: [&recalled.data[..], &given.data].concat(),
-        set: [&recalled.set[..], &given.set].concat(),
-        seed: given.seed.or(recalled.seed),
-    };
-    let flags: Vec<String> = recalled
-        .data
-        .iter()
-        .map(|data| format!("--data {data}"))
-        .chain(recalled.set.iter().map(|set| format!("--set {set}")))
-        .collect();
-    let origin = (!flags.is_empty()).then(|| {
-        format!("the result was made with `{}`, which is used again unless you give your own", flags.join(" "))
-    });
+    let (inputs, origin) = with_recorded(&arguments.inputs, &saved);
     let problem = inputs
         .apply(model)
         .and_then(|model| compile(&model))
@@ -74,4 +55,19 @@ pub(super) fn verify(arguments: &Verify) -> Result<u8, Error> {
         console::show(&document)?;
     }
     Ok(if audit.holds() { 0 } else { super::FAILED })
+}
+
+/// The flags given and those that a result recorded, with a remark on the latter if there are any.
+fn with_recorded(given: &InputFlags, saved: &Saved) -> (InputFlags, Option<String>) {
+    let Provenance { data, set } = &saved.inputs.provenance;
+    let data = if given.data.is_empty() { &data[..] } else { &[] };
+    let inputs = InputFlags {
+        data: [data, &given.data].concat(),
+        set: [&set[..], &given.set].concat(),
+        seed: given.seed.or(saved.inputs.seed),
+    };
+    let flags = data.iter().map(|data| format!("--data {data}")).chain(set.iter().map(|set| format!("--set {set}")));
+    let flags = flags.collect::<Vec<_>>().join(" ");
+    let remark = format!("the result was made with `{flags}`, which is used again unless you give your own");
+    (inputs, (!flags.is_empty()).then_some(remark))
 }

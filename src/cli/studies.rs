@@ -17,9 +17,9 @@ const COMPARISON_TIME: Duration = Duration::from_secs(10);
 pub(super) fn compare(Compare { study, sets }: &Compare) -> Result<u8, Error> {
     match sets {
         Some(request) => {
-            study.run("Comparison of sets", None, &[], |model, options| SetComparison::run(model, request, options))
+            study.run("Comparison of sets", None, &[], |model, options, _| SetComparison::run(model, request, options))
         }
-        None => study.run("Comparison of methods", None, &[], |model, options| {
+        None => study.run("Comparison of methods", None, &[], |model, options, _| {
             let options = options.clone().tolerance(study.target.solver.tol.unwrap_or(COMPARISON_TOLERANCE));
             let limit = options.time_limit.unwrap_or(COMPARISON_TIME);
             Ok(MethodComparison::run(&model.compile()?, &options.time_limit(limit)))
@@ -28,20 +28,20 @@ pub(super) fn compare(Compare { study, sets }: &Compare) -> Result<u8, Error> {
 }
 
 pub(super) fn sweep(SweepOver { study, over, plot }: &SweepOver) -> Result<u8, Error> {
-    study.run("Sweep", plot.as_ref(), &[], |model, options| Sweep::run(model, over, options))
+    study.run("Sweep", plot.as_ref(), &[], |model, options, _| Sweep::run(model, over, options))
 }
 
 pub(super) fn simulate(Simulate { study, samples, normal, spread, scenarios, plot }: &Simulate) -> Result<u8, Error> {
     let files: Vec<PathBuf> =
         scenarios.iter().map(|file| split_name(file).map_or(file.as_str(), |(_, path)| path).into()).collect();
-    study.run("Simulation", plot.as_ref(), &files, |model, options| {
+    study.run("Simulation", plot.as_ref(), &files, |model, options, meter| {
         let problem = model.compile()?;
         let sampling = match spread.or(normal.then_some(Sampling::DEFAULT_SPREAD)) {
             Some(spread) => Sampling::Normal(spread),
             None if scenarios.is_empty() => Sampling::Set,
             None => Sampling::from_files(&problem, scenarios)?,
         };
-        Simulation::run(&problem, &sampling, samples.map(|samples| samples as usize), options)
+        Simulation::run(&problem, &sampling, samples.map(|samples| samples as usize), options, &meter.sample_observer())
     })
 }
 
@@ -51,7 +51,7 @@ impl Study {
         title: &str,
         plot: Option<&PathBuf>,
         inputs: &[PathBuf],
-        study: impl FnOnce(&Model, &Options) -> Result<S, Error>,
+        study: impl FnOnce(&Model, &Options, &Meter) -> Result<S, Error>,
     ) -> Result<u8, Error> {
         let (interrupted, quiet) = (console::catch_interrupts(true), self.target.solver.quiet);
         let (model, options) = self.target.open()?;
@@ -59,7 +59,7 @@ impl Study {
         let check = || self.output.check(&subject, &Vec::from_iter(plot), inputs);
         check()?;
         let (options, meter) = Meter::watch(options.cancel_flag(interrupted), quiet);
-        let study = study(&model, &options);
+        let study = study(&model, &options, &meter);
         drop(meter);
         console::warn_about_data(&model);
         let study = study?;

@@ -27,8 +27,12 @@ impl FromStr for Grid {
             true => steps(numbers(':')?.try_into().or(Err(USAGE))?)?,
             false => numbers(',')?,
         };
-        Ok(Self { name: name.into(), values })
+        if values.len() > MOST_POINTS { Err(too_many()) } else { Ok(Self { name: name.into(), values }) }
     }
+}
+
+fn too_many() -> String {
+    format!("a sweep has at most {} points", grouped(MOST_POINTS))
 }
 
 fn steps([from, step, to]: [f64; 3]) -> Result<Vec<f64>, String> {
@@ -37,7 +41,7 @@ fn steps([from, step, to]: [f64; 3]) -> Result<Vec<f64>, String> {
         return Err(format!("steps of {step} never lead from {from} to {to}"));
     }
     if count >= MOST_POINTS as f64 {
-        return Err(format!("a sweep has at most {} points", grouped(MOST_POINTS)));
+        return Err(too_many());
     }
     // Three steps of 0.1 are 0.3, as they were meant.
     let tidy = |value: f64| {

@@ -6,15 +6,16 @@ mod sampling;
 mod sets;
 mod simulation;
 mod sweep;
+mod tally;
 
 pub(crate) use grid::Grid;
 pub(crate) use methods::MethodComparison;
 pub(crate) use sampling::Sampling;
 pub(crate) use sets::SetComparison;
-pub(crate) use simulation::Simulation;
+pub(crate) use simulation::{SampleObserver, Simulation};
 pub(crate) use sweep::Sweep;
 
-use crate::api::{Array, Solution, Status};
+use crate::api::{Array, Options, Solution, Status};
 use crate::report::values::{cleaned, entry_label, heaviest};
 
 /// Whether a solve left a point worth looking at.
@@ -81,6 +82,13 @@ pub(crate) fn most_varied(all: &[&Decisions], most: usize) -> Vec<(String, Vec<O
     let mut entries = heaviest((0..count).filter(matters).map(spread), most);
     entries.sort_unstable();
     entries.into_iter().map(|entry| (first.entry_name(entry), across(entry).collect())).collect()
+}
+
+/// The options for a nominal model. Its optimum is often not unique, and should owe nothing to a robust one.
+fn cold(options: &Options) -> Options {
+    let mut options = options.clone();
+    options.start = None;
+    options
 }
 
 /// The status of a study. An infeasible or unbounded case is one of its findings, and no failure.

@@ -46,27 +46,7 @@ impl Sampling {
         let mut given: Vec<Scenarios> = Vec::new();
         for file in files.iter().map(AsRef::as_ref) {
             let (name, path) = split_name(file).map_or((None, file), |(name, path)| (Some(name), path.trim()));
-            let contents = problem.model().inputs.files.read(Path::new(path), &[]).map_err(Error::from_data)?;
-            let arrays = match (contents, name, uncertain) {
-                (Contents::One(array), Some(name), _) => vec![(name.to_string(), array)],
-                (Contents::One(array), None, [only]) => vec![(only.name.clone(), array)],
-                (Contents::One(_), None, _) => {
-                    return Err(Error::new(format!("`{path}` does not say which uncertain data it is for"))
-                        .hint(format!("name it, as in `{}={path}`", names().next().unwrap_or("u"))));
-                }
-                (Contents::Named(mut arrays), Some(name), _) if arrays.len() == 1 => {
-                    vec![(name.into(), arrays.remove(0).1)]
-                }
-                (Contents::Named(arrays), name, _) => {
-                    let is_wanted =
-                        |own: &str| name.map_or_else(|| names().any(|name| name == own), |name| name == own);
-                    arrays.into_iter().filter(|(own, _)| is_wanted(own)).collect()
-                }
-            };
-            if arrays.is_empty() {
-                return Err(Error::new(format!("`{path}` has no array named after the uncertain data")));
-            }
-            for (name, array) in arrays {
+            for (name, array) in read_arrays(problem, name, path)? {
                 let position = names()
                     .position(|own| own == name)
                     .ok_or_else(|| Error::unknown("uncertain data", &name, names()))?;
@@ -145,6 +125,25 @@ impl Sampling {
     }
 }
 
+/// The arrays of one file, each with the name of the uncertain data that it is for.
+fn read_arrays(problem: &Problem, name: Option<&str>, path: &str) -> Result<Vec<(String, data::Array)>, Error> {
+    let names: Vec<&str> = problem.compiled().uncertain().iter().map(|declared| declared.name.as_str()).collect();
+    let wanted = name.as_ref().map_or(&names[..], std::slice::from_ref);
+    match (problem.model().inputs.files.read(Path::new(path), &[]).map_err(Error::from_data)?, wanted) {
+        (Contents::One(array), &[only]) => Ok(vec![(only.into(), array)]),
+        (Contents::One(_), _) => Err(Error::new(format!("`{path}` does not say which uncertain data it is for"))
+            .hint(format!("name it, as in `{}={path}`", names.first().unwrap_or(&"u")))),
+        (Contents::Named(mut arrays), &[only]) if name.is_some() && arrays.len() == 1 => {
+            Ok(vec![(only.into(), arrays.remove(0).1)])
+        }
+        (Contents::Named(mut arrays), _) => {
+            arrays.retain(|(own, _)| wanted.contains(&own.as_str()));
+            let none = || Error::new(format!("`{path}` has no array named after the uncertain data"));
+            if arrays.is_empty() { Err(none()) } else { Ok(arrays) }
+        }
+    }
+}
+
 fn add_noise(member: &Member, spread: f64, rng: &mut ChaCha8Rng, u: &mut [f64]) {
     let mut noise = || spread * rng.sample::<f64, _>(StandardNormal);
     if let Kind::Ellipsoid { factor, .. } = member.set.kind() {
@@ -177,7 +176,7 @@ fn rows_for(declared: &Declared, array: &data::Array) -> Result<(usize, Vec<f64>
     let values = array.to_values();
     let labels = declared.labels.first().and_then(Option::as_ref).filter(|_| declared.shape.len() == 1);
     let columns: Vec<Option<usize>> = match (labels, array.axis_labels(array.shape.len().saturating_sub(1))) {
-        (Some(own), Some(theirs)) if own != theirs => {
+        (Some(own), Some(theirs)) if own != theirs && theirs.len() == size => {
             own.iter().map(|label| theirs.iter().position(|other| other == label)).collect()
         }
         _ => Vec::new(),

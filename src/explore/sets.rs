@@ -49,7 +49,7 @@ impl SetComparison {
         let mut rows: Vec<Row> = Vec::new();
         for (set, problem) in &problems {
             let last = rows.last().map(|row| &row.solution).filter(|solution| solution.status().is_solved());
-            let solution = problem.solve(&last.into_iter().fold(options.clone(), Options::start_from))?;
+            let solution = problem.solve(&last.into_iter().fold(super::cold(options), Options::start_from))?;
             let fares = problems.iter().map(|(_, other)| fare(&solution, other)).collect();
             rows.push(Row { set: set.clone(), solution, fares });
         }

@@ -1,17 +1,17 @@
 //! The robust and the nominal solution against sampled scenarios.
 
+use super::tally::{Judge, Tally, wilson_interval};
 use super::{Sampling, has_point};
-use crate::api::{Error, Options, Problem, Solution, Status};
-use crate::compile::Outcome;
-use crate::report::answer::{Scales, status_cell};
+use crate::api::{Error, Options, Problem, Status};
+use crate::report::answer::status_cell;
 use crate::report::json::Json;
 use crate::report::number::{counted, grouped, percent, significant};
 use crate::report::sheet::{self, Field};
 use crate::report::values::heaviest;
 use crate::report::{Cell, Chart, Document, Export, Table, Tone};
-use crate::syntax::ast::Relation;
 use rayon::prelude::*;
 use std::io::{self, Write};
+use std::sync::Arc;
 
 const DEFAULT_SAMPLES: usize = 1000;
 const MOST_SAMPLES: usize = 10_000_000;
@@ -19,6 +19,9 @@ const MOST_SAMPLES: usize = 10_000_000;
 const BATCH: usize = 64;
 const QUANTILES: [(&str, f64); 7] =
     [("min", 0.0), ("5%", 0.05), ("25%", 0.25), ("median", 0.5), ("75%", 0.75), ("95%", 0.95), ("max", 1.0)];
+
+/// Hears how many samples are done, and of how many.
+pub(crate) type SampleObserver = Arc<dyn Fn(usize, usize) + Send + Sync>;
 
 pub(crate) struct Simulation {
     problem: Problem,
@@ -29,22 +32,13 @@ pub(crate) struct Simulation {
     cancelled: bool,
 }
 
-struct Tally {
-    name: &'static str,
-    solution: Solution,
-    /// In how many samples each row is violated.
-    violations: Vec<usize>,
-    any_violation: usize,
-    /// Sorted, once every sample is in; those that are not finite are left out.
-    objectives: Vec<f64>,
-}
-
 impl Simulation {
     pub fn run(
         problem: &Problem,
         sampling: &Sampling,
         samples: Option<usize>,
         options: &Options,
+        observer: &SampleObserver,
     ) -> Result<Self, Error> {
         if problem.center().is_empty() {
             return Err(Error::new("the model has no uncertain data to simulate"));
@@ -54,10 +48,8 @@ impl Simulation {
         if !(1..=MOST_SAMPLES).contains(&wanted) {
             return Err(Error::new(format!("a simulation takes from 1 to {} samples", grouped(MOST_SAMPLES))));
         }
-        let mut cold = options.clone();
-        // The nominal optimum is often not unique, and should owe nothing to the robust one.
-        cold.start = None;
-        let (robust, nominal) = (problem.solve(options)?, problem.model().nominal().compile()?.solve(&cold)?);
+        let (robust, nominal) =
+            (problem.solve(options)?, problem.model().nominal().compile()?.solve(&super::cold(options))?);
         let tallies = [Tally::new("robust", robust, problem), Tally::new("nominal", nominal, problem)];
         let mut simulation = Self {
             problem: problem.clone(),
@@ -66,11 +58,17 @@ impl Simulation {
             sampling: sampling.describe(problem),
             cancelled: false,
         };
-        simulation.sample(sampling, wanted, options)?;
+        simulation.sample(sampling, wanted, options, observer)?;
         Ok(simulation)
     }
 
-    fn sample(&mut self, sampling: &Sampling, wanted: usize, options: &Options) -> Result<(), Error> {
+    fn sample(
+        &mut self,
+        sampling: &Sampling,
+        wanted: usize,
+        options: &Options,
+        observer: &SampleObserver,
+    ) -> Result<(), Error> {
         let (problem, compiled) = (&self.problem, self.problem.compiled());
         let mut tallies: Vec<&mut Tally> = self.tallies.iter_mut().filter(|tally| has_point(&tally.solution)).collect();
         let judges: Vec<Judge> =
@@ -92,6 +90,7 @@ impl Simulation {
                     .zip(verdicts)
                     .for_each(|(tally, (objective, violated))| tally.count(objective, &violated));
             }
+            observer(self.samples, wanted);
             self.cancelled = options.is_cancelled();
         }
         tallies.iter_mut().for_each(|tally| tally.objectives.sort_by(f64::total_cmp));
@@ -192,71 +191,6 @@ impl Simulation {
     }
 }
 
-/// Says which rows a solution violates by more than its own solve allowed.
-struct Judge {
-    x: Vec<f64>,
-    /// The least and the greatest value at which each row holds.
-    limits: Vec<(f64, f64)>,
-}
-
-impl Judge {
-    fn new(solution: &Solution, rows: usize) -> Self {
-        let scales = Scales::new(solution);
-        let limits = solution.constraints().take(rows).map(|row| {
-            let is_equality = row.info.relation == Relation::Equal;
-            let residual = if is_equality { row.worst_value().abs() } else { row.worst_value().max(0.0) };
-            let excused = if solution.status().is_solved() { residual } else { 0.0 };
-            let most = excused + solution.tolerance.min(1e-6) * scales.of_row(row.row);
-            (if is_equality { -most } else { f64::NEG_INFINITY }, most)
-        });
-        Self { x: solution.point.x.clone(), limits: limits.collect() }
-    }
-
-    /// The objective and the violated rows. A row that is not defined in the scenario counts as violated.
-    fn verdict(&self, outcome: Outcome) -> (Option<f64>, Vec<usize>) {
-        let holds = outcome.rows.iter().zip(&self.limits).map(|(value, (least, most))| (least..=most).contains(&value));
-        (outcome.objective, holds.enumerate().filter(|(_, holds)| !holds).map(|(row, _)| row).collect())
-    }
-}
-
-impl Tally {
-    fn new(name: &'static str, solution: Solution, problem: &Problem) -> Self {
-        Self {
-            name,
-            solution,
-            violations: vec![0; problem.compiled().listed_rows()],
-            any_violation: 0,
-            objectives: Vec::new(),
-        }
-    }
-
-    fn count(&mut self, objective: Option<f64>, violated: &[usize]) {
-        self.objectives.extend(objective.filter(|value| value.is_finite()));
-        self.any_violation += usize::from(!violated.is_empty());
-        violated.iter().for_each(|&row| self.violations[row] += 1);
-    }
-
-    fn mean(&self) -> f64 {
-        self.objectives.iter().sum::<f64>() / self.objectives.len() as f64
-    }
-
-    /// Interpolates between the sorted samples, as NumPy does.
-    fn quantile(&self, share: f64) -> f64 {
-        let place = share * (self.objectives.len() - 1) as f64;
-        let (below, above) = (self.objectives[place.floor() as usize], self.objectives[place.ceil() as usize]);
-        below + place.fract() * (above - below)
-    }
-}
-
-/// Wilson's 95% score interval, which stays honest when the count is zero.
-fn wilson_interval(count: usize, samples: usize) -> (f64, f64) {
-    const Z: f64 = 1.959_963_984_540_054;
-    let (k, n) = (count as f64, samples as f64);
-    let (middle, reach) = (k + Z * Z / 2.0, Z * (k * (n - k) / n + Z * Z / 4.0).sqrt());
-    let low = if count == 0 { 0.0 } else { (middle - reach) / (n + Z * Z) };
-    (low, ((middle + reach) / (n + Z * Z)).min(1.0))
-}
-
 impl Export for Simulation {
     fn document(&self, most: usize) -> Document {
         let sampling = self.sampling.iter().take(most).cloned().collect::<Vec<_>>().join("; ");
@@ -290,19 +224,5 @@ impl Export for Simulation {
 
     fn status(&self) -> Status {
         if self.cancelled { Status::Interrupted } else { self.tallies[0].solution.status() }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::wilson_interval;
-
-    #[test]
-    fn the_interval_matches_its_defining_equation() {
-        let (low, high) = wilson_interval(30, 200);
-        for end in [low, high] {
-            assert!(((0.15 - end).abs() / (end * (1.0 - end) / 200.0).sqrt() - 1.96).abs() < 1e-4);
-        }
-        assert!(wilson_interval(0, 1000).0 == 0.0 && (wilson_interval(0, 1000).1 - 0.003827).abs() < 1e-6);
     }
 }

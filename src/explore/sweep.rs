@@ -61,12 +61,23 @@ impl Sweep {
         self.points.iter().filter_map(|point| Some((point.value, point.result.as_ref().ok()?)))
     }
 
+    /// A list may give its values in any order.
+    fn ascending(&self) -> Vec<(f64, &Figures)> {
+        let mut figures: Vec<_> = self.figures().collect();
+        figures.sort_by(|a, b| a.0.total_cmp(&b.0));
+        figures
+    }
+
     /// Each pair of neighbours of which one is feasible and the other is not, the feasible value first.
     fn edges(&self) -> Vec<(f64, f64)> {
         let is_decided =
             |(_, figures): &(f64, &Figures)| !matches!(figures.status, Status::Limit | Status::Interrupted);
-        let decided: Vec<_> =
-            self.figures().filter(is_decided).map(|(value, own)| (value, own.status != Status::Infeasible)).collect();
+        let decided: Vec<_> = self
+            .ascending()
+            .into_iter()
+            .filter(is_decided)
+            .map(|(value, own)| (value, own.status != Status::Infeasible))
+            .collect();
         let edge = |pair: &[(f64, bool)]| if pair[0].1 { (pair[0].0, pair[1].0) } else { (pair[1].0, pair[0].0) };
         decided.windows(2).filter(|pair| pair[0].1 != pair[1].1).map(edge).collect()
     }
@@ -100,7 +111,7 @@ impl Sweep {
     }
 
     fn chart(&self) -> Option<Chart> {
-        let solved = self.figures().filter(|(_, figures)| figures.status.is_solved());
+        let solved = self.ascending().into_iter().filter(|(_, figures)| figures.status.is_solved());
         let series = |figure: fn(&Figures) -> Option<f64>| {
             solved.clone().filter_map(move |(value, own)| Some((value, figure(own)?)))
         };

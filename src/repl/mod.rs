@@ -13,6 +13,7 @@ pub(crate) use completion::{Completion, complete, hint};
 pub(crate) use input::Pending;
 
 use crate::api::{Error, Model, Options, Problem, Solution};
+use crate::explore::SampleObserver;
 use crate::report::Document;
 use crate::syntax;
 use draft::Draft;
@@ -20,6 +21,7 @@ use std::sync::Arc;
 
 pub(crate) struct Session {
     pub options: Options,
+    pub sample_observer: SampleObserver,
     /// Set by `:quit`.
     pub is_over: bool,
     /// A script gets only what it asks for, and a person also hears what each edit did.
@@ -42,6 +44,7 @@ impl Session {
         model.seed(seed);
         Self {
             options,
+            sample_observer: Arc::new(|_, _| {}),
             is_over: false,
             is_script,
             draft: Draft::default(),
@@ -106,11 +109,10 @@ impl Session {
 
     /// What a person is told about an edit.
     fn remark(&self, text: impl Into<String>) -> Document {
-        let mut document = Document::default();
-        Some(text.into())
-            .filter(|text| !self.is_script && !text.is_empty())
-            .into_iter()
-            .for_each(|text| document.note(text));
+        let (mut document, text) = (Document::default(), text.into());
+        if !self.is_script && !text.is_empty() {
+            document.note(text);
+        }
         document
     }
 }

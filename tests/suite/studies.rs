@@ -18,6 +18,7 @@ fn a_sweep_goes_on_past_infeasible_points() {
     let csv = sandbox.read("sweep.csv");
     assert!(csv.starts_with("r,status,objective,") && csv.lines().all(|line| line.matches(',').count() == 9), "{csv}");
     assert!(sandbox.read("sweep.svg").starts_with("<svg"));
+    assert_eq!(sandbox.json("sweep m.ro --over r=1,20,6,11")["feasibility_ends"], sweep["feasibility_ends"]);
     sandbox.run("sweep m.ro --over r=1:0:2").says(2, "never lead");
     sandbox.run("sweep m.ro --over q=1,2").says(1, "`q`");
 }

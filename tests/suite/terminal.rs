@@ -102,6 +102,21 @@ fn ctrl_c_ends_the_command_with_its_best_point() {
 }
 
 #[test]
+fn a_long_simulation_shows_its_progress_and_can_be_stopped() {
+    let sandbox = Sandbox::with(&[("m.ro", "var x; uncertain u in box(5000); minimize x; robust x >= sum(u);")]);
+    let mut command = Terminal::plain(&sandbox, "simulate m.ro --samples 10000000");
+    command.wait_for(" of 10,000,000");
+    command.press("\x03");
+    assert_eq!(command.exit_code(), "130");
+
+    let mut repl = Terminal::plain(&sandbox, "-i m.ro");
+    repl.enter(":simulate 10000000\r");
+    repl.wait_for(" of 10,000,000");
+    repl.press("\x03");
+    repl.wait_for("samples: `u`");
+}
+
+#[test]
 fn colour_needs_a_terminal_and_yields_to_no_color() {
     let sandbox = Sandbox::with(&[("plant.ro", PLANT)]);
     let has_colour = |mut terminal: Terminal| terminal.0.exp_eof().unwrap().contains("\x1b[0m");
