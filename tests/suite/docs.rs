@@ -1,5 +1,6 @@
 //! The manual's examples, run.
 
+use crate::sandbox::Sandbox;
 use std::path::{Path, PathBuf};
 
 /// The contents of each fenced block of a kind.
@@ -35,6 +36,26 @@ fn every_model_solves() {
     assert!(count > 0);
 }
 
+/// Each page's commands run beside the examples, with the page's last model as `model.ro`.
+#[cfg(unix)]
+#[test]
+fn the_commands_in_the_manual_run() {
+    for page in
+        [include_str!("../../docs/command.md"), include_str!("../../docs/data.md"), include_str!("../../docs/repl.md")]
+    {
+        let sandbox = Sandbox::with(&[("model.ro", blocks(page, "ro").last().unwrap_or(&""))]);
+        std::os::unix::fs::symlink(concat!(env!("CARGO_MANIFEST_DIR"), "/examples"), sandbox.path("examples")).unwrap();
+        let script = blocks(page, "sh").concat();
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-ec", &format!("roc() {{ \"$0\" \"$@\"; }}\n{script}"), env!("CARGO_BIN_EXE_roc")]);
+        let output = shell.current_dir(sandbox.path("")).output().unwrap();
+        assert!(
+            output.status.success() && output.stderr.is_empty() && !output.stdout.is_empty(),
+            "{script}\n{output:?}"
+        );
+    }
+}
+
 #[test]
 fn every_link_leads_to_a_file() {
     for page in pages() {
@@ -49,7 +70,7 @@ fn every_link_leads_to_a_file() {
 
 #[test]
 fn the_command_page_names_every_flag() {
-    let (sandbox, page) = (crate::sandbox::Sandbox::with(&[]), include_str!("../../docs/command.md"));
+    let (sandbox, page) = (Sandbox::with(&[]), include_str!("../../docs/command.md"));
     for subcommand in ["", "verify", "compare", "sweep", "simulate"] {
         let help = sandbox.run(&format!("{subcommand} --help")).out;
         for flag in help.split_whitespace().filter(|word| word.starts_with("--")) {
