@@ -6,8 +6,10 @@ mod constraint;
 mod error;
 mod model;
 mod options;
+mod parts;
 mod problem;
 mod proof;
+mod provenance;
 mod solution;
 mod start;
 
@@ -19,10 +21,12 @@ pub use options::{Options, Progress};
 pub use problem::Problem;
 pub use solution::{Solution, Status};
 
-pub(crate) use array::{Part, parts, subscripts};
-pub(crate) use model::{Parser, Provenance, declared_name, split_name};
+pub(crate) use array::subscripts;
+pub(crate) use model::{Parser, declared_name};
 pub(crate) use options::{AUTO_SUMMARY, method_names};
+pub(crate) use parts::{Part, parts};
 pub(crate) use proof::WeightedSum;
+pub(crate) use provenance::{Provenance, split_name};
 pub(crate) use start::{Decision, Start};
 
 /// A stack with room for the deepest expression that the parser lets through. Only the pages in use cost anything.

@@ -1,12 +1,12 @@
 //! A model's text and its data.
 
-use super::{Array, Error, Problem};
+use super::{Array, Error, Problem, Provenance};
 use crate::compile::{self, Inputs};
-use crate::data::{self, Contents, Storage};
+use crate::data::{self, Contents};
 use crate::diagnostic::{Diagnostic, Source, Sources};
 use crate::syntax::{self, ast};
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub(crate) type Parser<T> = fn(u32, &str) -> Result<T, Vec<Diagnostic>>;
 
@@ -20,16 +20,6 @@ pub struct Model {
     pub(crate) statements: Vec<ast::Statement>,
     pub(crate) inputs: Inputs,
     pub(crate) provenance: Provenance,
-}
-
-/// What a model was given from outside, spelt as on the command line. A saved result records it.
-#[derive(Clone, Debug, Default, serde::Deserialize, serde::Serialize)]
-#[serde(default)]
-pub(crate) struct Provenance {
-    /// `[NAME=]FILE`.
-    pub data: Vec<String>,
-    /// `NAME=EXPR`.
-    pub set: Vec<String>,
 }
 
 impl Model {
@@ -149,24 +139,6 @@ impl Model {
         compile::missing_names(&self.statements, &self.sources, &self.inputs)
     }
 
-    /// The data files that have been read.
-    pub(crate) fn files(&self) -> Vec<PathBuf> {
-        let given =
-            self.provenance.data.iter().map(|data| split_name(data).map_or(data.as_str(), |(_, path)| path).into());
-        let paths = given.chain(self.inputs.files.paths());
-        // Options may follow a path.
-        paths
-            .flat_map(|path: PathBuf| [path.to_string_lossy().split('?').next().unwrap_or_default().into(), path])
-            .collect()
-    }
-
-    /// A checksum of the numbers in all the data, whatever files they came from and in whatever order.
-    pub(crate) fn checksum(&self) -> String {
-        let read = self.inputs.files.arrays().into_iter();
-        let arrays = read.chain(self.inputs.arrays.iter().map(|(_, array)| array.clone()));
-        format!("{:08x}", arrays.map(|array| checksum(&array)).fold(0, u32::wrapping_add))
-    }
-
     fn likely_name(&self) -> String {
         self.missing_names().into_iter().next().unwrap_or_else(|| "NAME".into())
     }
@@ -184,22 +156,6 @@ impl fmt::Debug for Model {
     }
 }
 
-fn checksum(array: &data::Array) -> u32 {
-    let mut hasher = crc32fast::Hasher::new();
-    match &array.storage {
-        Storage::Dense(values) => hasher.update(bytemuck::cast_slice(values)),
-        Storage::Sparse(matrix) => {
-            let mut words = Vec::new();
-            for row in 0..matrix.rows() {
-                words.clear();
-                words.extend(matrix.entries(row).flat_map(|(column, value)| [row as f64, column as f64, value]));
-                hasher.update(bytemuck::cast_slice(&words));
-            }
-        }
-    }
-    hasher.finalize()
-}
-
 /// The name that a statement declares; for a family `d_i`, `d`.
 pub(crate) fn declared_name(statement: &ast::Statement) -> Option<&str> {
     use ast::StatementKind::{Adapt, Data, Let, Objective, Param, Row, Uncertain, Var};
@@ -215,24 +171,5 @@ pub(crate) fn declared_name(statement: &ast::Statement) -> Option<&str> {
         }
         Row { name, .. } => name.as_ref().map(|name| name.text.as_str()),
         Data { .. } | Objective { .. } | Adapt { .. } => None,
-    }
-}
-
-/// The two sides of `NAME=REST`, if the text starts with a name.
-pub(crate) fn split_name(text: &str) -> Option<(&str, &str)> {
-    let (name, rest) = text.split_once('=')?;
-    let name = name.trim();
-    (name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(|c| c.is_alphanumeric() || c == '_'))
-        .then_some((name, rest))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_a_plain_name_is_split_off() {
-        assert_eq!(split_name("μ = a=b"), Some(("μ", " a=b")));
-        assert_eq!(["./a=b.csv", "f.csv?missing=drop", "=1", "1=1", "x"].map(split_name), [None; 5]);
     }
 }

@@ -115,7 +115,7 @@ impl Options {
     }
 
     pub(super) fn settings(&self, problem: &Problem) -> Settings {
-        let observe = |observer: Observer| -> Arc<dyn Fn(&solve::Progress) + Send + Sync> {
+        let observe = |observer: Observer| -> solve::ProgressCallback {
             let problem = problem.clone();
             Arc::new(move |progress| observer(&Progress::of(&problem, progress)))
         };

@@ -1,8 +1,9 @@
 //! A compiled model.
 
 use super::{Error, Model, Options, Solution};
+use crate::certify::Overflow;
 use crate::compile::{Compiled, Sense};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::Diagnostic;
 use crate::solve::{self, SolveError};
 use crate::syntax::ast::StatementKind;
 use std::fmt;
@@ -28,7 +29,10 @@ impl Problem {
         options.check()?;
         let started = Instant::now();
         let outcome = solve::solve(&self.compiled().program, &options.method, &options.settings(self));
-        let outcome = outcome.map_err(|error| self.solve_error(error))?;
+        let outcome = outcome.map_err(|error| match error {
+            SolveError::Refused(reason) => Error::new(reason),
+            SolveError::Overflow(overflow) => self.overflow_error(overflow),
+        })?;
         Solution::new(self.clone(), outcome, options.tolerance, started.elapsed().as_secs_f64())
     }
 
@@ -72,24 +76,24 @@ impl Problem {
         crc32fast::hash(bytemuck::cast_slice(&words))
     }
 
-    pub(super) fn solve_error(&self, error: SolveError) -> Error {
-        let overflow = |what: String, span: Option<Span>| {
-            let fault = Diagnostic::new(format!("{what} overflowed or became NaN during the solve"))
-                .hint("rescale its data, or bound the decisions that it holds");
-            self.model().error(vec![span.into_iter().fold(fault, |fault, span| fault.label(span, ""))])
-        };
-        match error {
-            SolveError::Refused(reason) => Error::new(reason),
-            SolveError::NotFinite(Some(program_row)) => {
-                let row = self.compiled().row_of(program_row);
-                overflow(format!("the row `{}`", self.row_title(row)), Some(self.compiled().row(row).span))
-            }
-            SolveError::NotFinite(None) => {
-                let mut statements = self.model().statements.iter();
-                let objective = statements.find(|statement| matches!(statement.kind, StatementKind::Objective { .. }));
-                overflow("the objective".into(), objective.map(|statement| statement.span))
-            }
+    /// What to call the row or the objective that overflowed.
+    pub(crate) fn overflow_title(&self, overflow: Overflow) -> String {
+        match overflow {
+            Overflow::Row(row) => format!("the row `{}`", self.row_title(self.compiled().row_of(row))),
+            Overflow::Objective => "the objective".into(),
         }
+    }
+
+    pub(super) fn overflow_error(&self, overflow: Overflow) -> Error {
+        let span = match overflow {
+            Overflow::Row(row) => Some(self.compiled().row(self.compiled().row_of(row)).span),
+            Overflow::Objective => (self.model().statements.iter())
+                .find(|statement| matches!(statement.kind, StatementKind::Objective { .. }))
+                .map(|statement| statement.span),
+        };
+        let message = format!("{} overflowed or became NaN during the solve", self.overflow_title(overflow));
+        let fault = Diagnostic::new(message).hint("rescale its data, or bound the decisions that it holds");
+        self.model().error(vec![span.into_iter().fold(fault, |fault, span| fault.label(span, ""))])
     }
 }
 

@@ -15,8 +15,7 @@ pub(crate) struct WeightedSum<'a> {
 impl<'a> WeightedSum<'a> {
     pub fn of(solution: &'a Solution) -> Option<Self> {
         let (compiled, evidence) = (solution.problem.compiled(), &solution.proof()?.evidence);
-        let mut state = State::new(&compiled.program);
-        state.duals.clone_from(&evidence.duals);
+        let mut state = State::with_duals(&compiled.program, evidence.duals.clone());
         compiled.program.forward(&evidence.point, &mut state, |_, atom, args, dual| atom.payoff(dual, args));
         let mut terms = Vec::from_iter(solution.bound().map(|_| (Target::Objective, 1.0f64)));
         for (row, &weight) in evidence.multipliers.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {

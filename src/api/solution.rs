@@ -1,9 +1,9 @@
 //! The answer to a problem.
 
 use super::{Array, Constraint, Error, Problem, parts};
-use crate::certify::{CheckedBound, CheckedPoint, Verdict};
+use crate::certify::{CheckedBound, CheckedPoint, Overflow, Verdict};
 use crate::compile::{Scenario, Target};
-use crate::solve::{Outcome, SolveError, Stop, TracePoint};
+use crate::solve::{Outcome, Stop, TracePoint};
 use std::fmt;
 
 /// How a solve ended.
@@ -133,7 +133,7 @@ impl Solution {
 
     pub(crate) fn new(problem: Problem, outcome: Outcome, tolerance: f64, seconds: f64) -> Result<Self, Error> {
         let Outcome { end, findings, method, iterations, trace } = outcome;
-        let point = findings.point.ok_or_else(|| problem.solve_error(SolveError::NotFinite(None)))?;
+        let point = findings.point.ok_or_else(|| problem.overflow_error(Overflow::Objective))?;
         let (proof, ray) = match end {
             Ok(Verdict::Infeasible) => (findings.infeasibility, None),
             Ok(Verdict::Unbounded) => (None, findings.ray),

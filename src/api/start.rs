@@ -43,26 +43,18 @@ impl Start {
     pub fn fitted_to(&self, problem: &Problem) -> Option<Evidence> {
         let program = &problem.compiled().program;
         let (point, matched) = self.point(problem.compiled());
-        if matched == 0 || !point.iter().all(|value| value.is_finite()) {
+        let mut start = Evidence { point, multipliers: self.multipliers.clone(), duals: self.duals.clone() };
+        if matched == 0 || !start.point_fits(program) {
             return None;
         }
-        let sound = |values: &[f64], length: usize| {
-            if values.len() == length && values.iter().all(|value| value.is_finite()) {
-                values.to_vec()
-            } else {
-                Vec::new()
-            }
-        };
-        let mut multipliers = sound(&self.multipliers, program.rows.len());
-        for (multiplier, _) in multipliers.iter_mut().zip(&program.rows).filter(|(_, row)| !row.equality) {
-            *multiplier = multiplier.max(0.0);
+        start.multipliers =
+            if start.multipliers_fit(program) { start.admitted_multipliers(program) } else { Vec::new() };
+        if self.layout == Some(problem.layout()) && start.duals_fit(program) {
+            program.nodes.iter().for_each(|node| program.atom(node).admit(&mut start.duals[node.duals.clone()]));
+        } else {
+            start.duals.clear();
         }
-        let mut duals =
-            if self.layout == Some(problem.layout()) { sound(&self.duals, program.dual_len) } else { Vec::new() };
-        if !duals.is_empty() {
-            program.nodes.iter().for_each(|node| program.atom(node).admit(&mut duals[node.duals.clone()]));
-        }
-        Some(Evidence { point, multipliers, duals })
+        Some(start)
     }
 
     /// A point that holds each decision of the same name and shape, and how many there were.

@@ -1,7 +1,7 @@
 //! One table of atoms, held against finite differences, convexity, Fenchel's inequality and their conic forms.
 
 use super::*;
-use crate::conic::{ConicSettings, ConicStatus};
+use crate::conic::ConicStatus;
 use crate::sets;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -162,7 +162,7 @@ fn the_lowest_point_of_the_conic_form_is_the_value() {
         }
         assert!(model.is_linear() || !atom.is_piecewise_linear(), "{atom:?} is curved");
         model.objective = top;
-        let solution = model.solve(&ConicSettings { tolerance: 1e-9, seconds: f64::INFINITY });
+        let solution = model.solve(1e-9);
         assert_eq!(solution.status, ConicStatus::Solved, "{atom:?}");
         assert_near(atom, solution.primal[0], exact(atom, &args).0, 1e-7);
     });

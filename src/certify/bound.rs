@@ -3,13 +3,16 @@
 //! With every node at its dual's payoff, the Lagrangian is convex and lies below the objective on the feasible
 //! set. So does its tangent at any point, and the tangent's minimum over the domain is a bound.
 
-use super::{CheckedBound, Evidence, extents};
+use super::sizes::{extents, slope_terms};
+use super::{CheckedBound, Evidence};
 use crate::linalg;
-use crate::program::{Absolute, Adjoint, Program, State};
+use crate::program::{Adjoint, Program, State};
 use std::sync::OnceLock;
 
 /// A bound this many extents away is treated like none, since rounding times the distance would swamp the gap.
 const FAR: f64 = 1e3;
+/// The objective's unit counts for at most this many times the terms that the Lagrangian really has.
+const MOST_TERMS: f64 = 1e3;
 /// An unproved infeasibility must hold for points this many times larger than the decisions' extents.
 const INFEASIBLE_REACH: f64 = 1e7;
 /// It may rest on slopes of this share of their terms, so it holds for data changed in the twelfth digit.
@@ -52,6 +55,8 @@ impl<'a> Bounder<'a> {
     pub fn objective_bound(&self, evidence: &Evidence) -> Option<CheckedBound> {
         let unit = self.program.units().forms[self.program.objective?];
         let tangent = self.tangent(evidence, 1.0)?;
+        // A huge penalty inflates the unit even where it costs nothing.
+        let unit = unit.min(MOST_TERMS * tangent.terms.max(1.0));
         let fall = self.fall(&tangent, (1e-2 * self.tolerance).clamp(1e-10, 1e-6), unit);
         let base = tangent.value - fall.near - 4.0 * f64::EPSILON * tangent.terms;
         let (value, certified) = match fall.residual {
@@ -105,17 +110,11 @@ impl<'a> Bounder<'a> {
     /// `None` if the evidence is malformed, or would weigh a convex node negatively.
     fn tangent(&self, evidence: &Evidence, objective_weight: f64) -> Option<Tangent> {
         let program = self.program;
-        let fits =
-            |values: &[f64], length: usize| values.len() == length && values.iter().all(|value| value.is_finite());
-        let Evidence { point, multipliers, duals } = evidence;
-        if !(fits(point, program.variables()) && fits(multipliers, program.rows.len()) && fits(duals, program.dual_len))
-        {
+        if !(evidence.point_fits(program) && evidence.multipliers_fit(program) && evidence.duals_fit(program)) {
             return None;
         }
-        let admitted = program.rows.iter().zip(multipliers).map(|(row, &m)| if row.equality { m } else { m.max(0.0) });
-        let multipliers: Vec<f64> = admitted.collect();
-        let mut state =
-            State { forms: vec![0.0; program.forms()], outputs: vec![0.0; program.nodes.len()], duals: duals.clone() };
+        let (point, multipliers) = (&evidence.point, evidence.admitted_multipliers(program));
+        let mut state = State::with_duals(program, evidence.duals.clone());
         program.forward(point, &mut state, |_, atom, args, dual| {
             atom.admit(dual);
             atom.payoff(dual, args)
@@ -125,21 +124,15 @@ impl<'a> Bounder<'a> {
         if !self.is_convex(&adjoint) {
             return None;
         }
-        let tops = program.rows.iter().map(|row| row.form).chain(program.objective);
-        let value = tops.map(|form| adjoint.forms[form] * state.forms[form]).sum();
+        let value: f64 = program.tops().map(|form| adjoint.forms[form] * state.forms[form]).sum();
         let mut sizes = state.forms;
         for ((size, constant), weight) in sizes.iter_mut().zip(&program.operator.constants).zip(&adjoint.forms) {
             *size = (size.abs() + constant.abs()) * weight.abs();
         }
         let terms = sizes.iter().sum();
         let evidence = Evidence { point: point.clone(), multipliers, duals: state.duals };
-        (f64::is_finite(value) && fits(&adjoint.gradient, point.len())).then_some(Tangent {
-            evidence,
-            value,
-            adjoint,
-            sizes,
-            terms,
-        })
+        let is_finite = value.is_finite() && linalg::all_finite(&adjoint.gradient);
+        is_finite.then_some(Tangent { evidence, value, adjoint, sizes, terms })
     }
 
     /// Whether every node's weight is nonnegative, up to the rounding of the sum that it is.
@@ -155,6 +148,15 @@ impl<'a> Bounder<'a> {
         adjoint.outputs.iter().zip(sizes).all(|(&weight, size)| weight >= -1e-9 * size - 1e-12 * largest)
     }
 
+    /// The part of the tangent's slope that is the objective's own coefficients.
+    fn costs(&self, tangent: &Tangent) -> Vec<f64> {
+        let mut costs = vec![0.0; self.program.variables()];
+        if let Some(form) = self.program.objective {
+            self.program.operator.add_forms(&[form as u32], &[tangent.adjoint.forms[form]], 1.0, &mut costs);
+        }
+        costs
+    }
+
     /// For each decision, the weighted size of the forms that read it. This owes nothing to the guessed units.
     fn pulls(&self, tangent: &Tangent) -> Vec<f64> {
         let mut pulls = vec![0.0; self.program.variables()];
@@ -166,6 +168,7 @@ impl<'a> Bounder<'a> {
 
     /// A slope is a residual when it is within `share` of its own terms, or moves the value by at most `share`
     /// of `unit` over its decision's extent, and over the distance at which that decision would outweigh its forms.
+    /// One that is mostly the objective's own coefficient is never a residual, since nothing holds its decision back.
     fn fall(&self, tangent: &Tangent, share: f64, unit: f64) -> Fall {
         let domain = &self.program.domain;
         let (x, slopes) = (&tangent.evidence.point, &tangent.adjoint.gradient);
@@ -190,14 +193,13 @@ impl<'a> Bounder<'a> {
         if open.is_empty() {
             return fall;
         }
-        let weights: Vec<f64> = tangent.adjoint.forms.iter().map(|weight| weight.abs()).collect();
-        let mut terms = vec![0.0; x.len()];
-        self.program.operator.multiply_transpose(Absolute, &weights, &mut terms);
-        let mut reaches = None;
+        let terms = slope_terms(self.program, &tangent.adjoint);
+        let (costs, mut reaches) = (self.costs(tangent), None);
         for (j, length) in open {
             let slope = slopes[j].abs();
             let mut reach = || extents[j].max(reaches.get_or_insert_with(|| self.pulls(tangent))[j] / terms[j]);
-            if slope <= share * terms[j] || slope * reach() <= share * unit {
+            let is_held = terms[j].is_finite() && (costs[j] * slopes[j].signum()).min(slope) < 0.5 * terms[j];
+            if is_held && (slope <= share * terms[j] || slope * reach() <= share * unit) {
                 fall.far += slope * length;
                 fall.residual = fall.residual.map(|residual| residual + slope * extents[j]);
             } else if length.is_finite() {

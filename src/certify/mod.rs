@@ -1,27 +1,25 @@
 //! The referee: checks points and duals, whichever method made them, and alone decides the status.
 
 mod bound;
+mod evidence;
+mod gap;
+mod overflow;
 mod point;
 mod ray;
+mod sizes;
 #[cfg(test)]
 mod tests;
+
+pub(crate) use evidence::Evidence;
+pub(crate) use overflow::Overflow;
 
 use crate::program::{Program, State};
 use bound::Bounder;
 
+/// Within this gap a feasible point is worth reporting, whatever overflowed on the way to it.
+const USEFUL_GAP: f64 = 1e-3;
 /// A second point is kept only for programs in which that takes little memory.
 const MOST_SPARE_FORMS: usize = 1_000_000;
-
-/// A claim that the Lagrangian with these weights is high over the whole domain.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Evidence {
-    /// Where the payoffs are linearized; the nearer to the Lagrangian's minimizer, the better the bound.
-    pub point: Vec<f64>,
-    /// One a row.
-    pub multipliers: Vec<f64>,
-    /// Every node's dual, laid out as in a [`State`].
-    pub duals: Vec<f64>,
-}
 
 /// A point of the domain with its exact worst cases.
 #[derive(Clone, Debug)]
@@ -36,6 +34,14 @@ pub(crate) struct CheckedPoint {
     pub relative_violation: f64,
     /// The size of the terms whose sum is the objective; measured only when the objective may be zero.
     objective_terms: f64,
+}
+
+/// What the referee made of an offered point. Both are infinite if it could not be evaluated.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Standing {
+    pub objective: f64,
+    /// Relative; within the tolerance, the point is feasible.
+    pub violation: f64,
 }
 
 /// A lower bound on the objective or, for infeasibility, on the weighted sum of the rows.
@@ -73,8 +79,8 @@ pub(crate) struct Referee<'a> {
     pub findings: Findings,
     /// The last feasible point passed over, which new multipliers may show to be the better one.
     runner_up: Option<CheckedPoint>,
-    /// The first row, or the objective for `None`, that was not finite at an offered point.
-    pub overflow: Option<Option<usize>>,
+    /// The first that an offered point met.
+    overflow: Option<Overflow>,
     gap: Option<f64>,
 }
 
@@ -85,27 +91,28 @@ impl<'a> Referee<'a> {
     }
 
     /// Projects a point onto the domain, checks it and keeps it if it is the best so far.
-    /// Returns its objective and its relative violation.
-    pub fn offer_point(&mut self, x: &[f64]) -> (f64, f64) {
-        if x.len() != self.program.variables() || !x.iter().all(|entry| entry.is_finite()) {
-            return (f64::INFINITY, f64::INFINITY);
+    pub fn offer_point(&mut self, x: &[f64]) -> Standing {
+        const REFUSED: Standing = Standing { objective: f64::INFINITY, violation: f64::INFINITY };
+        if !evidence::fits(x, self.program.variables()) {
+            return REFUSED;
         }
-        let point = match point::check(self.program, x, self.zero_share()) {
+        let zero_share = gap::zero_share(self.tolerance);
+        let point = match point::check(self.program, x, zero_share) {
             Ok(point) => point,
-            Err(row) => {
-                self.overflow.get_or_insert(row);
-                return (f64::INFINITY, f64::INFINITY);
+            Err(overflow) => {
+                self.overflow.get_or_insert(overflow);
+                return REFUSED;
             }
         };
-        let result = (point.objective, point.relative_violation);
-        let may_be_zero = self.is_feasible(&point) && self.is_zero(&point, point.objective);
+        let standing = Standing { objective: point.objective, violation: point.relative_violation };
+        let may_be_zero = self.is_feasible(&point) && point.objective.abs() <= zero_share * point.objective_terms;
         self.consider(point);
         if may_be_zero && self.program.objective.is_some() {
             // Norms and squares are bounded below by their starting duals, with no residual to wait for.
             let (multipliers, duals) = (vec![0.0; self.program.rows.len()], State::new(self.program).duals);
             self.offer_bound(&Evidence { point: x.to_vec(), multipliers, duals });
         }
-        result
+        standing
     }
 
     /// Returns the lower bound that the evidence gives, if any, and keeps the best.
@@ -167,6 +174,20 @@ impl<'a> Referee<'a> {
         }
     }
 
+    /// Why no offered point could be evaluated, if none could.
+    pub fn overflow_everywhere(&self) -> Option<Overflow> {
+        self.overflow.filter(|_| self.findings.point.is_none())
+    }
+
+    /// The overflow that explains why a method is stuck far from an answer, if one does.
+    pub fn overflow_behind_stall(&self) -> Option<Overflow> {
+        let (program, point) = (self.program, self.findings.point.as_ref()?);
+        if self.has_feasible_point() && self.gap.is_some_and(|gap| gap <= USEFUL_GAP) {
+            return None;
+        }
+        overflow::in_squares(program, point).or(self.overflow).or_else(|| overflow::ahead_of(program, point))
+    }
+
     pub fn has_feasible_point(&self) -> bool {
         self.findings.point.as_ref().is_some_and(|point| self.is_feasible(point))
     }
@@ -175,28 +196,16 @@ impl<'a> Referee<'a> {
         point.relative_violation <= self.tolerance
     }
 
-    /// An optimum of zero has no relative gap, so a value this small beside its own terms counts as zero.
-    fn zero_share(&self) -> f64 {
-        (1e3 * self.tolerance).min(0.1).mul_add(self.tolerance, 1e-13)
-    }
-
-    fn is_zero(&self, point: &CheckedPoint, value: f64) -> bool {
-        value.abs() <= self.zero_share() * point.objective_terms
-    }
-
-    /// What a point's violations are worth at the best bound's multipliers.
-    fn violation_cost(&self, point: &CheckedPoint) -> f64 {
-        let Some(bound) = self.findings.bound.as_ref().filter(|_| point.max_violation > 0.0) else { return 0.0 };
-        let rows = self.program.rows.iter().zip(&bound.evidence.multipliers);
-        rows.map(|(row, multiplier)| multiplier.abs() * row.violation(point.state.forms[row.form])).sum()
+    /// With this penalty a point gains nothing by leaning on the tolerance.
+    fn merit(&self, point: &CheckedPoint) -> f64 {
+        let cost = self.findings.bound.as_ref().map_or(0.0, |bound| gap::violation_cost(self.program, point, bound));
+        point.objective + 2.0 * cost
     }
 
     fn consider(&mut self, point: CheckedPoint) {
-        // With this penalty a point gains nothing by leaning on the tolerance.
-        let merit = |point: &CheckedPoint| point.objective + 2.0 * self.violation_cost(point);
         let better =
             self.findings.point.as_ref().is_none_or(|best| match self.is_feasible(&point) && self.is_feasible(best) {
-                true => (merit(&point), point.relative_violation) <= (merit(best), best.relative_violation),
+                true => (self.merit(&point), point.relative_violation) <= (self.merit(best), best.relative_violation),
                 false => point.relative_violation <= best.relative_violation,
             });
         let other = if better { self.findings.point.replace(point) } else { Some(point) };
@@ -210,28 +219,12 @@ impl<'a> Referee<'a> {
 
     fn measure_gap(&mut self) {
         let (Some(point), Some(bound)) = (&self.findings.point, &self.findings.bound) else { return };
-        let cost = self.violation_cost(point);
-        let distance = (point.objective - bound.value).abs().max(cost);
-        let zero = [point.objective, bound.value, cost].into_iter().all(|value| self.is_zero(point, value));
-        let gap = match zero || distance <= 1e-14 * point.objective_terms {
-            true => (distance / point.objective_terms.max(f64::MIN_POSITIVE)).min(self.tolerance),
-            false => distance / point.objective.abs().min(bound.value.abs().max(0.5 * point.objective.abs())),
-        };
-        let refuted = !bound.certified
-            && gap > self.tolerance
-            && self.is_feasible(point)
-            && point.objective + 2.0 * cost < bound.value;
+        let gap = gap::relative(self.program, point, bound, self.tolerance);
+        let refuted =
+            !bound.certified && gap > self.tolerance && self.is_feasible(point) && self.merit(point) < bound.value;
         self.gap = Some(gap).filter(|_| !refuted);
         if refuted {
             self.findings.bound = None;
         }
     }
-}
-
-/// A size for each decision: its magnitude, but not much less than its unit, since a decision that happens
-/// to be zero is still known only to an accuracy in proportion to the others.
-fn extents(program: &Program, x: &[f64], share: f64) -> Vec<f64> {
-    let units = &program.units().variables;
-    let reach = x.iter().zip(units).map(|(x, unit)| x.abs() / unit).fold(1e-2, f64::max).min(1.0);
-    x.iter().zip(units).map(|(x, unit)| x.abs().max(share * reach * unit)).collect()
 }

@@ -1,5 +1,6 @@
 //! Unboundedness: a direction along which no row grows and the objective falls.
 
+use super::evidence::fits;
 use crate::linalg;
 use crate::program::{Absolute, Plain, Program};
 
@@ -10,7 +11,7 @@ const STEEP: f64 = 1e-7;
 
 /// The ray near `direction`, if there is one.
 pub(super) fn check(program: &Program, direction: &[f64]) -> Option<Vec<f64>> {
-    if direction.len() != program.variables() || !direction.iter().all(|entry| entry.is_finite()) {
+    if !fits(direction, program.variables()) {
         return None;
     }
     let (domain, units) = (&program.domain, &program.units().variables);
@@ -19,7 +20,7 @@ pub(super) fn check(program: &Program, direction: &[f64]) -> Option<Vec<f64>> {
         if bound.is_infinite() { entry } else { 0.0 }
     };
     let mut ray: Vec<f64> = direction.iter().enumerate().map(open).collect();
-    let length = ray.iter().zip(units).map(|(entry, unit)| entry.abs() / unit).fold(0.0, f64::max);
+    let length = program.units().reach(&ray);
     if length == 0.0 {
         return None;
     }
@@ -43,9 +44,9 @@ fn is_ray(program: &Program, ray: &[f64]) -> bool {
         let linked = || program.links.entries(form).map(|(node, weight)| weight * outputs[node]);
         terms[form] += linked().map(f64::abs).sum::<f64>();
         let slope = own + linked().sum::<f64>();
-        if slope.is_finite() && slope.abs() <= FLAT * terms[form] { 0.0 } else { slope }
+        if terms[form].is_finite() && slope.abs() <= FLAT * terms[form] { 0.0 } else { slope }
     };
-    program.propagate(&mut slopes, form_slope, |node, args| match args.iter().all(|slope| slope.is_finite()) {
+    program.propagate(&mut slopes, form_slope, |node, args| match linalg::all_finite(args) {
         true => program.atom(&program.nodes[node]).recession(args),
         false => f64::INFINITY,
     });

@@ -2,8 +2,7 @@
 
 use super::problem::{Pair, Problem};
 use super::{Affine, Cone, ConicStatus};
-use crate::conic::scaling::combine;
-use crate::linalg::Csr;
+use crate::linalg::{Csr, all_finite};
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -11,6 +10,10 @@ use std::sync::Arc;
 
 /// Is told how many iterations a solve has taken so far, and says whether it must stop.
 pub(crate) type Watch = Arc<dyn Fn(usize) -> bool + Send + Sync>;
+
+pub(super) fn unwatched() -> Watch {
+    Arc::new(|_| false)
+}
 
 /// The settings of Clarabel that differ from one attempt to the next.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +38,7 @@ pub(super) fn solve(problem: &Problem, tuning: Tuning, watch: &Watch, iterations
     }
     let solution = solver.solution;
     *iterations += solution.iterations as usize;
-    if !solution.x.iter().chain(&solution.z).all(|entry| entry.is_finite()) {
+    if !(all_finite(&solution.x) && all_finite(&solution.z)) {
         return nothing;
     }
     let status = match solution.status {
@@ -68,7 +71,7 @@ fn prepare(problem: &Problem, rotation: &Csr, tuning: Tuning) -> Option<DefaultS
     let n = problem.linear.len();
     let (mut negated, mut right) = (Csr::new(n), Vec::new());
     for row in 0..rotation.rows() {
-        let Affine { terms, constant } = combine(problem, rotation.entries(row));
+        let Affine { terms, constant } = problem.combine(rotation.entries(row));
         negated.push_row(terms.into_iter().map(|(column, value)| (column as u32, -value)));
         right.push(constant);
     }

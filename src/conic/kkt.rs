@@ -85,7 +85,7 @@ impl Kkt {
             linalg::axpy(-1.0, &step[..n], x);
             linalg::axpy(1.0, &step[n..], y);
         }
-        x.iter().chain(&*y).all(|entry| entry.is_finite()).then_some(())
+        (linalg::all_finite(x) && linalg::all_finite(y)).then_some(())
     }
 
     /// The symmetric matrix that acts on `(x, −y)`, by columns.

@@ -16,7 +16,7 @@ mod tests;
 
 pub(crate) use interior::Watch;
 pub(crate) use set::ConicSet;
-pub(crate) use solver::{ConicSettings, ConicSolution, ConicStatus};
+pub(crate) use solver::{ConicSolution, ConicStatus};
 
 use std::ops::Range;
 

@@ -3,7 +3,6 @@
 use super::face::Face;
 use super::kkt::Kkt;
 use super::problem::{Pair, Problem, excess};
-use super::scaling::combine;
 use super::{Affine, Cone, ConicStatus};
 use crate::linalg::{self, Csr};
 
@@ -120,7 +119,7 @@ pub(super) fn linearize(problem: &Problem, faces: &[Face], pair: &Pair) -> (Kkt,
     for ((cone, rows), face) in problem.cones.iter().zip(faces) {
         for equation in face.equations(*cone, &slacks[rows.clone()], &pair.z[rows.clone()]) {
             let weights = equation.weights.iter().map(|&(offset, weight)| (rows.start + offset, weight));
-            let Affine { terms, constant } = combine(problem, weights.clone());
+            let Affine { terms, constant } = problem.combine(weights.clone());
             kkt.matrix.push_row(terms.into_iter().map(|(column, value)| (column as u32, value)));
             kkt.constants.push(constant - equation.target);
             kkt.softness.push(equation.softness);

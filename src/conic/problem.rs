@@ -68,6 +68,16 @@ impl Problem {
         self.constants.iter().enumerate().map(|(row, constant)| constant + self.matrix.row_dot(row, x)).collect()
     }
 
+    /// `Σ weight·row` over the given rows.
+    pub fn combine(&self, weights: impl Iterator<Item = (usize, f64)>) -> Affine {
+        let mut sum = Affine::default();
+        for (row, weight) in weights {
+            sum.terms.extend(self.matrix.entries(row).map(|(column, value)| (column, weight * value)));
+            sum.constant += weight * self.constants[row];
+        }
+        sum.merged()
+    }
+
     /// The sum of the magnitudes of a row's terms.
     pub fn row_size(&self, row: usize, x: &[f64]) -> f64 {
         self.matrix.entries(row).fold(self.constants[row].abs(), |size, (column, a)| size + (a * x[column]).abs())
@@ -93,7 +103,7 @@ impl Problem {
         }
         z.iter().enumerate().for_each(|(row, z)| self.matrix.add_row_to(row, -z, &mut reduced));
         let error = worst.max(linalg::max_norm(&reduced) / dual_size).max(gap / (1.0 + objective_size));
-        if x.iter().chain(z).all(|entry| entry.is_finite()) { error } else { f64::INFINITY }
+        if linalg::all_finite(x) && linalg::all_finite(z) { error } else { f64::INFINITY }
     }
 }
 

@@ -18,16 +18,6 @@ fn power_of_two(scale: f64) -> f64 {
     if scale.is_normal() { scale.log2().round().clamp(-500.0, 500.0).exp2() } else { 1.0 }
 }
 
-/// `Σ weight·row` over the given rows of a problem.
-pub(super) fn combine(problem: &Problem, weights: impl Iterator<Item = (usize, f64)>) -> Affine {
-    let mut sum = Affine::default();
-    for (row, weight) in weights {
-        sum.terms.extend(problem.matrix.entries(row).map(|(column, value)| (column, weight * value)));
-        sum.constant += weight * problem.constants[row];
-    }
-    sum.merged()
-}
-
 impl Scaling {
     /// Follows the wished scales of the rows as far as their cones allow.
     pub fn new(problem: &Problem, mut columns: Vec<f64>, wished: Vec<f64>, objective: f64) -> Self {
@@ -87,7 +77,7 @@ impl Scaling {
     pub fn apply(&self, problem: &Problem) -> Problem {
         let (mut matrix, mut constants) = (Csr::new(self.columns.len()), Vec::new());
         for row in 0..self.rows.rows() {
-            let Affine { terms, constant } = combine(problem, self.rows.entries(row));
+            let Affine { terms, constant } = problem.combine(self.rows.entries(row));
             matrix.push_row(terms.into_iter().map(|(column, value)| (column as u32, value * self.columns[column])));
             constants.push(constant);
         }

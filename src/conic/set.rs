@@ -1,13 +1,12 @@
 //! The rows of a conic model as a set: its support function, its projection and that projection's Jacobian.
 
-use super::interior::{self, Tuning, Watch};
+use super::interior::{self, Tuning};
 use super::polish::{guess_faces, linearize, polish};
 use super::problem::{Pair, Problem};
 use super::scaling::Scaling;
-use super::{Affine, ConicModel, ConicSettings, ConicSolution, ConicStatus};
+use super::{Affine, ConicModel, ConicSolution, ConicStatus};
 use crate::linalg;
 use nalgebra::DMatrix;
-use std::sync::Arc;
 
 const TOLERANCE: f64 = 1e-11;
 
@@ -29,7 +28,7 @@ pub(crate) struct Member {
 
 impl ConicModel {
     pub fn solve_tightly(&self) -> ConicSolution {
-        self.solve(&ConicSettings { tolerance: TOLERANCE, seconds: f64::INFINITY })
+        self.solve(TOLERANCE)
     }
 }
 
@@ -98,7 +97,7 @@ impl ConicSet {
 /// The better of the interior point and its polished form, with its error.
 fn solve(problem: &Problem) -> (f64, Pair) {
     let tuning = Tuning { tolerance: TOLERANCE, regularization: 1e-8, step: 0.99 };
-    let rough = interior::solve(problem, tuning, &(Arc::new(|_| false) as Watch), &mut 0);
+    let rough = interior::solve(problem, tuning, &interior::unwatched(), &mut 0);
     let polished = polish(problem, &rough, &|| false).map(|pair| (problem.error(&pair), pair));
     let error = problem.error(&rough);
     polished.filter(|polished| polished.0 < error).unwrap_or((error, rough))

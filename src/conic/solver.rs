@@ -6,14 +6,6 @@ use super::polish::{polish, polish_with_foresight, restore};
 use super::problem::{Pair, Problem};
 use super::scaling::Scaling;
 use std::ops::ControlFlow;
-use std::sync::Arc;
-use std::time::Instant;
-
-#[derive(Clone, Debug)]
-pub(crate) struct ConicSettings {
-    pub tolerance: f64,
-    pub seconds: f64,
-}
 
 /// What Clarabel says. It is a claim, to be checked by the caller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,13 +46,20 @@ enum Units {
     Written,
 }
 
-/// Each attempt's units, a factor on the tolerance, Clarabel's regularization and its step.
-const ATTEMPTS: [(Units, f64, f64, f64); 5] = [
-    (Units::Balanced, 1.0, 1e-8, 0.99),
-    (Units::Recentred, 1e-3, 1e-8, 0.99),
-    (Units::Written, 1e-3, 1e-8, 0.9),
-    (Units::Balanced, 1e-4, 1e-7, 0.8),
-    (Units::Recentred, 1e-4, 1e-10, 0.8),
+struct Attempt {
+    units: Units,
+    /// A factor on the tolerance.
+    tightening: f64,
+    regularization: f64,
+    step: f64,
+}
+
+const ATTEMPTS: [Attempt; 5] = [
+    Attempt { units: Units::Balanced, tightening: 1.0, regularization: 1e-8, step: 0.99 },
+    Attempt { units: Units::Recentred, tightening: 1e-3, regularization: 1e-8, step: 0.99 },
+    Attempt { units: Units::Written, tightening: 1e-3, regularization: 1e-8, step: 0.9 },
+    Attempt { units: Units::Balanced, tightening: 1e-4, regularization: 1e-7, step: 0.8 },
+    Attempt { units: Units::Recentred, tightening: 1e-4, regularization: 1e-10, step: 0.8 },
 ];
 
 /// What the attempts so far have found, in the model's own units.
@@ -94,9 +93,8 @@ impl History {
 
 impl ConicModel {
     /// The first answer within the tolerance, or else the best.
-    pub fn solve(&self, settings: &ConicSettings) -> ConicSolution {
-        let (started, seconds) = (Instant::now(), settings.seconds);
-        self.solve_watched(settings.tolerance, &(Arc::new(move |_| started.elapsed().as_secs_f64() > seconds) as Watch))
+    pub fn solve(&self, tolerance: f64) -> ConicSolution {
+        self.solve_watched(tolerance, &interior::unwatched())
     }
 
     pub fn solve_watched(&self, tolerance: f64, watch: &Watch) -> ConicSolution {
@@ -119,7 +117,7 @@ impl ConicModel {
         let (written, kept) = Problem::new(self);
         let mut history = History { balance: Scaling::balanced(&written), best: None, ray: None };
         let mut iterations = 0;
-        for (units, tightening, regularization, step) in ATTEMPTS {
+        for Attempt { units, tightening, regularization, step } in ATTEMPTS {
             let scaling = history.scaling(units, &written);
             let problem = scaling.apply(&written);
             let tuning = Tuning { tolerance: (tolerance * tightening).max(1e-14), regularization, step };

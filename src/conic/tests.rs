@@ -3,7 +3,7 @@ use std::f64::consts::E;
 use std::sync::Arc;
 
 fn solve(model: &ConicModel) -> ConicSolution {
-    model.solve(&ConicSettings { tolerance: 1e-9, seconds: f64::INFINITY })
+    model.solve(1e-9)
 }
 
 #[track_caller]

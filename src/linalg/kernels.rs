@@ -117,6 +117,10 @@ pub(crate) fn max_norm(x: &[f64]) -> f64 {
     x.iter().fold(0.0, |largest, entry| entry.abs().max(largest))
 }
 
+pub(crate) fn all_finite(x: &[f64]) -> bool {
+    x.iter().all(|entry| entry.is_finite())
+}
+
 #[inline]
 pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum()

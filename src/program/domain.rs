@@ -1,5 +1,6 @@
 //! Where the decisions live: a product of intervals and simple sets.
 
+use crate::linalg::all_finite;
 use crate::sets::SetRef;
 use std::ops::Range;
 
@@ -51,6 +52,6 @@ impl Domain {
     }
 
     pub fn is_bounded(&self) -> bool {
-        self.lower.iter().chain(&self.upper).all(|bound| bound.is_finite())
+        all_finite(&self.lower) && all_finite(&self.upper)
     }
 }

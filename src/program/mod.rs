@@ -6,6 +6,7 @@
 //! Invariant: for admissible duals and multipliers, every node's output has a nonnegative adjoint. That makes
 //! each form convex, lets an epigraph stand for a node, and turns any duals into a lower bound.
 
+mod balance;
 mod builder;
 mod domain;
 mod fold;
@@ -75,6 +76,11 @@ impl Row {
     pub fn violation(&self, value: f64) -> f64 {
         if self.equality { value.abs() } else { value.max(0.0) }
     }
+
+    /// The nearest multiplier that the row allows.
+    pub fn admit(&self, multiplier: f64) -> f64 {
+        if self.equality { multiplier } else { multiplier.max(0.0) }
+    }
 }
 
 impl Program {
@@ -84,6 +90,11 @@ impl Program {
 
     pub fn forms(&self) -> usize {
         self.links.rows()
+    }
+
+    /// The forms of the rows, and then that of the objective.
+    pub fn tops(&self) -> impl Iterator<Item = usize> + '_ {
+        self.rows.iter().map(|row| row.form).chain(self.objective)
     }
 
     /// The arguments of the objective's logarithms and roots. As one grows, the objective falls without end, though

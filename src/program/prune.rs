@@ -22,7 +22,7 @@ impl Program {
         };
         let mut read = vec![false; self.nodes.len()];
         let mark = |form: usize, read: &mut [bool]| self.links.entries(form).for_each(|(node, _)| read[node] = true);
-        self.rows.iter().map(|row| row.form).chain(self.objective).for_each(|form| mark(form, &mut read));
+        self.tops().for_each(|form| mark(form, &mut read));
         for index in (0..self.nodes.len()).rev() {
             if read[index] {
                 args(index).into_iter().for_each(|form| mark(form, &mut read));

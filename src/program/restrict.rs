@@ -14,6 +14,20 @@ pub(crate) struct Restriction {
     pub nodes: Vec<usize>,
 }
 
+impl Restriction {
+    /// Writes a value for each kept decision in its place among the whole program's.
+    pub fn spread(&self, narrow: &[f64], wide: &mut [f64]) {
+        self.columns.iter().zip(narrow).for_each(|(&j, &entry)| wide[j] = entry);
+    }
+
+    /// The same for the kept nodes' duals.
+    pub fn spread_duals(&self, whole: &Program, narrow: &[f64], wide: &mut [f64]) {
+        for (&index, node) in self.nodes.iter().zip(&self.program.nodes) {
+            wide[whole.nodes[index].duals.clone()].copy_from_slice(&narrow[node.duals.clone()]);
+        }
+    }
+}
+
 const LEFT_OUT: u32 = u32::MAX;
 
 struct Restrictor<'a> {

@@ -31,6 +31,10 @@ impl State {
         for node in &program.nodes {
             program.atom(node).start(&mut duals[node.duals.clone()]);
         }
+        Self::with_duals(program, duals)
+    }
+
+    pub fn with_duals(program: &Program, duals: Vec<f64>) -> Self {
         Self { forms: vec![0.0; program.forms()], outputs: vec![0.0; program.nodes.len()], duals }
     }
 }
@@ -109,6 +113,25 @@ impl Program {
     fn add_links(&self, range: std::ops::Range<usize>, forms: &mut [f64], outputs: &[f64]) {
         for form in range.filter(|&form| self.links.starts[form] < self.links.starts[form + 1]) {
             forms[form] += self.links.row_dot(form, outputs);
+        }
+    }
+
+    /// Visits the forms in order, after the nodes that they read. `form(index, old value, outputs)` gives a
+    /// form's new value, and `node(index, arguments)` a node's output.
+    pub fn propagate(
+        &self,
+        forms: &mut [f64],
+        mut form: impl FnMut(usize, f64, &[f64]) -> f64,
+        mut node: impl FnMut(usize, &[f64]) -> f64,
+    ) {
+        let mut outputs = Vec::with_capacity(self.nodes.len());
+        let mut done = 0;
+        for index in 0..=self.nodes.len() {
+            let args = self.nodes.get(index).map(|node| node.args.clone());
+            let end = args.as_ref().map_or(self.forms(), |args| args.end);
+            (done..end).for_each(|k| forms[k] = form(k, forms[k], &outputs));
+            done = end;
+            outputs.extend(args.map(|args| node(index, &forms[args])));
         }
     }
 

@@ -5,6 +5,7 @@ use super::Saved;
 use super::figures::Check;
 use crate::api::{Error, Options, Problem, Solution, Start};
 use crate::certify::{Evidence, Referee};
+use crate::linalg;
 use crate::report::number::magnitude;
 use crate::report::{Document, Tone};
 use crate::solve::{Outcome, Stop};
@@ -54,28 +55,26 @@ pub(crate) fn verify(problem: &Problem, saved: &Saved, tolerance: Option<f64>) -
     Options::new().tolerance(own_tolerance).check()?;
     let mut findings = vec![("data", data(problem, saved))];
     let start = saved.start(problem);
-    let x = match point(problem, saved, &start) {
-        Ok(x) => x,
+    let replayed = point(problem, saved, &start).and_then(|x| Ok((replay(problem, saved, &x, own_tolerance)?, x)));
+    let (fresh, x) = match replayed {
+        Ok(replayed) => replayed,
         Err(fault) => {
             findings.push(("decisions", Err(fault)));
             return Ok(Audit { findings });
         }
     };
-    let fresh = replay(problem, saved, &x, own_tolerance)?;
     let check = Check { saved, fresh: &fresh, problem, has_evidence: saved.evidence_for(problem).is_some() };
+    let status = match tolerance.filter(|&asked| asked != own_tolerance) {
+        Some(asked) => replay(problem, saved, &x, asked).and_then(|fresh| status(saved, &fresh, false)),
+        None => status(saved, &fresh, true),
+    };
     findings.extend([
         ("decisions", check.decisions(&start, &x)),
         ("objective", check.objective()),
         ("rows", check.rows()),
+        ("certificate", check.certificate()),
+        ("status", status),
     ]);
-    findings.push(("certificate", check.certificate()));
-    findings.push((
-        "status",
-        match tolerance.filter(|&asked| asked != own_tolerance) {
-            Some(asked) => status(saved, &replay(problem, saved, &x, asked)?, false),
-            None => status(saved, &fresh, true),
-        },
-    ));
     Ok(Audit { findings })
 }
 
@@ -97,11 +96,11 @@ fn point(problem: &Problem, saved: &Saved, start: &Start) -> Result<Vec<f64>, St
         return Err(format!("the model has no decision `{name}`"));
     }
     let (x, _) = start.point(problem.compiled());
-    if x.iter().all(|value| value.is_finite()) { Ok(x) } else { Err("a value is not a finite number".into()) }
+    if linalg::all_finite(&x) { Ok(x) } else { Err("a value is not a finite number".into()) }
 }
 
 /// The solution that the referee makes of the saved point and evidence.
-fn replay(problem: &Problem, saved: &Saved, x: &[f64], tolerance: f64) -> Result<Solution, Error> {
+fn replay(problem: &Problem, saved: &Saved, x: &[f64], tolerance: f64) -> Result<Solution, String> {
     let (compiled, program) = (problem.compiled(), &problem.compiled().program);
     let mut referee = Referee::new(program, tolerance);
     let raw = saved.evidence_for(problem);
@@ -118,6 +117,9 @@ fn replay(problem: &Problem, saved: &Saved, x: &[f64], tolerance: f64) -> Result
         },
     };
     referee.offer_point(x);
+    if let Some(overflow) = referee.overflow_everywhere() {
+        return Err(format!("{} overflows at these values", problem.overflow_title(overflow)));
+    }
     if saved.status == "infeasible" {
         referee.offer_infeasibility(&evidence());
     } else if saved.status == "unbounded" {
@@ -127,7 +129,7 @@ fn replay(problem: &Problem, saved: &Saved, x: &[f64], tolerance: f64) -> Result
     }
     let end = referee.verdict().ok_or(Stop::Stalled);
     let outcome = Outcome { end, findings: referee.findings, method: "", iterations: 0, trace: Vec::new() };
-    Solution::new(problem.clone(), outcome, tolerance, 0.0)
+    Solution::new(problem.clone(), outcome, tolerance, 0.0).map_err(|error| error.to_string())
 }
 
 pub(super) fn listed_ray(problem: &Problem, saved: &Saved) -> Vec<f64> {

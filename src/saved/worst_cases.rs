@@ -31,7 +31,7 @@ pub(super) fn is_worst(saved: &Case, target: Target, solution: &Solution, slack:
     let mut u = problem.center().to_vec();
     saved.iter().for_each(|&(entry, value)| u[entry] = value);
     let mut members = parts(compiled.uncertain(), &saved).flat_map(|part| &part.declared.members);
-    let is_inside = u.iter().all(|value| value.is_finite())
+    let is_inside = linalg::all_finite(&u)
         && members.all(|member| {
             let (point, mut nearest) = (&u[member.entries.clone()], u[member.entries.clone()].to_vec());
             member.set.project(&mut nearest);

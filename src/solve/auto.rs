@@ -16,14 +16,13 @@ const HOPELESS_ENTRIES: usize = 5_000_000;
 
 /// The method that `auto` starts with, and why.
 pub(crate) fn choose(program: &Program) -> (&'static MethodEntry, String) {
-    let (method, reason) = match leaning(program) {
-        Err(reason) => (&prox::METHOD, reason.into()),
+    match leaning(program) {
+        Err(reason) => (&prox::ENTRY, reason.into()),
         Ok(reason) => match (counterpart::ENTRY.accepts)(program) {
             Ok(()) => (&counterpart::ENTRY, reason.into()),
-            Err(refusal) => (&prox::METHOD, refusal),
+            Err(refusal) => (&prox::ENTRY, refusal),
         },
-    };
-    (method, reason)
+    }
 }
 
 /// Why the counterpart would suit the program, or why not.
@@ -52,26 +51,20 @@ fn leaning(program: &Program) -> Result<&'static str, &'static str> {
 /// Returns the name of the method that ran last.
 pub(super) fn run(contest: &mut Contest<'_>) -> &'static str {
     let program = contest.program;
-    let conic_fits =
-        || program.operator.stored_entries() <= HOPELESS_ENTRIES && (counterpart::ENTRY.accepts)(program).is_ok();
-    if choose(program).0.name == prox::METHOD.name {
-        contest.allowance = Some(PROX_ALLOWANCE).filter(|_| program.operator.stored_entries() <= HOPELESS_ENTRIES);
-        (prox::METHOD.run)(contest);
-        let cut_short = contest.allowance.take().is_some_and(|allowance| contest.iterations >= allowance);
-        if contest.is_over() {
-            return prox::METHOD.name;
+    let has_counterpart =
+        program.operator.stored_entries() <= HOPELESS_ENTRIES && (counterpart::ENTRY.accepts)(program).is_ok();
+    if !has_counterpart || leaning(program).is_err() {
+        contest.allowance = has_counterpart.then_some(PROX_ALLOWANCE);
+        (prox::ENTRY.run)(contest);
+        contest.allowance = None;
+        if contest.is_over() || !has_counterpart {
+            return prox::ENTRY.name;
         }
-        if conic_fits() {
-            (counterpart::ENTRY.run)(contest);
-        } else if !cut_short {
-            return prox::METHOD.name;
-        }
-    } else {
-        (counterpart::ENTRY.run)(contest);
     }
+    (counterpart::ENTRY.run)(contest);
     if contest.is_over() {
         return counterpart::ENTRY.name;
     }
     prox::resume(contest);
-    prox::METHOD.name
+    prox::ENTRY.name
 }

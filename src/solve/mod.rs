@@ -4,13 +4,13 @@ mod auto;
 mod contest;
 pub(crate) mod counterpart;
 pub(crate) mod game;
-mod lazy;
+mod long_max;
 mod prox;
 
 pub(crate) use auto::choose;
-pub(crate) use contest::{Contest, Progress, Settings, Stop, TracePoint};
+pub(crate) use contest::{Contest, Progress, ProgressCallback, Settings, Stop, TracePoint};
 
-use crate::certify::{Findings, Verdict};
+use crate::certify::{Findings, Overflow, Verdict};
 use crate::program::Program;
 use game::methods;
 
@@ -26,7 +26,7 @@ pub(crate) struct MethodEntry {
 
 /// Every method but `auto`.
 pub(crate) static METHODS: &[MethodEntry] = &[
-    prox::METHOD,
+    prox::ENTRY,
     methods::ofo::ENTRY,
     methods::pessimize::ENTRY,
     methods::nominal::ENTRY,
@@ -40,7 +40,7 @@ pub(crate) static METHODS: &[MethodEntry] = &[
 #[derive(Clone, Debug)]
 pub(crate) struct Outcome {
     pub end: Result<Verdict, Stop>,
-    /// Holds a point, unless every point offered had a value that is not finite.
+    /// Always holds a point.
     pub findings: Findings,
     /// The method that ran last.
     pub method: &'static str,
@@ -52,8 +52,7 @@ pub(crate) struct Outcome {
 pub(crate) enum SolveError {
     /// Why the method cannot take the model, and which one can.
     Refused(String),
-    /// A row of the program, or the objective for `None`, overflowed or became NaN.
-    NotFinite(Option<usize>),
+    Overflow(Overflow),
 }
 
 /// Solves with the named method, or `auto`.
@@ -90,8 +89,9 @@ fn conclude(mut contest: Contest<'_>, method: &'static str) -> Result<Outcome, S
     }
     let end = contest.referee.verdict().ok_or_else(|| contest.limit().unwrap_or(Stop::Stalled));
     let Contest { referee, iterations, trace, .. } = contest;
-    match referee.overflow {
-        Some(row) if referee.findings.point.is_none() => Err(SolveError::NotFinite(row)),
-        _ => Ok(Outcome { end, findings: referee.findings, method, iterations, trace }),
+    let stalled = end == Err(Stop::Stalled);
+    match referee.overflow_everywhere().or_else(|| stalled.then(|| referee.overflow_behind_stall())?) {
+        Some(overflow) => Err(SolveError::Overflow(overflow)),
+        None => Ok(Outcome { end, findings: referee.findings, method, iterations, trace }),
     }
 }

@@ -4,6 +4,7 @@ mod command;
 mod counterpart;
 mod docs;
 mod examples;
+mod extremes;
 mod layers;
 mod library;
 #[cfg(target_os = "linux")]

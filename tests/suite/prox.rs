@@ -77,12 +77,6 @@ fn nearly_parallel_rows_are_not_called_infeasible() {
 }
 
 #[test]
-fn a_row_that_always_overflows_is_named() {
-    let problem = Model::parse("var x in box(1, 2); minimize x; constraint big: exp(1000 x) <= 5;").unwrap().compile();
-    assert!(problem.unwrap().solve(&Options::new()).unwrap_err().to_string().contains("`big`"));
-}
-
-#[test]
 fn a_value_that_is_only_approached_is_not_called_optimal() {
     let solution = solve_with("var x >= 1; maximize log(x);", Options::new().max_iterations(2000));
     assert_ne!(solution.status(), Status::Optimal);

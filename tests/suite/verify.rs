@@ -85,6 +85,13 @@ fn a_loose_answer_holds_only_at_its_own_tolerance() {
 }
 
 #[test]
+fn a_point_at_which_the_model_overflows_does_not_hold() {
+    let sandbox = Sandbox::with(&[("m.ro", "var x; maximize x; constraint big: exp(x) <= 5;")]);
+    sandbox.write("edited.json", &edited(&sandbox.json("m.ro"), "/variables/x", json!(1000)));
+    sandbox.run("verify m.ro edited.json").says(1, "FAILED: the row `big` overflows");
+}
+
+#[test]
 fn a_stored_result_of_format_1_still_opens() {
     let stored = include_str!("../fixtures/result-format-1.json");
     let sandbox = Sandbox::with(&[("m.ro", PLANT), ("stored.json", stored)]);

@@ -5,7 +5,7 @@ mod ray;
 
 pub(crate) use nominal::{Nominal, accepts_nominal, solve_nominal};
 
-use super::{Contest, MethodEntry, lazy};
+use super::{Contest, MethodEntry, long_max};
 use crate::atoms::Atom;
 use crate::certify::Evidence;
 use crate::conic::{Affine, ConicModel, ConicSolution, ConicStatus, NoConicForm, Watch};
@@ -37,7 +37,7 @@ fn has_conic_form(program: &Program, counts: impl Fn(&dyn Atom) -> bool) -> Resu
 }
 
 fn run(contest: &mut Contest<'_>) {
-    let mut plan = Plan { chosen: lazy::first_choice(contest.program), ..Plan::default() };
+    let mut plan = Plan { chosen: long_max::first_choice(contest.program), ..Plan::default() };
     pursue(contest, &mut plan);
     let findings = &contest.referee.findings;
     let is_bounded =
@@ -69,7 +69,7 @@ fn pursue(contest: &mut Contest<'_>, plan: &mut Plan<'_>) {
             let is_done = offer(contest, &translation, plan.goal, &solution);
             record(contest, before + solution.iterations);
             if !is_done && solution.status != ConicStatus::Infeasible {
-                wider = lazy::widen(
+                wider = long_max::widen(
                     program,
                     &plan.chosen,
                     &translation.decisions(&solution),
@@ -110,7 +110,7 @@ fn offer(contest: &mut Contest<'_>, translation: &Translation<'_>, goal: Goal<'_
             referee.offer_point(&evidence.point);
         }
         _ => {
-            if referee.offer_point(&evidence.point).1 > contest.settings.tolerance {
+            if referee.offer_point(&evidence.point).violation > contest.settings.tolerance {
                 referee.offer_infeasibility(&evidence);
             }
         }

@@ -6,7 +6,6 @@
 use super::engine::Engine;
 use super::opening::Opening;
 use super::smoothed::Anchors;
-
 use crate::linalg;
 use crate::program::{Adjoint, Program, Restriction, State};
 use crate::sets::Kind;
@@ -114,7 +113,6 @@ impl<'a> WorkingSet<'a> {
             if used == 0 || used == entries.len() {
                 self.working[entries.clone()].fill(false);
                 anchors.x[entries.clone()].fill(0.0);
-
                 for j in cheapest(entries.collect(), FIRST_COLUMNS, |j| prices[j]) {
                     self.working[j] = true;
                     anchors.x[j] = if group.is_simplex { 1.0 / FIRST_COLUMNS as f64 } else { 0.0 };
@@ -144,19 +142,18 @@ impl<'a> WorkingSet<'a> {
     fn widen(&mut self, engine: &Engine<'_>, restriction: &Restriction, anchors: &mut Anchors) {
         let function = &engine.function;
         self.state.forms.copy_from_slice(&self.resting.forms);
-        self.state.duals.copy_from_slice(&self.resting.duals);
         for (&index, narrow) in restriction.nodes.iter().zip(&restriction.program.nodes) {
-            let node = &self.program.nodes[index];
-            self.state.forms[node.args.clone()].copy_from_slice(&function.state.forms[narrow.args.clone()]);
-            self.state.duals[node.duals.clone()].copy_from_slice(&function.state.duals[narrow.duals.clone()]);
+            let args = self.program.nodes[index].args.clone();
+            self.state.forms[args].copy_from_slice(&function.state.forms[narrow.args.clone()]);
         }
+        self.state.duals.copy_from_slice(&self.resting.duals);
+        restriction.spread_duals(self.program, &function.state.duals, &mut self.state.duals);
         self.program.backward(&self.state, 1.0, &function.multipliers, &mut self.adjoint);
         anchors.duals.copy_from_slice(&self.state.duals);
         anchors.multipliers.copy_from_slice(&function.multipliers);
         anchors.x.fill(0.0);
-        for (k, &j) in restriction.columns.iter().enumerate() {
-            (anchors.x[j], anchors.normals[j]) = (function.inside[k], function.normals[k]);
-        }
+        restriction.spread(&function.inside, &mut anchors.x);
+        restriction.spread(&function.normals, &mut anchors.normals);
     }
 
     /// Lets in the columns whose price is below their group's and, if any came, lets out the dearest at zero.
@@ -193,7 +190,7 @@ impl<'a> WorkingSet<'a> {
 
 fn offer(engine: &Engine<'_>, restriction: &Restriction, opening: &mut Opening, contest: &mut Contest<'_>) {
     let mut point = vec![0.0; opening.anchors.x.len()];
-    restriction.columns.iter().zip(&engine.function.x).for_each(|(&j, &entry)| point[j] = entry);
+    restriction.spread(&engine.function.x, &mut point);
     opening.offer(point, contest);
 }
 

@@ -106,7 +106,6 @@ impl<'a> Descent<'a> {
 
     fn renew_metric(&mut self, function: &Smoothed<'_>) {
         let cost = self.metric.update(function, self.budget());
-
         self.spent += cost;
         if self.metric.is_dense() {
             self.credit = DENSE_LIFE * cost - NEGLIGIBLE_COST;
@@ -146,8 +145,7 @@ impl<'a> Descent<'a> {
         self.reader.image(&self.direction, &mut self.image);
         std::mem::swap(&mut self.origin, &mut function.x);
         std::mem::swap(&mut self.origin_affine, &mut function.affine);
-        let units = &function.program.units().variables;
-        let size = self.direction.iter().zip(units).fold(0.0, |size: f64, (entry, unit)| size.max(entry.abs() / unit));
+        let size = function.program.units().reach(&self.direction);
         let flatness = if self.evaluation_cost < self.pass_cost { 0.2 } else { 0.5 };
         let origin = Probe { step: 0.0, value: function.value, slope };
         let mut probes = 0;
@@ -160,7 +158,6 @@ impl<'a> Descent<'a> {
             let slope = long::dot(&function.adjoint.forms, &self.image) + long::dot(&function.local, &self.direction);
             Probe { step, value: function.value, slope }
         });
-
         self.spend(self.pass_cost + probes as f64 * self.evaluation_cost);
         self.reach = (4.0 * length * size).max(0.5 * self.reach).max(1e-3);
         length

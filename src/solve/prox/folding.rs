@@ -41,12 +41,11 @@ pub(super) fn play(mut opening: Opening, contest: &mut Contest<'_>) -> Opening {
     let mut selection = Selection { rows: (0..program.rows.len() as u32).collect(), live: Vec::new() };
     for _ in 0..MOST_ROUNDS {
         let (minimizer, typical_miss) = play_round(&selection, &mut opening, contest);
-        if !minimizer.iter().all(|entry| entry.is_finite()) {
+        if !linalg::all_finite(&minimizer) {
             return Opening::cold(program);
         }
         let old = &opening.anchors.duals;
-        let mut state =
-            State { forms: vec![0.0; program.forms()], outputs: vec![0.0; program.nodes.len()], duals: old.clone() };
+        let mut state = State::with_duals(program, old.clone());
         let sigma = opening.pace.sigma.nodes;
         program.forward(&minimizer, &mut state, |index, atom, args, dual| {
             atom.smoothed(&old[program.nodes[index].duals.clone()], sigma * node_steps[index], args, dual);

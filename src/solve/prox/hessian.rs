@@ -33,7 +33,6 @@ impl Hessian {
         self.gather_rows(function);
         self.gather_domain(function);
         let (raw, forms) = (&self.raw, &mut self.atoms);
-
         for (form, &weight) in raw.diagonal.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
             if function.program.links.row(form).0.is_empty() {
                 forms.diagonal[form] += weight;

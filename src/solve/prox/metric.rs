@@ -61,16 +61,19 @@ impl Metric {
             Part { curvature: atoms, operator },
         ];
         let costs = parts.map(|part| part.costs(n));
-        let writing = function.program.node_cost() + costs.iter().map(|cost| cost.0).sum::<f64>();
+        let writing = function.program.node_cost() + costs.iter().map(|cost| cost.writing).sum::<f64>();
         let factorizing = if n <= MOST_DENSE { (n * n) as f64 * (0.015 * n as f64 + 2.0) } else { f64::INFINITY };
-        let for_rows = factorizing + costs[0].1 + costs[1].1;
-        let for_whole = for_rows + costs[2].1;
+        let for_rows = factorizing + costs[0].adding + costs[1].adding;
+        let for_whole = for_rows + costs[2].adding;
         let rows_help = for_whole > 3.0 * for_rows && rows.weights.len() >= FEW_ROWS;
+        // The parts before `kept` are factorized whole, and the others give their diagonals.
         let (kept, cost);
-        (self.detail, kept, cost, self.finer_cost) = match () {
-            _ if for_whole <= budget.max(writing) => (Detail::Whole, 3, for_whole, f64::INFINITY),
-            _ if rows_help && for_rows <= budget => (Detail::Rows, 2, for_rows, for_whole),
-            _ => (Detail::Diagonal, 0, 0.0, if rows_help { for_rows } else { for_whole }),
+        (self.detail, kept, cost, self.finer_cost) = if for_whole <= budget.max(writing) {
+            (Detail::Whole, 3, for_whole, f64::INFINITY)
+        } else if rows_help && for_rows <= budget {
+            (Detail::Rows, 2, for_rows, for_whole)
+        } else {
+            (Detail::Diagonal, 0, 0.0, if rows_help { for_rows } else { for_whole })
         };
         let Assembly { batch, entries, .. } = &mut self.assembly;
         self.diagonal.copy_from_slice(&domain.diagonal);

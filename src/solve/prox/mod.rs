@@ -4,6 +4,7 @@ mod columns;
 mod descent;
 mod engine;
 mod folding;
+mod hearing;
 mod hessian;
 mod line_search;
 mod memory;
@@ -21,12 +22,10 @@ mod whole;
 
 use super::{Contest, MethodEntry};
 use crate::certify::Evidence;
-
 use columns::WorkingSet;
-
 use opening::Opening;
 
-pub(super) const METHOD: MethodEntry = MethodEntry {
+pub(super) const ENTRY: MethodEntry = MethodEntry {
     name: "prox",
     summary: "quasi-Newton steps on the decisions against proximal steps of the adversary",
     accepts: |_| Ok(()),

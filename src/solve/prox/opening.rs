@@ -1,9 +1,10 @@
 //! Where a game stands before a round: cold, at an earlier answer, or where a working set left it.
 
+use super::hearing::Hearing;
 use super::pace::Pace;
-use super::repair;
 use super::smoothed::Anchors;
 use crate::certify::Evidence;
+use crate::linalg;
 use crate::program::{Adjoint, Program, State};
 use crate::solve::Contest;
 
@@ -24,38 +25,31 @@ impl Opening {
         let Anchors { x, multipliers, duals, .. } = &mut self.anchors;
         let evidence =
             Evidence { point: minimizer, multipliers: std::mem::take(multipliers), duals: std::mem::take(duals) };
-        let bound = contest.referee.offer_bound(&evidence);
+        self.pace.hear(&Hearing::hold(Some(&evidence), x, contest), contest.settings.tolerance);
         (*multipliers, *duals) = (evidence.multipliers, evidence.duals);
-        let (objective, violation) = contest.referee.offer_point(x);
-        let violation = repair::attempt(x, (objective, violation), contest);
-        self.pace.hear(bound, (objective, violation), contest.settings.tolerance);
     }
 
     /// Takes from an earlier answer whatever fits the program.
     pub fn warm(program: &Program, start: &Evidence) -> Self {
         let mut opening = Self::cold(program);
         let anchors = &mut opening.anchors;
-        let fits =
-            |values: &[f64], length: usize| values.len() == length && values.iter().all(|value| value.is_finite());
-        if !fits(&start.point, anchors.x.len()) {
+        if !start.point_fits(program) {
             return opening;
         }
         anchors.x.copy_from_slice(&start.point);
         program.domain.project(&mut anchors.x);
         let mut state = program.evaluate(&anchors.x);
-        if !fits(&state.forms, program.forms()) {
+        if !linalg::all_finite(&state.forms) {
             return Self::cold(program);
         }
-        if !(fits(&start.duals, program.dual_len) && fits(&start.multipliers, program.rows.len())) {
+        if !(start.duals_fit(program) && start.multipliers_fit(program)) {
             return opening;
         }
         for node in program.nodes.iter().filter(|node| !program.atom(node).is_smooth()) {
             state.duals[node.duals.clone()].copy_from_slice(&start.duals[node.duals.clone()]);
             program.atom(node).admit(&mut state.duals[node.duals.clone()]);
         }
-        for ((multiplier, &old), row) in anchors.multipliers.iter_mut().zip(&start.multipliers).zip(&program.rows) {
-            *multiplier = if row.equality { old } else { old.max(0.0) };
-        }
+        anchors.multipliers = start.admitted_multipliers(program);
         let mut adjoint = Adjoint::new(program);
         program.backward(&state, 1.0, &anchors.multipliers, &mut adjoint);
         anchors.normals = normal_part(program, &anchors.x, &adjoint.gradient);
@@ -67,10 +61,7 @@ impl Opening {
 
 /// The part of `−gradient` that the domain holds back at `x`, by a short projected step.
 fn normal_part(program: &Program, x: &[f64], gradient: &[f64]) -> Vec<f64> {
-    let units = &program.units().variables;
-    let steepest =
-        gradient.iter().zip(units).fold(f64::MIN_POSITIVE, |most, (slope, unit)| most.max(slope.abs() / unit));
-    let step = 1e-4 / steepest;
+    let step = 1e-4 / program.units().reach(gradient).max(f64::MIN_POSITIVE);
     let moved: Vec<f64> = x.iter().zip(gradient).map(|(x, slope)| x - step * slope).collect();
     let mut inside = moved.clone();
     program.domain.project(&mut inside);

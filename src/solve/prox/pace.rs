@@ -1,5 +1,7 @@
 //! How long the players' steps are, how exactly a round is played, and when the referee is asked.
 
+use super::hearing::Hearing;
+
 /// One number for each kind of player.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct ByPlayer {
@@ -50,7 +52,6 @@ impl ByPlayer {
     /// each kind of player gets growth by its share of that, which also corrects a poor guess of its units.
     fn lengthened(self, movement: Self, growth: f64, longest: f64) -> Self {
         let most = movement.all().into_iter().fold(f64::MIN_POSITIVE, f64::max);
-
         self.combine(movement, |step, moved| {
             (step * growth.powf((moved / most).sqrt().max(0.2))).min(longest.max(step))
         })
@@ -130,11 +131,12 @@ impl Pace {
         self.round.residual <= self.check_at.min(FIRST_CHECK * tolerance)
     }
 
-    /// Learns from what the referee made of the last round: its bound, and its point's objective and violation.
+    /// Learns from what the referee made of the last round.
     ///
     /// The objective lies above the Lagrangian by an amount that the adversary's moves remove. The bound lies below
     /// it by an amount that is first-order in the gradient, which the rounds otherwise need only roughly.
-    pub fn hear(&mut self, bound: Option<f64>, (objective, violation): (f64, f64), tolerance: f64) {
+    pub fn hear(&mut self, hearing: &Hearing, tolerance: f64) {
+        let (bound, objective, violation) = (hearing.bound, hearing.point.objective, hearing.unrepaired);
         let Round { residual, lagrangian, energy, .. } = self.round;
         let allowed = tolerance * objective.abs().max(1e-9 * energy);
         let above = ((objective - lagrangian).abs() / allowed).max(violation / tolerance);

@@ -6,6 +6,7 @@
 use super::engine::Engine;
 use super::pace::{CHECK_AHEAD, Pace};
 use super::smoothed::Anchors;
+use crate::certify::Standing;
 use crate::program::Program;
 use crate::solve::Contest;
 
@@ -17,7 +18,7 @@ const ROUNDS: usize = 3;
 const REACH: f64 = 20.0;
 
 /// Repairs a point whose gap has closed. Returns the violation that the game itself must still see to.
-pub(super) fn attempt(x: &[f64], (objective, violation): (f64, f64), contest: &mut Contest<'_>) -> f64 {
+pub(super) fn attempt(x: &[f64], Standing { objective, violation }: Standing, contest: &mut Contest<'_>) -> f64 {
     let (program, tolerance) = (contest.program, contest.settings.tolerance);
     if program.rows.len() < FEWEST_ROWS || !program.can_fold() || violation <= tolerance {
         return violation;
@@ -29,7 +30,7 @@ pub(super) fn attempt(x: &[f64], (objective, violation): (f64, f64), contest: &m
     let (mut x, mut last) = (x.to_vec(), violation);
     for _ in 0..SCENARIOS {
         x = approach(&worst_scenarios(program, &x), x, contest);
-        let (_, now) = contest.referee.offer_point(&x);
+        let now = contest.referee.offer_point(&x).violation;
         if now <= tolerance || now > 0.8 * last || contest.is_over() {
             break;
         }

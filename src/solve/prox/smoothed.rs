@@ -37,7 +37,6 @@ impl Steps {
         let units = program.units();
         let energy = program.objective.map_or(1.0, |form| units.forms[form]);
         let typical = |sizes: &[f64]| linalg::norm(sizes) / (sizes.len() as f64).sqrt();
-        let node_step = |node| program.natural_rho(node);
         let usable = |rho: f64| if rho.is_normal() { rho } else { 1.0 };
         let share = |count: usize| energy / (count as f64).sqrt();
         let rows = program.rows.iter().map(|row| usable(share(program.rows.len()) / units.forms[row.form].powi(2)));
@@ -46,7 +45,8 @@ impl Steps {
             sizes[block.entries.clone()].fill(typical(&units.variables[block.entries.clone()]));
         }
         let domain = sizes.iter().map(|size| usable(share(sizes.len()) / (size * size))).collect();
-        Self { nodes: program.nodes.iter().map(node_step).map(usable).collect(), rows: rows.collect(), domain, energy }
+        let nodes = program.nodes.iter().map(|node| usable(program.natural_rho(node))).collect();
+        Self { nodes, rows: rows.collect(), domain, energy }
     }
 }
 
@@ -75,11 +75,6 @@ pub(super) struct Smoothed<'a> {
 
 impl<'a> Smoothed<'a> {
     pub fn new(program: &'a Program, anchors: Anchors, objective_weight: f64) -> Self {
-        let state = State {
-            forms: vec![0.0; program.forms()],
-            outputs: vec![0.0; program.nodes.len()],
-            duals: anchors.duals.clone(),
-        };
         Self {
             program,
             steps: Steps::new(program),
@@ -87,7 +82,7 @@ impl<'a> Smoothed<'a> {
             objective_weight,
             x: anchors.x.clone(),
             affine: vec![0.0; program.forms()],
-            state,
+            state: State::with_duals(program, anchors.duals.clone()),
             multipliers: anchors.multipliers.clone(),
             normals: anchors.normals.clone(),
             inside: anchors.x.clone(),
@@ -150,18 +145,18 @@ impl<'a> Smoothed<'a> {
     /// The proximal terms at the last evaluation.
     pub fn movement(&self) -> ByPlayer {
         let (program, anchors, steps) = (self.program, &self.anchors, &self.steps);
-        let mut total = 0.0;
+        let mut nodes = 0.0;
         for (index, node) in program.nodes.iter().enumerate() {
             let weight = self.adjoint.outputs[index];
             if weight > 0.0 && !program.atom(node).is_smooth() {
                 let (dual, anchor) = (&self.state.duals[node.duals.clone()], &anchors.duals[node.duals.clone()]);
-                total += weight * linalg::squared_distance(dual, anchor) / steps.nodes[index];
+                nodes += weight * linalg::squared_distance(dual, anchor) / steps.nodes[index];
             }
         }
         let weighted =
             |a: &[f64], b: &[f64], rho: &[f64]| (0..a.len()).map(|k| (a[k] - b[k]).powi(2) / rho[k]).sum::<f64>();
         let moved = ByPlayer {
-            nodes: total,
+            nodes,
             rows: weighted(&self.multipliers, &anchors.multipliers, &steps.rows),
             domain: weighted(&self.normals, &anchors.normals, &steps.domain),
             decisions: (0..self.x.len()).map(|j| steps.domain[j] * (self.x[j] - anchors.x[j]).powi(2)).sum(),

@@ -29,6 +29,13 @@ pub(super) enum Term {
     Outer(u32),
 }
 
+/// Rough nanoseconds to write out a part's terms, and to add up their outer products.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Costs {
+    pub writing: f64,
+    pub adding: f64,
+}
+
 /// Whether a term of this many coefficients is cheaper to handle entry by entry.
 pub(super) fn is_sparse(length: usize, variables: usize) -> bool {
     length <= 2 || length * 6 <= variables
@@ -185,12 +192,13 @@ impl<'a> Part<'a> {
         }
     }
 
-    /// Rough nanoseconds to write out the terms, and to add up their outer products.
-    pub fn costs(self, variables: usize) -> (f64, f64) {
-        self.terms().map(|term| self.length(term)).fold((0.0, 0.0), |(writing, adding), length| {
-            match (is_sparse(length, variables), length as f64, variables as f64) {
-                (true, length, _) => (writing + 30.0 + 8.0 * length, adding + 0.5 * length * length),
-                (false, length, n) => (writing + 30.0 + 0.1 * length + 0.2 * n, adding + 0.03 * n * n),
+    pub fn costs(self, variables: usize) -> Costs {
+        self.terms().map(|term| self.length(term)).fold(Costs::default(), |Costs { writing, adding }, length| {
+            let (entries, n) = (length as f64, variables as f64);
+            if is_sparse(length, variables) {
+                Costs { writing: writing + 30.0 + 8.0 * entries, adding: adding + 0.5 * entries * entries }
+            } else {
+                Costs { writing: writing + 30.0 + 0.1 * entries + 0.2 * n, adding: adding + 0.03 * n * n }
             }
         })
     }

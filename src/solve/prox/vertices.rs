@@ -4,11 +4,11 @@ use super::opening::Opening;
 use super::whole;
 use crate::certify::Evidence;
 use crate::program::{Program, Pruned, State};
-use crate::solve::{Contest, Settings, lazy};
+use crate::solve::{Contest, Settings, long_max};
 
 /// Plays until the contest is over or no vertex is left to add.
 pub(super) fn play(contest: &mut Contest<'_>) {
-    let (program, mut chosen) = (contest.program, lazy::first_choice(contest.program));
+    let (program, mut chosen) = (contest.program, long_max::first_choice(contest.program));
     let settings = Settings { tolerance: 0.3 * contest.settings.tolerance, ..contest.settings.clone() };
     while !chosen.is_empty() && !contest.is_over() {
         let pruned = program.prune(&chosen);
@@ -28,15 +28,15 @@ pub(super) fn play(contest: &mut Contest<'_>) {
         let Some(point) = found.point else { return };
         contest.referee.offer_point(&point.x);
         let wider = match found.ray {
-            Some(ray) if !contest.referee.offer_ray(&ray) => lazy::widen(program, &chosen, &ray, true),
-            _ => (!contest.is_over()).then(|| lazy::widen(program, &chosen, &point.x, false)).flatten(),
+            Some(ray) if !contest.referee.offer_ray(&ray) => long_max::widen(program, &chosen, &ray, true),
+            _ => (!contest.is_over()).then(|| long_max::widen(program, &chosen, &point.x, false)).flatten(),
         };
         chosen = wider.unwrap_or_default();
     }
 }
 
 /// The same evidence for the whole program, with no weight on the vertices left out.
-fn widen(program: &Program, pruned: &Pruned, chosen: &lazy::Chosen, evidence: Evidence) -> Evidence {
+fn widen(program: &Program, pruned: &Pruned, chosen: &long_max::Chosen, evidence: Evidence) -> Evidence {
     let mut duals = State::new(program).duals;
     for (index, node) in pruned.nodes.iter().zip(&pruned.program.nodes) {
         let (narrow, wide) = (&evidence.duals[node.duals.clone()], &mut duals[program.nodes[*index].duals.clone()]);

@@ -1,8 +1,8 @@
 //! The game on the whole program, with its watch for infeasibility, unboundedness and stalls.
 
 use super::engine::Engine;
+use super::hearing::Hearing;
 use super::opening::Opening;
-use super::repair;
 use crate::solve::Contest;
 
 /// The game is given up after this many checks that bring neither the residual nor the gap to a new low.
@@ -49,9 +49,8 @@ pub(super) fn play(Opening { anchors, mut pace }: Opening, optimizing: bool, con
         {
             checked_at = contest.iterations;
             let evidence = engine.function.evidence();
-            let bound = optimizing.then(|| contest.referee.offer_bound(&evidence)).flatten();
-            let (objective, violation) = contest.referee.offer_point(&engine.function.inside);
-            let unrepaired = repair::attempt(&engine.function.inside, (objective, violation), contest);
+            let hearing = Hearing::hold(optimizing.then_some(&evidence), &engine.function.inside, contest);
+            let violation = hearing.point.violation;
             if cannot_go_on || contest.is_over() || (!optimizing && violation <= tolerance) {
                 return;
             }
@@ -69,7 +68,7 @@ pub(super) fn play(Opening { anchors, mut pace }: Opening, optimizing: bool, con
                 return;
             }
             if optimizing {
-                pace.hear(bound, (objective, unrepaired), tolerance)
+                pace.hear(&hearing, tolerance)
             } else {
                 pace.demand(0.3)
             }
@@ -85,6 +84,5 @@ pub(super) fn play(Opening { anchors, mut pace }: Opening, optimizing: bool, con
 fn offer_ray(engine: &Engine<'_>, contest: &mut Contest<'_>) -> bool {
     let function = &engine.function;
     let moved: Vec<f64> = function.x.iter().zip(&function.anchors.x).map(|(x, anchor)| x - anchor).collect();
-    let long = moved.iter().zip(&function.program.units().variables).any(|(moved, unit)| moved.abs() > 10.0 * unit);
-    long && contest.referee.offer_ray(&moved)
+    function.program.units().reach(&moved) > 10.0 && contest.referee.offer_ray(&moved)
 }

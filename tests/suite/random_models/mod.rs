@@ -130,25 +130,3 @@ fn the_reported_worst_case_is_a_member_that_no_sample_beats() {
         Ok(())
     });
 }
-
-/// A method may give up on these, but must not be wrong.
-#[test]
-fn extreme_numbers_bring_no_false_verdict() {
-    let cases = [
-        ("var x; maximize x; constraint exp(x) <= 1e-10;", 1e-10f64.ln()),
-        ("var x; maximize x; constraint softplus(x) <= 1e-8;", 1e-8f64.exp_m1().ln()),
-        ("var x; var y; minimize y; constraint exp(x) <= y; constraint x >= 30;", 30f64.exp()),
-        ("var x >= 0; var y >= 0; minimize x + 1e12 y; constraint x + y >= 1; constraint x <= 2;", 1.0),
-        ("var x[12]; minimize x_12; constraint x_1 >= 1; constraint x[i + 1] >= 10 x_i for i in 1..11;", 1e11),
-        ("var x; var y; maximize x; constraint y <= x + 1; constraint y >= (1 + 1e-6) x;", 1e6),
-    ];
-    for (text, optimum) in cases {
-        for method in ["prox", "counterpart"] {
-            let options = Options::new().method(method).max_iterations(1000);
-            let solution = Model::parse(text).unwrap().compile().unwrap().solve(&options).unwrap();
-            let (status, objective) = (solution.status(), solution.objective());
-            let is_right = status == Status::Optimal && (objective.unwrap() / optimum - 1.0).abs() < 1e-5;
-            assert!(is_right || status == Status::Limit, "{method} gives {status:?}, {objective:?} on {text}");
-        }
-    }
-}

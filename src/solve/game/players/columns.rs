@@ -75,12 +75,9 @@ impl<'a> Columns<'a> {
     fn widen(&mut self, restriction: &Restriction, answer: &mut Nominal) {
         let (program, latest, evidence) = (self.program, &mut self.latest, &mut answer.evidence);
         latest.x.fill(0.0);
-        restriction.columns.iter().zip(&evidence.point).for_each(|(&j, &entry)| latest.x[j] = entry);
+        restriction.spread(&evidence.point, &mut latest.x);
         latest.state.duals.copy_from_slice(&self.resting.duals);
-        for (&whole, narrow) in restriction.nodes.iter().zip(&restriction.program.nodes) {
-            latest.state.duals[program.nodes[whole].duals.clone()]
-                .copy_from_slice(&evidence.duals[narrow.duals.clone()]);
-        }
+        restriction.spread_duals(program, &evidence.duals, &mut latest.state.duals);
         latest.replay(program);
         latest.mix.rows.copy_from_slice(&evidence.multipliers);
         latest.differentiate(program);

@@ -1,7 +1,6 @@
 //! A `max` over very many arguments, such as a box's vertices, starts with a few and gains those that matter.
 
 use crate::atoms::AtomKind;
-
 use crate::program::Program;
 use std::collections::BTreeMap;
 
@@ -36,7 +35,7 @@ pub(super) fn widen(program: &Program, chosen: &Chosen, found: &[f64], is_ray: b
     }
     let mut x = found.to_vec();
     if is_ray {
-        let length = found.iter().zip(&program.units().variables).map(|(x, unit)| x.abs() / unit).fold(0.0, f64::max);
+        let length = program.units().reach(found);
         x = program.domain.start().iter().zip(found).map(|(start, ray)| start + 1e6 * ray / length).collect();
     }
     let (forms, mut wider) = (program.evaluate(&x).forms, chosen.clone());
