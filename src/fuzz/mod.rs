@@ -1,16 +1,18 @@
-//! A seeded mutation fuzzer for the parser, the compiler and the readers. `docs/data.md` says how to run it for long.
+//! A seeded mutation fuzzer for the parser, the compiler, the solver and the readers.
+//! `docs/architecture.md` says how to run it for long.
 //!
 //! It has no coverage to go by. Instead it keeps each input whose outcome is of a new kind, and mutates those further.
 
 mod mutate;
 mod targets;
 
+use cpu_time::ProcessTime;
 use rand::{Rng, SeedableRng, seq::SliceRandom};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use targets::{TARGETS, Target};
 
 /// An input this slow is reported with the panics.
@@ -35,7 +37,7 @@ fn fuzz(target: &Target, seed: u64, folder: &Path, more: impl Fn(usize) -> bool)
         }
         input.truncate(LONGEST);
         std::fs::write(&path, &input).unwrap();
-        let start = Instant::now();
+        let start = ProcessTime::now();
         match catch_unwind(AssertUnwindSafe(|| (target.run)(&path))) {
             Ok(outcome) if start.elapsed() < SLOW => corpus.extend(outcomes.insert(kind_of(&outcome)).then_some(input)),
             _ => failures.push(input),
@@ -60,7 +62,7 @@ fn a_short_run_finds_nothing() {
 }
 
 #[test]
-#[ignore = "runs for FUZZ_SECONDS on each of FUZZ_TARGETS"]
+#[ignore = "runs for FUZZ_SECONDS of processor time on each of FUZZ_TARGETS"]
 fn a_long_run_finds_nothing() {
     let setting = |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
     let (duration, seed) = (Duration::from_secs(setting("FUZZ_SECONDS", 60)), setting("FUZZ_SEED", 2));
@@ -69,7 +71,7 @@ fn a_long_run_finds_nothing() {
     let mut found = 0;
     for target in TARGETS.iter().filter(|target| chosen.is_empty() || chosen.split(',').any(|name| name == target.name))
     {
-        let start = Instant::now();
+        let start = ProcessTime::now();
         let (tried, failures) = fuzz(target, seed, &folder, |_| start.elapsed() < duration);
         println!("{}: {tried} inputs, {} failures, in {}", target.name, failures.len(), folder.display());
         for input in failures {

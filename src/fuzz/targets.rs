@@ -1,8 +1,9 @@
 //! What is fuzzed, from which seeds, and what must hold beyond "no panic".
 
+use crate::api::{Error, Model, Options, Status, method_names};
 use crate::data::tests::fixtures::{self, floats, integers};
 use crate::data::{self, Array, Contents, Storage};
-use crate::syntax;
+use crate::{saved, syntax};
 use std::path::Path;
 
 pub(super) struct Target {
@@ -18,6 +19,7 @@ pub(super) struct Target {
 pub(super) const TARGETS: &[Target] = &[
     Target { name: "syntax", extension: "ro", seeds: models, words: MODEL_WORDS, run: parse },
     Target { name: "model", extension: "ro", seeds: models, words: MODEL_WORDS, run: compile },
+    Target { name: "solve", extension: "ro", seeds: models, words: MODEL_WORDS, run: solve },
     Target {
         name: "table",
         extension: "csv",
@@ -158,10 +160,28 @@ fn parse(path: &Path) -> String {
 
 /// Compiles, and renders any error.
 fn compile(path: &Path) -> String {
-    match crate::Model::open(path).and_then(|model| model.compile()) {
-        Ok(_) => "compiled".into(),
-        Err(error) => error.to_string().lines().next().unwrap_or("").to_owned(),
-    }
+    Model::open(path).and_then(|model| model.compile()).map_or_else(first_line, |_| "compiled".into())
+}
+
+/// Solves briefly by a method that the file's length picks. A verdict must pass `roc verify`.
+fn solve(path: &Path) -> String {
+    let Ok(problem) = Model::open(path).and_then(|model| model.compile()) else { return "refused".into() };
+    let methods: Vec<&str> = method_names().collect();
+    let method = methods[path.metadata().unwrap().len() as usize % methods.len()];
+    let solution = match problem.solve(&Options::new().method(method).tolerance(1e-3).max_iterations(40)) {
+        Ok(solution) => solution,
+        Err(error) => return first_line(error),
+    };
+    let (result, mut json) = (path.with_extension("json"), Vec::new());
+    solution.write_json(&mut json).unwrap();
+    std::fs::write(&result, json).unwrap();
+    let audit = saved::verify(&problem, &saved::Saved::read(&result).unwrap(), None).unwrap();
+    assert!(audit.holds() || solution.status() == Status::Limit);
+    format!("{method} {} {}", solution.status(), "i".repeat(solution.iterations() / 4))
+}
+
+fn first_line(error: Error) -> String {
+    error.to_string().lines().next().unwrap_or("").to_owned()
 }
 
 /// Reads a file under each of some options, and describes the first outcome.

@@ -8,6 +8,7 @@ const BASICS: &[&str] = &["diagnostic", "limits", "linalg"];
 /// What each stage may import, beside itself and the basics.
 const STAGES: &[(&str, &[&str])] = &[
     ("linalg", &[]),
+    ("diagnostic", &[]),
     ("syntax", &[]),
     ("data", &[]),
     ("conic", &[]),
@@ -21,6 +22,11 @@ const STAGES: &[(&str, &[&str])] = &[
     ("lower", &["conic", "sets", "atoms", "program", "model", "check"]),
     ("compile", &["syntax", "data", "sets", "atoms", "program", "model", "check", "lower"]),
     ("api", &["syntax", "data", "program", "certify", "solve", "compile"]),
+    ("report", &["syntax", "sets", "solve", "compile", "api"]),
+    ("saved", &["certify", "solve", "compile", "api", "report"]),
+    ("explore", &["syntax", "data", "sets", "certify", "solve", "compile", "api", "report"]),
+    ("repl", &["syntax", "data", "solve", "compile", "api", "report", "explore"]),
+    ("cli", &["solve", "api", "report", "saved", "explore", "repl"]),
 ];
 
 /// Each source file under a folder that is not a test, with its text before any test module.
@@ -62,6 +68,16 @@ fn each_stage_imports_only_what_it_may() {
                 assert!(may, "{} imports `{import}`", path.display());
             }
         }
+    }
+}
+
+#[test]
+fn every_folder_is_a_stage_with_a_line_in_the_architecture() {
+    let page = include_str!("../../docs/architecture.md");
+    for folder in fs::read_dir(src()).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_dir()) {
+        let name = folder.file_name().unwrap().to_str().unwrap();
+        assert!(name == "fuzz" || STAGES.iter().any(|stage| stage.0 == name), "`{name}` has no rule on imports");
+        assert!(page.contains(&format!("`{name}`")), "the page does not mention `{name}`");
     }
 }
 
