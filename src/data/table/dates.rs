@@ -11,6 +11,9 @@ const DATES: &[&str] = &["date", "dates", "datetime", "timestamp", "datum", "fec
 /// Headers under which a small number counts the rows, and stays data.
 const PERIODS: &[&str] = &["day", "week", "month", "quarter", "period"];
 
+/// Headers under which only a Unix time is a date.
+const CLOCKS: &[&str] = &["time", "ts", "epoch", "unix", "unixtime"];
+
 /// Whether a column of numbers under this header holds dates.
 pub(super) fn holds_dates<'a>(name: &str, cells: impl Iterator<Item = Cell<'a>> + Clone) -> bool {
     let words = words(name);
@@ -19,7 +22,8 @@ pub(super) fn holds_dates<'a>(name: &str, cells: impl Iterator<Item = Cell<'a>> 
     // `Sales to date` and `units/day` head amounts.
     let is_running_total = matches!(&words[..], [_, .., to, _] if to == "to");
     let is_amount = is_running_total || has(&["per"]) || name.contains('/') && ends_in(PERIODS);
-    let is_named = ends_in(DATES) || (has(DATES) || ends_in(PERIODS)) && cells.clone().all(is_stamp);
+    let is_clock = has(CLOCKS) && cells.clone().all(is_unix_time);
+    let is_named = is_clock || ends_in(DATES) || (has(DATES) || ends_in(PERIODS)) && cells.clone().all(is_stamp);
     let texts = cells.clone().map(|cell| cell.text);
     let is_ordered = || texts.clone().is_sorted() || texts.clone().is_sorted_by(|a, b| a >= b);
     let is_calendar = || texts.clone().all(is_day) || texts.clone().all(is_month) && is_ordered();
@@ -46,6 +50,11 @@ fn words(name: &str) -> Vec<String> {
 fn is_stamp(cell: Cell) -> bool {
     let is_pair = |(a, b)| is_month(&format!("{a}{b}")) || is_month(&format!("{b}{a}"));
     cell.is_digits() && cell.text.len() >= 5 || cell.text.split_once('.').is_some_and(is_pair)
+}
+
+/// Seconds or milliseconds since 1970, from 2001 on.
+fn is_unix_time(cell: Cell) -> bool {
+    cell.is_digits() && [10, 13].contains(&cell.text.len())
 }
 
 /// Like `202401`.

@@ -70,22 +70,27 @@ pub(super) fn check_totals(columns: &Columns) -> Result<(), Fault> {
 
 /// One column of numbers like `1,5` or `1 234` reads as two, with its header taken for a title.
 pub(super) fn check_split_numbers(columns: &Columns, separator: Separator) -> Result<(), Fault> {
+    let is_padded = |cell: Cell| cell.is_digits() && cell.text.len() > 1 && cell.text.starts_with('0');
+    let is_suspect =
+        || columns.is_under_title || columns.cells(1).any(is_padded) || columns.cells(0).any(|cell| cell.text == "-0");
+    split_numbers(columns, separator).filter(|_| is_suspect()).map_or(Ok(()), Err)
+}
+
+/// Says so if no row names the columns, and each row would be one number with its separators put back.
+pub(super) fn split_numbers(columns: &Columns, separator: Separator) -> Option<Fault> {
     let (joint, word) = match separator {
         Separator::Byte(b',') => (",", ","),
         Separator::Spaces => (" ", "space"),
-        _ => return Ok(()),
+        _ => return None,
     };
     let joined = |row: &Row| row.cells.iter().map(|cell| cell.text).collect::<Vec<_>>().join(joint);
     let could_be_one =
         |row: &Row| [Mark::Point, Mark::Comma].into_iter().any(|mark| numeral::parse(&joined(row), mark).is_some());
-    let is_padded = |cell: Cell| cell.is_digits() && cell.text.len() > 1 && cell.text.starts_with('0');
-    let is_suspect =
-        || columns.is_under_title || columns.cells(1).any(is_padded) || columns.cells(0).any(|cell| cell.text == "-0");
-    if !columns.names.is_empty() || columns.span.end < 2 || !columns.body.iter().all(could_be_one) || !is_suspect() {
-        return Ok(());
+    if !columns.names.is_empty() || columns.span.end < 2 || !columns.body.iter().all(could_be_one) {
+        return None;
     }
     let row = columns.body.iter().find(|row| row.cells.len() > 1).unwrap_or(&columns.body[0]);
-    Err(Fault::new(format!("{} may be one number or several cells", quoted(&joined(row))))
-        .at(format!("row {}", row.number))
-        .option("separator = \"none\"", format!("for one number, or `separator = \"{word}\"` for cells")))
+    let fault = Fault::new(format!("{} may be one number or several cells", quoted(&joined(row))));
+    let advice = format!("for one number, or `separator = \"{word}\"` for cells");
+    Some(fault.at(format!("row {}", row.number)).option("separator = \"none\"", advice))
 }

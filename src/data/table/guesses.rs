@@ -4,7 +4,7 @@
 use super::cell::{Cell, Row};
 use super::columns::Columns;
 use super::dates::is_year;
-use super::doubts::is_summary;
+use super::doubts::{is_summary, split_numbers};
 use super::header::{best_header, counts_up};
 use super::layout::{PROSE_WORDS, Table};
 use super::separator::Separator;
@@ -24,7 +24,8 @@ pub(super) fn warnings(table: Table, columns: &Columns, separator: Separator, op
         unless(&["header", "separator"], &|| split_label(table, columns, separator)),
         unless(&["missing", "rows"], &|| gap_in_column(columns)),
         unless(&["rows"], &|| summary_as_data(columns)),
-        unless(&["columns"], &|| amounts_as_labels(columns)),
+        unless(&["columns"], &|| amounts_as_labels(columns).or_else(|| year_as_data(columns))),
+        unless(&["separator"], &|| even_digits(columns).then(|| split_numbers(columns, separator))?),
         options.get("equals").and_then(|wanted| unmatched_text(columns, wanted)),
     ];
     warnings.into_iter().flatten().collect()
@@ -136,6 +137,34 @@ fn amounts_as_labels(columns: &Columns) -> Option<Fault> {
                 "if they are, and otherwise correct them",
             ),
     )
+}
+
+/// Without quotes, `Jan 31, 2024` is a label and then a number.
+fn year_as_data(columns: &Columns) -> Option<Fault> {
+    let (label, first) = (columns.labels?, &columns.body[0]);
+    let is_day =
+        |cell: Cell| cell.text.split_once(' ').is_some_and(|(_, day)| day.parse().is_ok_and(|day: u8| day <= 31));
+    let is_split = columns.cells(label).all(is_day) && columns.cells(label + 1).all(|cell| is_year(cell.text));
+    (columns.names.is_empty() && is_split).then(|| {
+        Fault::new(format!("{} is read as data, but may be part of a date", quoted(first.get(label + 1).text)))
+            .at(columns.place(first, label + 1))
+            .option(format!("columns = {}..{}", label + 3, columns.span.end), "to leave it out")
+    })
+}
+
+/// Whether every second cell starts with as many digits, and with several, as cents and thousands do.
+fn even_digits(columns: &Columns) -> bool {
+    let mut counts = columns.cells(1).map(|cell| cell.text.bytes().take_while(u8::is_ascii_digit).count());
+    columns.body.len() > 2 && counts.next().is_some_and(|first| first > 1 && counts.all(|count| count == first))
+}
+
+/// A short row that stands apart under the only table may be a note such as `Rows,250`, or data that lacks a value.
+pub(super) fn data_as_note(rows: &[Row], table: Table, separator: Separator) -> Option<Fault> {
+    let last = table.body.last().filter(|_| separator != Separator::Spaces)?;
+    let is_like_data = |row: &&Row| row.has_number() && last.lead().is_text() && !row.lead().text.ends_with(':');
+    let row = rows.iter().filter(|row| row.number > last.number).find(is_like_data)?;
+    let fault = Fault::new(format!("row {} is shorter than the table above it, and is skipped as a note", row.number));
+    Some(fault.option(format!("rows = 1..{}", last.number), "if it is one, and otherwise complete it"))
 }
 
 /// `equals` gives 0 for the same text in another case, and all zeros for a text that is misspelt.

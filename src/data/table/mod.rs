@@ -73,12 +73,18 @@ fn interpret(mut rows: Vec<Row>, separator: Separator, options: Options) -> Resu
             (None, _) => "the file is empty",
         }));
     }
-    let table = choose_table(layout::tables(&rows, separator), options)?;
+    let tables = layout::tables(&rows, separator);
+    let table = choose_table(&tables, options)?;
     let columns = Columns::new(table, separator, options)?;
-    Ok((values::read(&columns, separator, options)?, guesses::warnings(table, &columns, separator, options)))
+    let array = values::read(&columns, separator, options)?;
+    let mut warnings = guesses::warnings(table, &columns, separator, options);
+    if tables.len() == 1 {
+        warnings.extend(guesses::data_as_note(&rows, table, separator));
+    }
+    Ok((array, warnings))
 }
 
-fn choose_table<'a>(tables: Vec<Table<'a>>, options: Options) -> Result<Table<'a>, Fault> {
+fn choose_table<'a>(tables: &[Table<'a>], options: Options) -> Result<Table<'a>, Fault> {
     let count = tables.len();
     let position = options.get("table").map(|table| table.position("table")).transpose()?;
     if let Some(&table) = position.or((count == 1).then_some(0)).and_then(|position| tables.get(position)) {

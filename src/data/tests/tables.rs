@@ -93,6 +93,7 @@ fn dates_in_any_spelling_are_labels() {
         ["Date (UTC)", "43861", "43890"],
         ["To date", "43861", "43890"],
         ["TradeDate", "43861", "43890"],
+        ["Time", "1580428800", "1582934400"],
         ["date_id", "43861", "43890"],
     ] {
         let expected = format!("[2] 1 2 | {first},{second}");
@@ -194,6 +195,10 @@ fn a_guess_is_a_warning_until_its_option_settles_it() {
         ("d,a\nx,1\nSubtotal,1\ny,2\n", "rows=1..4"),
         ("d,a\nx,1\ny,2\n,3\n", "rows=1..3"),
         ("a,b\n12 kg,1\n13.5 kg,4\n", "columns=2..2"),
+        ("Jan 31, 2020,1.5\nFeb 29, 2020,2.5\n", "columns=3..3"),
+        ("1,234.5\n12,500.25\n3,750\n", "separator=none&decimal=."),
+        ("12,50\n13,75\n9,25\n", "separator=none"),
+        ("d,a,b\nx,1,2\ny,3,4\n\nz,5\n", "rows=1..3"),
     ];
     let mut told = String::new();
     for (text, option) in guesses {
