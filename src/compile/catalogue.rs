@@ -4,6 +4,8 @@ use super::{Compiled, Scenario};
 use crate::data::Labels;
 use crate::diagnostic::Span;
 use crate::lower::{self, Balance, Witness};
+use crate::model::Fallible;
+use crate::model::value::Growth;
 use crate::program::State;
 use crate::syntax::ast::Relation;
 use std::ops::Range;
@@ -80,6 +82,7 @@ pub(super) struct Catalogue {
     pub objective: Vec<Witness>,
     /// For each row of a bound, the entry of `x` and its limit.
     pub bounds: Vec<(usize, f64)>,
+    growth: Growth,
 }
 
 impl Catalogue {
@@ -100,9 +103,11 @@ impl Catalogue {
         label: Option<(Labels, usize)>,
         recovery: Recovery,
         rows: usize,
-    ) {
+    ) -> Fallible<()> {
+        self.growth.add(size_of::<Row>() + size_of_val(index))?;
         self.indices.extend(index);
         self.rows.push(Row { heading, ends: (self.indices.len(), rows), label, recovery });
+        Ok(())
     }
 
     fn starts(&self, row: usize) -> (usize, usize) {

@@ -67,7 +67,9 @@ impl Compiler<'_> {
                 let form = self.lowerer.emitter.finished(guard.form);
                 let row = form.map(|form| self.lowerer.emitter.builder.row(&form, false));
                 record(
-                    row.map(|row| self.catalogue.push(heading, &[], None, Recovery::Witnesses([].into()), row + 1)),
+                    row.and_then(|row| {
+                        self.catalogue.push(heading, &[], None, Recovery::Witnesses([].into()), row + 1)
+                    }),
                     guard.span,
                 );
             }
@@ -204,8 +206,7 @@ impl Compiler<'_> {
             self.lowerer.emitter.builder.row(&form, false);
             Recovery::Witnesses(witnesses.into())
         };
-        self.catalogue.push(heading, index, label, recovery, self.lowerer.emitter.builder.program().rows.len());
-        Ok(())
+        self.catalogue.push(heading, index, label, recovery, self.lowerer.emitter.builder.program().rows.len())
     }
 
     /// The bounds of a declaration's adapted entries, which must hold for every value of the data.

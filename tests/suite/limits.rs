@@ -73,6 +73,8 @@ fn many_small_pieces_are_refused_before_memory_runs_out() {
         "var x[5000]; minimize sum(x) (sum(x) + x_1) + x'x;",
         "var x[5000]; uncertain u in box(5000); adapt x to u;",
         "var x_i in box(0, i) for i in 1..9e7;",
+        "var x; constraint x <= inf for i in 1..4e7;",
+        "var x[4000]; uncertain u in box(4000); minimize sum(u) sum(x);",
         "var x[9e7];",
         "let A = eye(9e7);",
     ] {

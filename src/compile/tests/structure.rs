@@ -97,6 +97,13 @@ fn simple_sets_of_decisions_need_no_rows() {
 }
 
 #[test]
+fn a_product_too_long_to_multiply_out_keeps_its_exact_worst_case() {
+    let program = from_text("var x[6000]; uncertain u in box(-ones(6000), 2); minimize sum(u) sum(x);").program;
+    let worst = |x: f64| program.evaluate(&[x; 6000]).forms[program.objective.unwrap()];
+    assert_eq!([worst(1.0), worst(-1.0)], [7.2e7, 3.6e7]);
+}
+
+#[test]
 fn many_vertices_share_their_squares() {
     let compiled = from_text("let A = randn(20, 8); var x[8]; uncertain u in box(8); minimize ||A (x + u) - 1||^2;");
     assert_eq!((compiled.program.nodes.len(), count(&compiled, "max")), (21, 1));

@@ -201,7 +201,7 @@ impl Interpreter {
         }
         set_aside(&mut product);
         let span = factors[0].span.to(factors[factors.len() - 1].span);
-        if scalars.is_empty() { Ok(product) } else { product.entry_times(Poly::product(scalars, span).into(), span) }
+        if scalars.is_empty() { Ok(product) } else { product.entry_times(Poly::product(scalars, span)?.into(), span) }
     }
 
     /// Infinity may be passed on, as a bound, but not made; NaN never may.

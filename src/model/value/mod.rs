@@ -277,7 +277,7 @@ impl Value {
         match (self, other) {
             (Value::Constant(a), Value::Constant(b)) => a.entry_times(&b).map(Value::from),
             (Value::Constant(a), b) | (b, Value::Constant(a)) if a.shape.is_empty() => b.scaled(a.get(0)),
-            (Value::Scalar(a), Value::Scalar(b)) => Ok(a.times(b, span).into()),
+            (Value::Scalar(a), Value::Scalar(b)) => a.checked_times(b, span).map(Value::from),
             (Value::Constant(a), Value::Scalar(b)) | (Value::Scalar(b), Value::Constant(a)) => {
                 Ok(Value::Tensor(Tensor::new(shape, Part::Scaled(a, Rc::new(b)))))
             }

@@ -1,9 +1,11 @@
 //! Products, powers and substitution of symbolic scalars, in the spelling that keeps the most structure in sight.
 
 use super::poly::{CANCELLED, Factor, Item, Poly};
+use super::room::check_room;
 use super::term::{Function, Term};
 use crate::diagnostic::Span;
 use crate::limits;
+use crate::model::Fallible;
 
 impl Poly {
     /// The `r` for which this is `r` times `other`, both being tidy and not constant.
@@ -27,8 +29,7 @@ impl Poly {
             return left.times(right, span);
         }
         let (left, right) = if left.has_decisions() && !right.has_decisions() { (right, left) } else { (left, right) };
-        let fits = left.items.len() * right.items.len() <= limits::COEFFICIENTS;
-        if fits && !left.has_decisions() && !right.is_uncertain() && (left.is_biaffine() || right.is_biaffine()) {
+        if left.distributes_over(&right) {
             return left.distributed_over(&right, span);
         }
         match left.ratio_to(&right) {
@@ -37,6 +38,15 @@ impl Poly {
                 left.through_square(&right, span).unwrap_or_else(|| Term::apply(Function::Product, [left, right], span))
             }
         }
+    }
+
+    /// The same, if there is memory to multiply it out and then to sort and lower it.
+    pub fn checked_times(self, other: Poly, span: Span) -> Fallible<Poly> {
+        let pairs = self.items.len() * other.items.len();
+        if pairs > 1 && (self.distributes_over(&other) || other.distributes_over(&self)) {
+            check_room(3 * pairs * size_of::<Item>())?;
+        }
+        Ok(self.times(other, span))
     }
 
     /// `u` times `u·h` as `u²` times `h`, whose curvature in `u` follows from the sign of `h`.
@@ -51,14 +61,19 @@ impl Poly {
     }
 
     /// Multiplies like with like first: what has no decisions, then what is certain, then the rest.
-    pub fn product(factors: Vec<Poly>, span: Span) -> Poly {
+    pub fn product(factors: Vec<Poly>, span: Span) -> Fallible<Poly> {
         let mut kinds = [1.0, 1.0, 1.0].map(Poly::from);
         for factor in factors {
             let kind = &mut kinds[if factor.has_decisions() { 1 + usize::from(factor.is_uncertain()) } else { 0 }];
             *kind = std::mem::take(kind).times(factor, span);
         }
         let [noise, certain, mixed] = kinds;
-        noise.times(certain, span).times(mixed, span)
+        Ok(noise.checked_times(certain, span)?.times(mixed, span))
+    }
+
+    fn distributes_over(&self, other: &Poly) -> bool {
+        let fits = self.items.len() * other.items.len() <= limits::COEFFICIENTS;
+        fits && !self.has_decisions() && !other.is_uncertain() && (self.is_biaffine() || other.is_biaffine())
     }
 
     /// This, which has no decisions, times something certain, item by item, so that independent data stays apart.
