@@ -7,6 +7,7 @@ mod elementary;
 mod kernels;
 pub(crate) mod long;
 mod pages;
+mod singular;
 mod sparse;
 mod values;
 
@@ -16,5 +17,6 @@ pub(crate) use eigen::SmallEigen;
 pub(crate) use elementary::{exp_each, ln_each};
 pub(crate) use kernels::*;
 pub(crate) use pages::prefer_huge_pages;
+pub(crate) use singular::left_singular_pairs;
 pub(crate) use sparse::Csr;
 pub(crate) use values::Values;

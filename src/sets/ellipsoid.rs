@@ -72,12 +72,10 @@ struct Axes {
 
 impl Axes {
     fn of(factor: &DMatrix<f64>) -> Self {
-        let (unit, scale) = (factor / factor.amax(), factor.amax());
-        let decomposition = unit.svd(true, false);
-        let least = decomposition.singular_values.max() * 4.0 * f64::EPSILON;
-        let lengths =
-            decomposition.singular_values.iter().map(|&value| if value > least { value * scale } else { 0.0 });
-        Self { lengths: lengths.collect(), directions: decomposition.u }
+        let (values, directions) = linalg::left_singular_pairs(factor);
+        let rounding = linalg::max_norm(&values) * 4.0 * f64::EPSILON;
+        let lengths = values.into_iter().map(|value| if value > rounding { value } else { 0.0 });
+        Self { lengths: lengths.collect(), directions: Some(directions) }
     }
 
     fn coordinates(&self, offset: &[f64]) -> Scratch {

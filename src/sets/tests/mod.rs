@@ -71,6 +71,16 @@ fn sized(size: f64) -> Vec<(&'static str, SetRef)> {
     let center = || [1.0, -2.0, 0.0, 0.5].map(|entry| entry * size).to_vec();
     let ellipsoid = |columns| set("ellipsoid", [vector(&center()), random_matrix(4, columns, size)]);
     let axes = Array::dense(vec![3, 3], [size, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.01 * size].to_vec());
+    let needle = [
+        -8.0,
+        -7.99999999999999,
+        4.00000000000002,
+        4.00000000000002,
+        -2.0,
+        -2.00000000000001,
+        2.00000000000001,
+        2.00000000000002,
+    ];
     let pyramid = [1, 0, 1, -1, 0, 1, 0, 1, 1, 0, -1, 1, 0, 0, -1, 1, 1, 2].map(f64::from).to_vec();
     let free = |dim| cube(dim, f64::NEG_INFINITY, f64::INFINITY);
     vec![
@@ -87,6 +97,10 @@ fn sized(size: f64) -> Vec<(&'static str, SetRef)> {
         ("flat ellipsoid", ellipsoid(2)),
         ("segment", ellipsoid(1)),
         ("ellipsoid of many factors", ellipsoid(7)),
+        (
+            "needle",
+            set("ellipsoid", [number(0.0), Array::dense(vec![4, 2], needle.map(|entry| entry * size).to_vec())]),
+        ),
         ("singular aligned ellipsoid", set("ellipsoid", [number(0.0), axes])),
         ("hull", set("hull", [random_matrix(12, 3, size)])),
         ("flat hull", set("hull", [random_matrix(3, 6, size)])),
