@@ -97,7 +97,7 @@ impl Adversary for Support {
 }
 
 /// `top − ⟨weights, args⟩`.
-fn less(top: &Affine, weights: &[f64], args: &[Affine]) -> Affine {
+pub(super) fn less(top: &Affine, weights: &[f64], args: &[Affine]) -> Affine {
     weights.iter().zip(args).fold(top.clone(), |room, (weight, arg)| room.plus(-weight, arg))
 }
 

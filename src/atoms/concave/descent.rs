@@ -3,7 +3,7 @@
 //! Any duals of the penalties' atoms give a tangent above the payoff, and the set's support function then gives a
 //! ceiling on the maximum, so the gap is proved and not guessed.
 
-use super::{Concave, Question};
+use super::{Concave, Question, TOLERANCE};
 use crate::atoms::{Atom, AtomKind};
 use crate::linalg;
 use crate::program::{Adjoint, State};
@@ -11,8 +11,11 @@ use crate::program::{Adjoint, State};
 /// How many past values a step may fall back to.
 const MEMORY: usize = 8;
 
-/// The most gradients to try before a conic solve, and when there is no conic form.
-const GRADIENTS: (usize, usize) = (300, 20_000);
+/// The most gradients to try before a conic solve.
+const GRADIENTS_BEFORE_CONIC: usize = 300;
+
+/// The most gradients to try when there is no conic form.
+const MOST_GRADIENTS: usize = 20_000;
 
 /// The share of their sizes by which points and gradients may be off in a maximizer.
 const SETTLED: f64 = 1e-13;
@@ -38,6 +41,7 @@ enum Play {
 pub(super) struct Descent<'a> {
     atom: &'a Concave,
     question: &'a Question<'a>,
+    /// The gap that would be accepted at the last point evaluated.
     tolerance: f64,
     has_kinks: bool,
     gradients_left: usize,
@@ -51,12 +55,12 @@ pub(super) struct Descent<'a> {
 }
 
 impl<'a> Descent<'a> {
-    pub fn new(atom: &'a Concave, question: &'a Question<'a>, tolerance: f64) -> Self {
+    pub fn new(atom: &'a Concave, question: &'a Question<'a>) -> Self {
         let has_kinks = atom.penalties.atoms.iter().any(|atom| !atom.is_smooth() && has_kink(&**atom));
         let gradients_left = match atom.lifted {
             Ok(_) if has_kinks || !atom.set.is_cheap() => 0,
-            Ok(_) => GRADIENTS.0,
-            Err(_) => GRADIENTS.1,
+            Ok(_) => GRADIENTS_BEFORE_CONIC,
+            Err(_) => MOST_GRADIENTS,
         };
         let (state, adjoint) = (atom.survey.inside.clone(), Adjoint::new(&atom.penalties));
         let (anchors, weights) = (state.duals.clone(), vec![0.0; atom.forms.len()]);
@@ -64,7 +68,7 @@ impl<'a> Descent<'a> {
         Self {
             atom,
             question,
-            tolerance,
+            tolerance: TOLERANCE * question.magnitude,
             has_kinks,
             gradients_left,
             state,
@@ -134,7 +138,9 @@ impl<'a> Descent<'a> {
             *slope = question.slopes[index] - self.adjoint.gradient[index] + pull;
         }
         self.gradients_left = self.gradients_left.saturating_sub(1);
-        concave.earn(question, &state.forms, dual)
+        let earned = concave.earn(question, &state.forms, dual);
+        self.tolerance = concave.tolerance(question, dual);
+        earned
     }
 
     /// How much higher the tangent at the last point evaluated gets within the set.

@@ -9,6 +9,7 @@ mod lifted;
 #[cfg(test)]
 mod tests;
 
+use super::support::less;
 use super::{Adversary, Atom, AtomRef};
 use crate::conic::{Affine, Cone, ConicModel, NoConicForm};
 use crate::linalg::{self, Curvature};
@@ -84,12 +85,32 @@ struct Question<'a> {
     slopes: &'a [f64],
     weights: &'a [f64],
     proximal: Option<(&'a [f64], f64)>,
+    /// The size of the payoff's terms across the set, and of its linear ones alone.
+    magnitude: f64,
+    linear_magnitude: f64,
 }
 
 impl Concave {
     fn question<'a>(&self, args: &'a [f64], proximal: Option<(&'a [f64], f64)>) -> Question<'a> {
         let (slopes, weights) = args.split_at(self.set.dim());
-        Question { slopes, weights, proximal }
+        let (magnitude, linear_magnitude) = (self.magnitude(args), self.linear_magnitude(slopes));
+        Question { slopes, weights, proximal, magnitude, linear_magnitude }
+    }
+
+    fn linear_magnitude(&self, slopes: &[f64]) -> f64 {
+        let nominal: f64 = slopes.iter().zip(&self.center).map(|(slope, center)| (slope * center).abs()).sum();
+        nominal + slopes.iter().zip(&self.reaches).map(|(slope, reach)| slope.abs() * reach).fold(0.0, f64::max)
+    }
+
+    /// The gap at which `dual` is accepted. For an exact answer the penalties count for what they are worth there,
+    /// since elsewhere in the set they may dwarf the maximum.
+    fn tolerance(&self, question: &Question, dual: &[f64]) -> f64 {
+        if question.proximal.is_some() {
+            return TOLERANCE * question.magnitude;
+        }
+        let levels = dual[self.set.dim()..].iter().zip(&self.units).zip(question.weights);
+        let penalties: f64 = levels.map(|((level, unit), weight)| (level * unit * weight).abs()).sum();
+        TOLERANCE * question.magnitude.min(question.linear_magnitude + penalties)
     }
 
     /// What the payoff gains with each entry of the dual.
@@ -128,22 +149,22 @@ impl Concave {
     }
 
     /// Improves the noise in `dual` until it is proved best. Returns what it earns, and a ceiling on the maximum.
-    fn answer(&self, question: &Question, args: &[f64], dual: &mut [f64]) -> (f64, f64) {
-        let tolerance = TOLERANCE * self.magnitude(&args.iter().map(|arg| arg.abs()).collect::<Vec<_>>());
-        let Progress { mut earned, mut ceiling, is_settled } = Descent::new(self, question, tolerance).maximize(dual);
+    fn answer(&self, args: &[f64], proximal: Option<(&[f64], f64)>, dual: &mut [f64]) -> (f64, f64) {
+        let question = &self.question(args, proximal);
+        let Progress { mut earned, mut ceiling, is_settled } = Descent::new(self, question).maximize(dual);
         // A small gap says little of the maximizer, which is the gradient of a proximal step.
-        let is_done = ceiling - earned <= tolerance && (is_settled || question.proximal.is_none());
+        let is_done = ceiling - earned <= self.tolerance(question, dual) && (is_settled || proximal.is_none());
         if let (Ok(lifted), false) = (&self.lifted, is_done) {
-            let (mut other, bound) = lifted.maximize(&self.gains(args), question.proximal);
+            let (mut other, bound) = lifted.maximize(&self.gains(args), proximal);
             self.set.project(&mut other[..self.set.dim()]);
             let other_earned = self.earn_exactly(question, &mut other);
-            if other_earned >= earned - tolerance || !earned.is_finite() {
+            if other_earned >= earned - self.tolerance(question, dual) || !earned.is_finite() {
                 dual.copy_from_slice(&other);
                 earned = other_earned;
             }
             ceiling = ceiling.min(bound);
         }
-        (earned, if ceiling - earned > tolerance { ceiling } else { earned })
+        (earned, if ceiling - earned > self.tolerance(question, dual) { ceiling } else { earned })
     }
 }
 
@@ -165,7 +186,7 @@ impl Atom for Concave {
         }
         let args: Vec<f64> =
             args[..dim].iter().copied().chain(args[dim..].iter().map(|weight| weight.max(0.0))).collect();
-        self.answer(&self.question(&args, None), &args, dual).1
+        self.answer(&args, None, dual).1
     }
 
     /// Also lowers the levels to the penalties, which can only raise the payoff.
@@ -203,7 +224,7 @@ impl Atom for Concave {
         if dual.iter().any(|entry| !entry.is_finite()) {
             dual.copy_from_slice(anchor);
         }
-        self.answer(&self.question(args, Some((anchor, rho))), args, dual).0
+        self.answer(args, Some((anchor, rho)), dual).0
     }
 
     fn curvature(&self, anchor: &[f64], rho: f64, args: &[f64], _dual: &[f64], hessian: &mut Curvature) {
@@ -225,10 +246,9 @@ impl Atom for Concave {
 
     fn magnitude(&self, sizes: &[f64]) -> f64 {
         let (slopes, weights) = sizes.split_at(self.set.dim());
-        let nominal: f64 = slopes.iter().zip(&self.center).map(|(size, center)| size * center.abs()).sum();
-        let moved = slopes.iter().zip(&self.reaches).map(|(size, reach)| size * reach).fold(0.0, f64::max);
         let cost = |&form: &usize| self.survey.inside.forms[form].abs() + self.survey.swings[form];
-        nominal + moved + weights.iter().zip(&self.forms).map(|(size, form)| size * cost(form)).sum::<f64>()
+        let penalties: f64 = weights.iter().zip(&self.forms).map(|(size, form)| size.abs() * cost(form)).sum();
+        self.linear_magnitude(slopes) + penalties
     }
 
     fn epigraph(&self, args: &[Affine], top: &Affine, model: &mut ConicModel) -> Result<(), NoConicForm> {
@@ -275,8 +295,6 @@ impl Adversary for Concave {
     }
 
     fn frozen_epigraph(&self, dual: &[f64], args: &[Affine], top: &Affine, model: &mut ConicModel) {
-        let room =
-            self.gains(dual).into_iter().zip(args).fold(top.clone(), |room, (slope, arg)| room.plus(-slope, arg));
-        model.constrain(Cone::Nonnegative, [room]);
+        model.constrain(Cone::Nonnegative, [less(top, &self.gains(dual), args)]);
     }
 }

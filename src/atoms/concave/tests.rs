@@ -64,6 +64,21 @@ fn entropy_over_the_simplex_gives_the_log_sum_exp() {
 }
 
 #[test]
+fn penalties_that_are_huge_elsewhere_in_the_set_do_not_hide_the_maximum() {
+    let (of_exp, of_fourth_power) = (3.0 * 3f64.ln() - 3.0, 2.25 * 0.75f64.cbrt());
+    let cases = [
+        (function("exp"), (-200.0, 200.0), of_exp),
+        (function("exp"), (0.0, 100.0), of_exp),
+        (atoms::power(4.0, false), (0.0, 1e4), of_fourth_power),
+    ];
+    for (inner, (lower, upper), maximum) in cases {
+        let atom = penalized(&sets::bounds(vec![lower], vec![upper]), &inner, 0.0);
+        let value = atom.exact(&[3.0, 1.0], &mut [0.0; 2]);
+        assert!((value - maximum).abs() < 1e-9, "{inner:?} up to {upper}: {value} against {maximum}");
+    }
+}
+
+#[test]
 fn the_maximum_is_attained_and_matches_the_epigraph() {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     for (name, atom) in table() {
