@@ -31,9 +31,9 @@ impl Scalar for Log {
         AtomKind::Log
     }
 
+    /// At zero the value is above that at any positive number, and so above any bound that a slope can prove.
     fn tangent(&self, e: f64) -> (f64, f64) {
-        let e = e.max(EDGE);
-        (-e.ln(), -1.0 / e)
+        (-e.max(0f64.next_up()).ln(), -1.0 / e.max(EDGE))
     }
 
     fn slopes(&self) -> (f64, f64) {

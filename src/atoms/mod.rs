@@ -41,7 +41,7 @@ pub(crate) type AtomRef = Arc<dyn Atom>;
 ///
 /// The payoff is convex and smooth in the arguments and concave in the dual, so any admissible dual gives a
 /// minorant of `φ`, and so does an average of duals. Unless an atom says otherwise, its dual is a slope `w`
-/// and its payoff is `⟨w, args⟩ − φ*(w)`. Only `curvature` and `epigraph` may allocate.
+/// and its payoff is `⟨w, args⟩ − φ*(w)`. The methods that every step calls should not allocate.
 pub(crate) trait Atom: std::fmt::Debug + std::any::Any + Send + Sync {
     fn name(&self) -> &'static str;
 
@@ -211,7 +211,6 @@ pub(crate) struct FunctionEntry {
     pub atom: fn(f64, bool) -> AtomRef,
 }
 
-/// `abs`, `pos`, `exp`, `softplus`, `huber`, `sqrt`, `log` and `entropy`.
 pub(crate) static FUNCTIONS: &[FunctionEntry] =
     &[abs::ENTRY, pos::ENTRY, exp::ENTRY, softplus::ENTRY, huber::ENTRY, sqrt::ENTRY, log::ENTRY, entropy::ENTRY];
 

@@ -84,8 +84,7 @@ impl<S: Sublinear> Atom for Maximum<S> {
     }
 
     fn natural_rho(&self, size: f64) -> f64 {
-        let spread = self.0.duals().spread();
-        if spread > 0.0 { spread / size } else { 1.0 / size }
+        self.0.duals().spread() / size
     }
 
     fn smoothed(&self, anchor: &[f64], rho: f64, args: &[f64], dual: &mut [f64]) -> f64 {

@@ -180,6 +180,13 @@ fn edges_stay_finite_and_nan_shows() {
 }
 
 #[test]
+fn the_logarithm_is_true_next_to_zero_and_no_slope_attains_it_there() {
+    let atom = (log::ENTRY.atom)(0.0, false);
+    assert_near(&atom, exact(&atom, &[1e-120]).0, 120.0 * 10f64.ln(), 1e-14);
+    assert!(exact(&atom, &[0.0]).0 > atom.payoff(&[f64::MIN], &[0.0]) + 30.0);
+}
+
+#[test]
 fn the_registry_agrees_with_its_atoms() {
     for entry in FUNCTIONS {
         let (atom, sign) = ((entry.atom)(0.7, false), if entry.concave { -1.0 } else { 1.0 });

@@ -55,7 +55,7 @@ impl Curvature {
         }
     }
 
-    /// The same for a vector given in full.
+    /// Adds `weight · v vᵀ` for a vector given in full.
     pub fn add_dense_outer(&mut self, weight: f64, vector: &[f64]) {
         self.vectors.indices.extend(self.offset as u32..(self.offset + vector.len()) as u32);
         self.vectors.values.extend_from_slice(vector);

@@ -2,6 +2,9 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
+/// The magnitudes whose squares can be added up with no overflow and no loss of digits.
+pub(crate) const SQUARABLE: std::ops::Range<f64> = 1e-140..1e140;
+
 /// Below this length the dispatch costs more than it saves.
 const SHORT: usize = 12;
 

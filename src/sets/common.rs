@@ -16,7 +16,7 @@ pub(super) fn spread(reach: f64, dim: usize) -> f64 {
 #[inline]
 pub(super) fn length(vector: &[f64]) -> f64 {
     let norm = linalg::norm(vector);
-    if (1e-140..1e140).contains(&norm) { norm } else { p_norm(vector, 2.0) }
+    if linalg::SQUARABLE.contains(&norm) { norm } else { p_norm(vector, 2.0) }
 }
 
 pub(super) fn p_norm(vector: &[f64], p: f64) -> f64 {
@@ -48,6 +48,13 @@ pub(super) fn unit_vector(dim: usize, index: usize, value: f64) -> Vec<f64> {
 
 pub(super) fn picked(values: &[f64], entries: &[u32]) -> Vec<f64> {
     entries.iter().map(|&entry| values[entry as usize]).collect()
+}
+
+/// Each weight of a distribution with the sum of the others, which keeps its digits where the weight rounds to 1.
+pub(super) fn with_rests(weights: &[f64]) -> impl Iterator<Item = (f64, f64)> + '_ {
+    let top = argmax(weights.iter().copied());
+    let others: f64 = weights[..top].iter().chain(&weights[top + 1..]).sum();
+    weights.iter().map(move |&weight| (weight, if weight > 0.75 { others } else { 1.0 - weight }))
 }
 
 /// Every way to pick `count` of `0..n`, if there are at most `limit`.
@@ -134,7 +141,7 @@ pub(super) fn radial_share(dim: usize, rng: &mut ChaCha8Rng) -> f64 {
 pub(super) const ALONG_A_RAY: &str = "between the centre and the worst case for a random direction";
 
 /// A member of any bounded convex set, drawn as [`ALONG_A_RAY`] says.
-pub(super) fn along_a_ray(set: &dyn Set, rng: &mut ChaCha8Rng) -> Vec<f64> {
+pub(super) fn along_a_ray(set: &(impl Set + ?Sized), rng: &mut ChaCha8Rng) -> Vec<f64> {
     let (mut member, share) = (vec![0.0; set.dim()], radial_share(set.dim(), rng));
     set.maximize(&gaussian(set.dim(), rng), &mut member);
     member.iter().zip(set.center()).map(|(edge, center)| center + share * (edge - center)).collect()

@@ -82,11 +82,21 @@ impl Quadratic {
 
     /// The payoff, given `⟨Z, G⟩`.
     fn finish(&self, dual: &[f64], inner: f64) -> f64 {
-        if self.shape.root { dual[self.square()] * inner.max(0.0).sqrt() } else { inner }
+        // `clamp` keeps the NaN of an overflow, which `max` would turn into zero.
+        if self.shape.root { dual[self.square()] * inner.clamp(0.0, f64::INFINITY).sqrt() } else { inner }
     }
 
     fn inner(&self, dual: &[f64], gram: &[f64]) -> f64 {
         linalg::dot(&dual[..self.square()], gram)
+    }
+
+    fn worst_case(&self, args: &[f64], dual: &mut [f64]) -> f64 {
+        self.with_gram(args, |space| {
+            space.noise.resize(self.shape.noise, 0.0);
+            trust_region::maximize(&space.gram, &mut space.lifted.eigen, &mut space.target, &mut space.noise);
+            self.scenario(&space.noise, dual);
+            self.finish(dual, self.inner(dual, &space.gram))
+        })
     }
 
     /// The proximal step on `⟨Z, G⟩`; returns that product at the new `Z`.
@@ -99,13 +109,16 @@ impl Quadratic {
 
     /// The step on `√q = min over s of q/2s + s/2`, with `s ≥ 1/rho` to round the kink. Returns `q` and `s`.
     fn root_step(&self, anchor: &[f64], rho: f64, space: &mut Workspace, z: &mut [f64]) -> (f64, f64) {
+        const MOST_STEPS: usize = 30;
         let wanted = |inner: f64| inner.max(0.0).sqrt().max(1.0 / rho);
         let mut s = wanted(linalg::dot(z, &space.gram));
         let mut previous: Option<(f64, f64)> = None;
-        for round in 1.. {
+        let mut steps = 0;
+        loop {
+            steps += 1;
             let inner = self.step(anchor, rho / (2.0 * s), space, z);
             let miss = (wanted(inner) / s).ln();
-            if miss.abs() <= 1e-13 || !miss.is_finite() || round == 30 {
+            if miss.abs() <= 1e-13 || !miss.is_finite() || steps == MOST_STEPS {
                 return (inner, s);
             }
             // A larger `s` shortens the step and so lowers `q`: the miss falls at a rate of at least 1.
@@ -113,7 +126,6 @@ impl Quadratic {
             previous = Some((s, miss));
             s *= (miss / rate).exp();
         }
-        unreachable!("the last round returns")
     }
 
     /// Adds `weight` times the gradient of `⟨S, G⟩` in the arguments, for a symmetric `S`.
@@ -141,12 +153,15 @@ impl Atom for Quadratic {
     }
 
     fn exact(&self, args: &[f64], dual: &mut [f64]) -> f64 {
-        self.with_gram(args, |space| {
-            space.noise.resize(self.shape.noise, 0.0);
-            trust_region::maximize(&space.gram, &mut space.lifted.eigen, &mut space.target, &mut space.noise);
-            self.scenario(&space.noise, dual);
-            self.finish(dual, self.inner(dual, &space.gram))
-        })
+        let value = self.worst_case(args, dual);
+        if !self.shape.root || linalg::SQUARABLE.contains(&value) {
+            return value;
+        }
+        // A norm may be in range when its square is not.
+        match linalg::max_norm(args) {
+            0.0 => value,
+            size => size * self.worst_case(&Vec::from_iter(args.iter().map(|arg| arg / size)), dual),
+        }
     }
 
     fn admit(&self, dual: &mut [f64]) {

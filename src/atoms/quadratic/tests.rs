@@ -41,6 +41,20 @@ fn no_noise_beats_the_exact_worst_case() {
 }
 
 #[test]
+fn a_norm_is_exact_where_its_square_is_out_of_range_and_nan_shows() {
+    for (atom, mut args, _) in cases() {
+        let mut dual = start(&atom);
+        let worst = atom.exact(&args, &mut dual);
+        for factor in [1e-170, 1e160].into_iter().filter(|_| atom.shape.root) {
+            let scaled: Vec<f64> = args.iter().map(|arg| factor * arg).collect();
+            assert!((atom.exact(&scaled, &mut dual) / factor - worst).abs() < 1e-12, "times {factor:e}");
+        }
+        args[0] = f64::NAN;
+        assert!(atom.exact(&args, &mut dual).is_nan(), "{:?}", atom.shape);
+    }
+}
+
+#[test]
 fn a_long_proximal_step_reaches_the_worst_case() {
     for (atom, args, _) in cases() {
         let mut dual = start(&atom);
