@@ -4,9 +4,13 @@ use super::conditions::{Conditions, Slab};
 use super::region::{ActiveSet, Conic, Region};
 use super::simplify::{ROUNDING, no_common_point};
 use crate::conic::{Affine, Cone, ConicModel, ConicStatus};
+use crate::limits;
 use crate::sets::SetError;
 use crate::sets::common::unit_vector;
 use nalgebra::DMatrix;
+
+/// How often the slabs narrow the box. Each sweep goes there and back, which closes a chain held at either end.
+const SWEEPS: usize = 3;
 
 /// Beyond this many open ends, a polytope gets one rough box instead of a conic solve for each.
 const SOLVED_ENDS: usize = 16;
@@ -27,8 +31,8 @@ impl Conditions {
     pub(super) fn extent(&self) -> Result<Intervals, SetError> {
         let narrowed = |((a, b), (c, d)): ((f64, f64), (f64, f64))| (a.max(c), b.min(d));
         let mut intervals: Intervals = self.intervals().zip(self.curved_intervals()).map(narrowed).collect();
-        for _ in 0..3 {
-            self.slabs.iter().for_each(|slab| propagate(slab, &mut intervals));
+        for _ in 0..SWEEPS {
+            self.slabs.iter().chain(self.slabs.iter().rev()).for_each(|slab| propagate(slab, &mut intervals));
         }
         if intervals.iter().any(|(least, most)| least - most > 100.0 * ROUNDING * least.abs()) {
             return Err(no_common_point());
@@ -83,7 +87,7 @@ impl Conditions {
     /// If the slacks of `C·u ≤ d` add up to at most `S`, then `‖C(u − v)‖ ≤ 2S` for any two members.
     fn rough_box(&self) -> Option<Intervals> {
         let (dim, slabs) = (self.dim(), self.slabs.iter().cloned().chain(self.bound_slabs()).collect::<Vec<_>>());
-        if slabs.len() < dim {
+        if slabs.len() < dim || dim > limits::FACTOR_ORDER || !limits::has_room(2 * dim * dim) {
             return None;
         }
         let (mut model, mut gram) = (ConicModel::default(), DMatrix::zeros(dim, dim));

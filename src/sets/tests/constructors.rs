@@ -1,6 +1,6 @@
 use super::{both, cube, cut, declare, number, random_matrix, set, vector};
 use crate::data::Array;
-use crate::sets::{Kind, SetError, ball, ball_about, intersect, simplex};
+use crate::sets::{Conditions, Kind, SetError, ball, ball_about, intersect, simplex};
 
 #[test]
 fn shapes_come_from_the_arguments_or_the_brackets() {
@@ -76,6 +76,18 @@ fn only_unbounded_polytopes_have_infinite_ranges() {
         assert!(matches!(set.kind(), Kind::Polytope { matrix, .. } if matrix.rows() == rows));
         let (lower, upper) = set.range();
         assert_eq!(lower.iter().chain(&upper).all(|end| end.is_finite()), bounded, "{rows} rows in {dim} dimensions");
+    }
+}
+
+#[test]
+fn a_long_chain_of_slabs_is_bounded_from_either_end() {
+    const DIM: usize = 300;
+    for (held, free) in [(0, DIM - 1), (DIM - 1, 0)] {
+        let mut conditions = Conditions::new(DIM);
+        (1..DIM).for_each(|index| conditions.add_row([(index, 1.0), (index - 1, -1.0)], -1.0, 1.0));
+        conditions.add_bounds(held, 0.0, 0.0);
+        let upper = conditions.into_set().unwrap().range().1;
+        assert!((upper[free] - (DIM - 1) as f64).abs() < 1e-6, "held at {held}: {}", upper[free]);
     }
 }
 
