@@ -1,12 +1,11 @@
 //! The distributions within a chi-squared distance of a given one.
 
 use super::arguments::{Arguments, shaped};
-use super::common::{self, ALONG_A_RAY, add_distribution_face, along_a_ray};
+use super::common::{self, add_distribution_face};
 use super::search::{Level, Ramp, Scratch, increasing_root};
 use super::{Set, SetEntry, SetRef, bounds, simplex};
 use crate::conic::{Affine, Cone, ConicModel, NoConicForm};
 use crate::linalg::Curvature;
-use rand_chacha::ChaCha8Rng;
 use std::sync::Arc;
 
 pub(super) const ENTRY: SetEntry = SetEntry {
@@ -101,11 +100,11 @@ impl Set for Chi2 {
     }
 
     fn range(&self) -> (Vec<f64>, Vec<f64>) {
-        let interval = |&q: &f64| {
-            let reach = (self.radius * q * (1.0 - q)).sqrt();
+        let interval = |(q, rest): (f64, f64)| {
+            let reach = (self.radius * q * rest).sqrt();
             ((q - reach).max(0.0), (q + reach).min(1.0))
         };
-        self.nominal.iter().map(interval).unzip()
+        common::with_rests(&self.nominal).map(interval).unzip()
     }
 
     fn spread(&self) -> f64 {
@@ -117,23 +116,25 @@ impl Set for Chi2 {
     fn maximize(&self, direction: &[f64], member: &mut [f64]) -> f64 {
         let outcomes = || self.nominal.iter().copied().zip(direction.iter().copied());
         let peak = outcomes().filter(|entry| entry.0 > 0.0).fold(f64::NEG_INFINITY, |peak, entry| entry.1.max(peak));
-        let range =
-            outcomes().filter(|entry| entry.0 > 0.0).fold(f64::MIN_POSITIVE, |range, entry| range.max(peak - entry.1));
-        let scores: Scratch = direction.iter().map(|slope| ((slope - peak) / range).clamp(-1.0, 0.0)).collect();
-        let mut floor = -2.0;
+        let mut floor = f64::NEG_INFINITY;
         loop {
-            let weighted = self.nominal.iter().copied().zip(scores.iter().copied());
-            let (total, mean, variance) = moments(weighted.clone().filter(|entry| entry.1 >= floor));
+            // Scores span the outcomes still in play, whose variance would vanish beside one that is far worse.
+            let drops = outcomes().filter(|entry| entry.0 > 0.0).map(|entry| entry.1 - peak);
+            let range = -drops.filter(|&drop| drop >= floor).fold(-f64::MIN_POSITIVE, f64::min);
+            let weighted = outcomes().map(|(q, slope)| (q, slope - peak));
+            let score = |drop: f64| (drop / range).clamp(-1.0, 0.0);
+            let kept = weighted.clone().filter(|entry| entry.1 >= floor);
+            let (total, mean, variance) = moments(kept.clone().map(|(q, drop)| (q, score(drop))));
             let dropped: f64 = weighted.clone().filter(|entry| entry.1 < floor).map(|entry| entry.0).sum();
             let room = (self.radius * total - dropped).max(0.0);
             let tilt = if variance > 0.0 { (room / variance).sqrt() } else { 0.0 };
-            let next = (mean - 1.0 / tilt).min(0.0);
-            if weighted.clone().any(|(q, score)| q > 0.0 && floor <= score && score < next) {
+            let next = range * (mean - 1.0 / tilt).min(0.0);
+            if kept.clone().any(|(q, drop)| q > 0.0 && drop < next) {
                 floor = next;
                 continue;
             }
-            for (p, (q, score)) in member.iter_mut().zip(weighted) {
-                *p = if score >= floor { q / total * (1.0 + tilt * (score - mean)).max(0.0) } else { 0.0 };
+            for (p, (q, drop)) in member.iter_mut().zip(weighted) {
+                *p = if drop >= floor { q / total * (1.0 + tilt * (score(drop) - mean)).max(0.0) } else { 0.0 };
             }
             return peak + range * (mean + tilt * variance);
         }
@@ -161,13 +162,5 @@ impl Set for Chi2 {
             .map(|(p, q)| p.clone().shifted(-q).times((q * self.radius).sqrt().recip()));
         model.constrain(Cone::SecondOrder, std::iter::once(Affine::constant(1.0)).chain(deviations));
         Ok(())
-    }
-
-    fn sample(&self, rng: &mut ChaCha8Rng) -> Vec<f64> {
-        along_a_ray(self, rng)
-    }
-
-    fn sampling(&self) -> &'static str {
-        ALONG_A_RAY
     }
 }

@@ -2,7 +2,7 @@
 
 use super::arguments::{Arguments, shaped};
 use super::ball::taxicab;
-use super::common::{self, ALONG_A_RAY, add_face, along_a_ray, remainder, subsets};
+use super::common::{self, add_face, remainder, subsets};
 use super::scattered::{Members, scattered};
 use super::search::fill;
 use super::{Set, SetEntry, SetRef, bounds};
@@ -121,13 +121,5 @@ impl Set for Choice {
         bounds::constrain(std::iter::repeat((0.0, self.ones.min(1) as f64)), member, model);
         model.constrain(Cone::Nonnegative, (self.ones > 0).then(|| remainder(self.ones as f64, member)));
         Ok(())
-    }
-
-    fn sample(&self, rng: &mut ChaCha8Rng) -> Vec<f64> {
-        along_a_ray(self, rng)
-    }
-
-    fn sampling(&self) -> &'static str {
-        ALONG_A_RAY
     }
 }

@@ -1,12 +1,11 @@
 //! The distributions whose worst expectation is the conditional value at risk.
 
 use super::arguments::{Arguments, shaped};
-use super::common::{self, ALONG_A_RAY, add_face, along_a_ray, remainder};
+use super::common::{self, add_face, remainder};
 use super::search::{Level, Ramp, fill};
 use super::{Conditions, Set, SetEntry, SetRef, bounds, simplex};
 use crate::conic::{Affine, Cone, ConicModel, NoConicForm};
 use crate::linalg::{self, Curvature};
-use rand_chacha::ChaCha8Rng;
 use std::sync::Arc;
 
 pub(super) const ENTRY: SetEntry = SetEntry {
@@ -127,13 +126,5 @@ impl Set for Cvar {
         self.caps.iter().enumerate().for_each(|(index, &cap)| conditions.add_bounds(index, 0.0, cap));
         conditions.add_set(&simplex(self.dim()));
         Some(conditions)
-    }
-
-    fn sample(&self, rng: &mut ChaCha8Rng) -> Vec<f64> {
-        along_a_ray(self, rng)
-    }
-
-    fn sampling(&self) -> &'static str {
-        ALONG_A_RAY
     }
 }

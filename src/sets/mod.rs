@@ -73,7 +73,7 @@ pub(crate) trait Set: std::fmt::Debug + Send + Sync {
     /// The least and the greatest value of each entry; outer bounds where the exact ones are costly.
     fn range(&self) -> (Vec<f64>, Vec<f64>);
 
-    /// How far one entry typically moves across the set, which scales the proximal steps.
+    /// How far one entry typically moves across the set, which scales the proximal steps; positive.
     fn spread(&self) -> f64;
 
     /// Writes a member that maximizes `⟨direction, u⟩` and returns the maximum.
@@ -127,10 +127,14 @@ pub(crate) trait Set: std::fmt::Debug + Send + Sync {
     }
 
     /// A random member.
-    fn sample(&self, rng: &mut ChaCha8Rng) -> Vec<f64>;
+    fn sample(&self, rng: &mut ChaCha8Rng) -> Vec<f64> {
+        common::along_a_ray(self, rng)
+    }
 
     /// How `sample` draws, as in "uniformly from the ball".
-    fn sampling(&self) -> &'static str;
+    fn sampling(&self) -> &'static str {
+        common::ALONG_A_RAY
+    }
 
     /// The proximal setup that suits mirror descent on the set.
     fn mirror(&self) -> Mirror {

@@ -49,7 +49,7 @@ pub(super) fn project(radius: f64, p: f64, point: &mut [f64]) {
 }
 
 /// Takes `log v` and `log λ`; returns `log x` and the rate at which it falls with `log λ`.
-pub(crate) fn shrink(log: f64, multiplier: f64, p: f64) -> (f64, f64) {
+pub(in crate::sets) fn shrink(log: f64, multiplier: f64, p: f64) -> (f64, f64) {
     // The equation is convex in `log x`, so Newton's method falls to the root from this upper bound.
     let (mut value, mut rate) = (log.min((log - multiplier) / (p - 1.0)), 0.0);
     for _ in 0..100 {

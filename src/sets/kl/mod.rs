@@ -4,12 +4,11 @@ mod projection;
 mod tilt;
 
 use super::arguments::{Arguments, shaped};
-use super::common::{self, ALONG_A_RAY, add_distribution_face, along_a_ray, remainder};
+use super::common::{self, add_distribution_face, remainder};
 use super::search::{Scratch, increasing_root};
 use super::{Set, SetEntry, SetRef, bounds};
 use crate::conic::{Affine, Cone, ConicModel, NoConicForm};
 use crate::linalg::{self, Curvature};
-use rand_chacha::ChaCha8Rng;
 use std::sync::Arc;
 use tilt::Tilt;
 
@@ -28,6 +27,9 @@ pub(super) const ENTRY: SetEntry = SetEntry {
 
 /// The least share of its nominal weight that an anchor is taken to have, so that no weight is lost for good.
 const LEAST_RATIO: f64 = 1e-17;
+
+/// Scores within this share of their range from the top are too close for a tilt to tell apart.
+const NEAR_TOP: f64 = 1e-100;
 
 pub(crate) fn kl(nominal: Vec<f64>, radius: f64) -> SetRef {
     let support: Vec<f64> = nominal.iter().copied().filter(|&q| q > 0.0).collect();
@@ -96,8 +98,9 @@ impl Set for Kl {
     }
 
     fn range(&self) -> (Vec<f64>, Vec<f64>) {
-        let runs = self.nominal.chunk_by(|a, b| a == b);
-        runs.flat_map(|run| std::iter::repeat_n((1.0 - self.most(1.0 - run[0]), self.most(run[0])), run.len())).unzip()
+        let shares: Vec<(f64, f64)> = common::with_rests(&self.nominal).collect();
+        let interval = |(q, rest)| (1.0 - self.most(rest), self.most(q));
+        shares.chunk_by(|a, b| a == b).flat_map(|run| std::iter::repeat_n(interval(run[0]), run.len())).unzip()
     }
 
     fn spread(&self) -> f64 {
@@ -113,13 +116,19 @@ impl Set for Kl {
             .filter(|(_, q)| **q > 0.0)
             .fold(0.0, |range, (score, _)| f64::max(range, -score));
         scores.iter_mut().for_each(|score| *score = (*score / range.max(f64::MIN_POSITIVE)).max(-1.0));
-        let tied: f64 = scores.iter().zip(&self.nominal).filter(|(score, _)| **score == 0.0).map(|(_, q)| q).sum();
-        if range == 0.0 || -tied.ln() <= self.radius {
-            let shares = scores.iter().zip(&self.nominal).map(|(&score, q)| if score == 0.0 { q / tied } else { 0.0 });
-            member.iter_mut().zip(shares).for_each(|(entry, share)| *entry = share);
-            return peak;
+        let top = || scores.iter().zip(&self.nominal).filter(|(score, _)| **score > -NEAR_TOP);
+        let weight: f64 = top().map(|(_, q)| q).sum();
+        if range > 0.0 && -weight.ln() > self.radius {
+            return peak + range * Tilt::within(&self.nominal, &scores, self.radius, f64::INFINITY, member).mean;
         }
-        peak + range * Tilt::within(&self.nominal, &scores, self.radius, f64::INFINITY, member).mean
+        if top().any(|(&score, &q)| score < 0.0 && q > 0.0) {
+            // The other outcomes get no weight, and still get none from closer by.
+            let closer: Scratch = direction.iter().map(|slope| (slope - peak).max(-NEAR_TOP.sqrt() * range)).collect();
+            return peak + self.maximize(&closer, member);
+        }
+        let shares = scores.iter().zip(&self.nominal).map(|(&score, q)| if score == 0.0 { q / weight } else { 0.0 });
+        member.iter_mut().zip(shares).for_each(|(entry, share)| *entry = share);
+        peak
     }
 
     fn project(&self, point: &mut [f64]) {
@@ -162,13 +171,5 @@ impl Set for Kl {
         }
         model.constrain(Cone::Nonnegative, [left]);
         Ok(())
-    }
-
-    fn sample(&self, rng: &mut ChaCha8Rng) -> Vec<f64> {
-        along_a_ray(self, rng)
-    }
-
-    fn sampling(&self) -> &'static str {
-        ALONG_A_RAY
     }
 }

@@ -241,6 +241,18 @@ fn rescaled_sets_have_the_same_maxima() {
 }
 
 #[test]
+fn distributions_keep_their_digits_beside_extreme_entries() {
+    for (name, radius) in [("kl", 0.5), ("chi2", 1e16)] {
+        let nearly_sure = set(name, [vector(&[1.0, 1e-20]), number(radius)]);
+        let (lower, upper) = nearly_sure.range();
+        assert!(upper[1] > 0.009 && (lower[0] + upper[1] - 1.0).abs() < 1e-12, "{name}: {lower:?} to {upper:?}");
+        let uneven = set(name, [vector(&[0.5, 0.25, 0.25]), number(0.6)]);
+        let [near, far] = [-1e12, -1e200].map(|outlier| maximized(&uneven, &[1.0, 0.5, outlier]).0);
+        assert!((near - far).abs() < 1e-9, "{name}: {near} against {far}");
+    }
+}
+
+#[test]
 fn sets_that_are_not_convex_give_true_members() {
     let mut rng = ChaCha8Rng::seed_from_u64(2);
     let (sphere, choice) = (set("sphere", [number(4.0), number(2.0)]), set("choose", [number(4.0), number(2.0)]));

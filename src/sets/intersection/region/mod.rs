@@ -22,8 +22,11 @@ use rounded::Rounded;
 /// Each cut multiplies the cost by about ten.
 const MOST_CUTS: usize = 2;
 
-/// Up to this many entries the active-set method beats nested cuts; up to the second, a conic solve.
-const ACTIVE_SET_ENTRIES: (usize, usize) = (20, 120);
+/// Up to this many entries the active-set method beats nested cuts.
+const FEW_ENTRIES: usize = 20;
+
+/// Up to this many it beats a conic solve.
+const ACTIVE_SET_ENTRIES: usize = 120;
 
 /// A nonempty convex region, with the methods of the same names in `Set`.
 pub(super) trait Region: std::fmt::Debug + Send + Sync {
@@ -96,11 +99,11 @@ impl<'a> Plan<'a> {
             ([set], [], _) => (Base::Set(set), slabs.iter().cloned().chain(conditions.bound_slabs()).collect()),
             ([], [gauge], _) => (Base::BoxAndGauge(gauge), slabs.to_vec()),
             ([], [], []) => (Base::Box, Vec::new()),
-            ([], [], [_, _, ..]) if dim <= ACTIVE_SET_ENTRIES.0 => (Base::Polytope, Vec::new()),
+            ([], [], [_, _, ..]) if dim <= FEW_ENTRIES => (Base::Polytope, Vec::new()),
             ([], [], [first, rest @ ..]) if rest.len() + balls.len() <= MOST_CUTS => {
                 (Base::BoxAndSlab(first), rest.to_vec())
             }
-            ([], [], _) if dim <= ACTIVE_SET_ENTRIES.1 => (Base::Polytope, Vec::new()),
+            ([], [], _) if dim <= ACTIVE_SET_ENTRIES => (Base::Polytope, Vec::new()),
             _ => return None,
         };
         (slabs.len() + balls.len() <= MOST_CUTS).then_some(Self { base, slabs, balls })
