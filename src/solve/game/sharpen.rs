@@ -13,6 +13,8 @@ use crate::solve::{Contest, Stop};
 
 /// The effort from which the duals give way on a bounded domain too.
 const LONG_EFFORT: usize = 200;
+/// A proximal step of this many natural lengths all but follows the function itself.
+const LONG_STEP: f64 = 1e3;
 /// How many past values the line search may climb back to.
 const MEMORY: usize = 10;
 /// A slope along an unbounded direction is charged as if the direction ran this many units.
@@ -59,7 +61,7 @@ impl<'a> Lagrangian<'a> {
         let mut dual_steps = structure::dual_steps(program);
         for (step, node) in dual_steps.iter_mut().zip(&program.nodes) {
             // `log` and its like have no kink, and fixing their slopes would throw their curvature away.
-            *step *= if structure::is_curved_scalar(program.atom(node)) { 1e3 } else { f64::from(gives) };
+            *step *= if structure::is_curved_scalar(program.atom(node)) { LONG_STEP } else { f64::from(gives) };
         }
         Self { program, anchor, dual_steps, row_steps, round }
     }

@@ -54,8 +54,8 @@ pub(super) fn decision_regions(program: &Program) -> Vec<(Range<usize>, Moduli, 
             bends.iter().map(|(weight, bend)| bend::moduli([(*weight, bend)].into_iter(), entries.start, &mut room));
         let least =
             each.reduce(|a, b| Moduli { strong: a.strong.min(b.strong), exp: a.exp.min(b.exp) }).unwrap_or_default();
-        region.structure =
-            structure(least, linalg::dot(&units.variables[entries.clone()], &units.variables[entries.clone()]), 1.0);
+        let sizes = &units.variables[entries.clone()];
+        region.structure = structure(least, linalg::dot(sizes, sizes), 1.0);
         (entries, least, region)
     };
     boxes.chain(blocks).map(classify).collect()

@@ -9,8 +9,7 @@ use crate::solve::{Contest, Progress};
 
 pub(super) struct Umpire<'a> {
     program: &'a Program,
-    /// The point found deepest inside the inequalities, with its depth in their own units and its forms.
-    interior: Option<(Vec<f64>, f64, Vec<f64>)>,
+    interior: Option<Interior>,
     /// Where the game began, from which a ray would lead to the later averages.
     origin: Vec<f64>,
     /// How things stood when the gap last halved.
@@ -19,6 +18,14 @@ pub(super) struct Umpire<'a> {
     records: [Option<f64>; 3],
     /// While there is no bound, how far below the best objective the level lies, and that objective.
     descent: Option<(f64, f64)>,
+}
+
+/// The point found deepest inside the inequalities.
+struct Interior {
+    x: Vec<f64>,
+    forms: Vec<f64>,
+    /// In the rows' own units.
+    depth: f64,
 }
 
 /// What is left to do, from the furthest stage to the nearest.
@@ -84,13 +91,13 @@ impl<'a> Umpire<'a> {
         let (forms, units) = (self.program.evaluate(x).forms, &self.program.units().forms);
         let depth = inequalities().map(|form| -forms[form] / units[form]).fold(f64::INFINITY, f64::min);
         match &self.interior {
-            Some((inner, _, inner_forms)) if depth < 0.0 => {
+            Some(inner) if depth < 0.0 => {
                 let broken = inequalities().filter(|&form| forms[form] > 0.0);
-                let share = broken.map(|form| forms[form] / (forms[form] - inner_forms[form])).fold(0.0, f64::max);
-                contest.referee.offer_point(&between(x, inner, share));
+                let share = broken.map(|form| forms[form] / (forms[form] - inner.forms[form])).fold(0.0, f64::max);
+                contest.referee.offer_point(&between(x, &inner.x, share));
             }
-            known if depth > known.as_ref().map_or(0.0, |known| known.1) => {
-                self.interior = Some((x.to_vec(), depth, forms))
+            known if depth > known.as_ref().map_or(0.0, |known| known.depth) => {
+                self.interior = Some(Interior { x: x.to_vec(), forms, depth })
             }
             _ => {}
         }

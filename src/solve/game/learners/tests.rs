@@ -106,15 +106,15 @@ fn the_line_search_costs_at_most_a_constant_factor() {
 
 #[test]
 fn the_line_search_goes_further_than_the_safe_step_when_that_pays() {
-    let loss_after_two_rounds = |rule| {
+    let loss_after_a_round = |rule| {
         let setup = Euclidean { set: sets::ball(1, 10.0, 2.0), radius: 1.0 };
         let mut learner = MirrorDescent::new(setup, rule, &[0.0], &run_of(&[1.0]));
         let loss = &mut |point: &[f64]| (point[0] - 3.0).powi(2);
         learner.learn(&mut Feedback { weight: 1.0, gradient: &[-6.0], moduli: Moduli::default(), loss });
         loss(learner.point())
     };
-    assert!(loss_after_two_rounds(StepRule::Adaptive) > 1.0);
-    assert!(loss_after_two_rounds(StepRule::LineSearch) < 0.02);
+    assert!(loss_after_a_round(StepRule::Adaptive) > 1.0);
+    assert!(loss_after_a_round(StepRule::LineSearch) < 0.02);
 }
 
 #[test]

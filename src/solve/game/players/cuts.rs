@@ -13,6 +13,8 @@ use std::ops::ControlFlow;
 const PLAIN_ROUNDS: usize = 8;
 /// Where further scenarios are then taken, on the way from the best point to the latest solution.
 const STEADYING_SHARES: [f64; 3] = [0.5, 0.15, 0.03];
+/// After this many rounds in a row with no new scenario, the solver has nothing more to give.
+const MOST_BARREN_ROUNDS: usize = 24;
 
 pub(in crate::solve::game) struct Cuts<'a> {
     program: &'a Program,
@@ -96,7 +98,8 @@ impl DecisionPlayer for Cuts<'_> {
         if self.barren_rounds > 0 {
             self.oracle.accuracy /= 10.0;
         }
-        let answer = (self.barren_rounds < 24).then(|| self.oracle.solve(contest, &self.scenarios)).flatten();
+        let answer =
+            (self.barren_rounds < MOST_BARREN_ROUNDS).then(|| self.oracle.solve(contest, &self.scenarios)).flatten();
         let Some(answer) = answer else { return ControlFlow::Break(()) };
         round.x = answer.evidence.point;
         self.program.domain.project(&mut round.x);

@@ -17,6 +17,8 @@ pub(super) type Scenarios = [Vec<Vec<f64>>];
 /// The working box's radius, in the decisions' units.
 const FIRST_RADIUS: f64 = 4.0;
 const LARGEST_RADIUS: f64 = 1e12;
+/// The gradients to spend on a solve's evidence, which cost little beside the solve.
+const SHARPENING_EFFORT: usize = 100;
 
 pub(super) struct Oracle<'a> {
     program: &'a Program,
@@ -88,7 +90,7 @@ impl<'a> Oracle<'a> {
         let is_sharp = !is_bound || answer.value - bound <= 0.1 * contest.settings.tolerance * answer.value.abs();
         (is_accepted && is_sharp) || {
             let mut evidence = answer.evidence.clone();
-            sharpen(contest, &mut evidence, f64::from(is_bound), 100);
+            sharpen(contest, &mut evidence, f64::from(is_bound), SHARPENING_EFFORT);
             submit(contest, &evidence) || is_accepted
         }
     }
