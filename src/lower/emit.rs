@@ -339,8 +339,10 @@ impl Emitter {
             let limit = spelled(limits::MODEL_COEFFICIENTS);
             return Err(Diagnostic::new(format!("the model is too large: the limit is {limit} coefficients in all")));
         }
-        // About how many bytes each takes, with what the compiler keeps beside it.
-        let parts = [(program.rows.len(), 128), (program.nodes.len(), 128), (program.forms(), 80), (singles, 16)];
+        // About how many bytes each takes, with what the compiler keeps beside it. A form seldom has two dense runs.
+        let runs = program.forms().min(program.operator.dense_entries());
+        let parts =
+            [(program.rows.len(), 96), (program.nodes.len(), 112), (program.forms(), 28), (runs, 48), (singles, 12)];
         check_room(parts.iter().map(|(count, bytes)| count * bytes).sum::<usize>() + CHECK_EVERY * size_of::<f64>())
     }
 }

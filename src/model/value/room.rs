@@ -43,7 +43,8 @@ impl Growth {
             return Ok(());
         }
         self.next_check = self.bytes.saturating_add(self.bytes / 8);
-        check_room(self.bytes.saturating_mul(2))
+        // At worst all of it is one buffer, which doubles just before the next check.
+        check_room(self.next_check)
     }
 }
 
