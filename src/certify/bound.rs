@@ -69,7 +69,8 @@ impl<'a> Bounder<'a> {
     pub fn infeasibility(&self, evidence: &Evidence) -> Option<CheckedBound> {
         let mut evidence = evidence.clone();
         let largest = linalg::max_norm(&evidence.multipliers);
-        linalg::scale(1.0 / largest, &mut evidence.multipliers);
+        // A division leaves weights that were admitted before as they are, so a saved proof rechecks to the bit.
+        evidence.multipliers.iter_mut().for_each(|multiplier| *multiplier /= largest);
         let tangent = self.tangent(&evidence, 0.0)?;
         let (value, certified) = self.conflict(&tangent, LENIENCY)?;
         if certified || self.conflict(&tangent, 0.0).is_some() {

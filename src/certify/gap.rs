@@ -1,7 +1,8 @@
 //! How far a point is from a bound.
 //!
 //! An optimum of zero has no relative gap, so values that are tiny beside the objective's terms count as equal. But
-//! beside a huge penalty everything is tiny, so they must also be tiny beside its smallest part, or as they stand.
+//! beside a huge penalty, or terms that cancel, everything is tiny. So the values must also be tiny as they stand,
+//! or be mere rounding around zero in an objective whose parts are alike in size.
 
 use super::sizes::finest_part;
 use super::{CheckedBound, CheckedPoint};
@@ -9,8 +10,9 @@ use crate::program::Program;
 
 /// A value within this share of the tolerance, in the model's own units, is tiny as it stands.
 const TINY: f64 = 1e-2;
-/// This share of a sum's terms is its rounding.
+/// This share of a sum's terms is its rounding, and this share is what a method leaves of a sum that should be zero.
 const ROUNDING: f64 = 1e-14;
+const NOISE: f64 = 1e-12;
 
 /// The share of the objective's terms within which a value may count as zero.
 pub(super) fn zero_share(tolerance: f64) -> f64 {
@@ -32,10 +34,13 @@ pub(super) fn relative(program: &Program, point: &CheckedPoint, bound: &CheckedB
     let distance = (point.objective - bound.value).abs().max(cost);
     let largest = point.objective.abs().max(bound.value.abs()).max(cost);
     let tiny = TINY * tolerance;
+    let is_tiny = largest <= tiny.min(zero_share(tolerance) * terms);
     // A bound below zero may come from a decision that has yet to leave zero.
     let finest = || tolerance * finest_part(program, point, &bound.evidence.multipliers, bound.value < -tiny);
-    let is_zero = largest <= zero_share(tolerance) * terms && (largest <= tiny || largest <= finest());
-    if is_zero || distance == 0.0 || (distance <= ROUNDING * terms && distance <= finest()) {
+    let is_rounding = || distance <= tiny.min(ROUNDING * terms) && distance <= finest();
+    let surrounds_zero = bound.value <= tiny && point.objective >= 0.5 * bound.value.min(0.0) - tiny;
+    let is_noise = || surrounds_zero && largest <= NOISE * terms && largest <= finest();
+    if is_tiny || distance == 0.0 || is_rounding() || is_noise() {
         return (distance / terms.max(f64::MIN_POSITIVE)).min(tolerance);
     }
     distance / point.objective.abs().min(bound.value.abs().max(0.5 * point.objective.abs()))

@@ -77,6 +77,15 @@ fn it_recalls_the_inputs_and_notices_when_they_change() {
 }
 
 #[test]
+fn a_proof_that_rests_on_exact_cancellation_rechecks() {
+    let model = "var x[2]; uncertain w in ellipsoid(2 * 18446744000073709551615, chol(inv([2, 1; 1, 3])));
+        uncertain a in box(-0.1, 0.1); robust ||x + w|| [1, 2] <= 3; robust (1 + a) sumsq(x) <= log(2 + a);";
+    let sandbox = Sandbox::with(&[("m.ro", model)]);
+    sandbox.run("m.ro --method cutting-set --tol 1e-3 --out result.json").says(3, "infeasible");
+    sandbox.run("verify m.ro result.json").says(0, "The result holds.");
+}
+
+#[test]
 fn a_loose_answer_holds_only_at_its_own_tolerance() {
     let sandbox = Sandbox::with(&[("m.ro", CURVED)]);
     sandbox.run("m.ro --method ofo --tol 1e-2 --out result.json").says(0, "optimal");
