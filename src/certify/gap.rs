@@ -10,9 +10,8 @@ use crate::program::Program;
 
 /// A value within this share of the tolerance, in the model's own units, is tiny as it stands.
 const TINY: f64 = 1e-2;
-/// This share of a sum's terms is its rounding, and this share is what a method leaves of a sum that should be zero.
+/// This share of a sum's terms is its rounding.
 const ROUNDING: f64 = 1e-14;
-const NOISE: f64 = 1e-12;
 
 /// The share of the objective's terms within which a value may count as zero.
 pub(super) fn zero_share(tolerance: f64) -> f64 {
@@ -38,10 +37,21 @@ pub(super) fn relative(program: &Program, point: &CheckedPoint, bound: &CheckedB
     // A bound below zero may come from a decision that has yet to leave zero.
     let finest = || tolerance * finest_part(program, point, &bound.evidence.multipliers, bound.value < -tiny);
     let is_rounding = || distance <= tiny.min(ROUNDING * terms) && distance <= finest();
-    let surrounds_zero = bound.value <= tiny && point.objective >= 0.5 * bound.value.min(0.0) - tiny;
-    let is_noise = || surrounds_zero && largest <= NOISE * terms && largest <= finest();
+    let is_noise = || surrounds_zero(point, bound, tolerance) && largest <= ROUNDING * terms && largest <= finest();
     if is_tiny || distance == 0.0 || is_rounding() || is_noise() {
         return (distance / terms.max(f64::MIN_POSITIVE)).min(tolerance);
     }
     distance / point.objective.abs().min(bound.value.abs().max(0.5 * point.objective.abs()))
+}
+
+/// Whether the values are tiny beside the objective's terms, and within the tolerance itself of zero on either side.
+/// This is all that can be asked once no method gets any closer.
+pub(super) fn is_near_zero(program: &Program, point: &CheckedPoint, bound: &CheckedBound, tolerance: f64) -> bool {
+    let largest = point.objective.abs().max(bound.value.abs()).max(violation_cost(program, point, bound));
+    surrounds_zero(point, bound, tolerance) && largest <= tolerance.min(zero_share(tolerance) * point.objective_terms)
+}
+
+fn surrounds_zero(point: &CheckedPoint, bound: &CheckedBound, tolerance: f64) -> bool {
+    let tiny = TINY * tolerance;
+    bound.value <= tiny && point.objective >= 0.5 * bound.value.min(0.0) - tiny
 }

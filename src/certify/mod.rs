@@ -159,6 +159,14 @@ impl<'a> Referee<'a> {
         self.gap
     }
 
+    /// For when nothing more will be offered: closes a gap that is only what was left of an optimum of zero.
+    pub fn settle(&mut self) {
+        let (Some(point), Some(bound)) = (&self.findings.point, &self.findings.bound) else { return };
+        if gap::is_near_zero(self.program, point, bound, self.tolerance) {
+            self.gap = Some(0.0);
+        }
+    }
+
     pub fn verdict(&self) -> Option<Verdict> {
         if self.findings.infeasibility.is_some() {
             return Some(Verdict::Infeasible);

@@ -127,6 +127,9 @@ fn replay(problem: &Problem, saved: &Saved, x: &[f64], tolerance: f64) -> Result
     } else if saved.bound.is_some() {
         referee.offer_bound(&evidence());
     }
+    if saved.status == "optimal" {
+        referee.settle();
+    }
     let end = referee.verdict().ok_or(Stop::Stalled);
     let outcome = Outcome { end, findings: referee.findings, method: "", iterations: 0, trace: Vec::new() };
     Solution::new(problem.clone(), outcome, tolerance, 0.0).map_err(|error| error.to_string())

@@ -87,6 +87,9 @@ fn conclude(mut contest: Contest<'_>, method: &'static str) -> Result<Outcome, S
     if contest.referee.findings.point.is_none() {
         contest.referee.offer_point(&contest.program.domain.start());
     }
+    if !contest.is_over() {
+        contest.referee.settle();
+    }
     let end = contest.referee.verdict().ok_or_else(|| contest.limit().unwrap_or(Stop::Stalled));
     let Contest { referee, iterations, trace, .. } = contest;
     let stalled = end == Err(Stop::Stalled);

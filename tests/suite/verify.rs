@@ -86,6 +86,15 @@ fn a_proof_that_rests_on_exact_cancellation_rechecks() {
 }
 
 #[test]
+fn an_optimum_of_zero_in_large_units_holds() {
+    let model = "var y[2]; var t; uncertain u in ball(2); adapt y to u; minimize 1e6 t;
+        robust ||y - [1, 2; 3, 4] u|| <= t;";
+    let sandbox = Sandbox::with(&[("m.ro", model)]);
+    sandbox.run("m.ro --out result.json").says(0, "optimal");
+    sandbox.run("verify m.ro result.json").says(0, "The result holds.");
+}
+
+#[test]
 fn a_loose_answer_holds_only_at_its_own_tolerance() {
     let sandbox = Sandbox::with(&[("m.ro", CURVED)]);
     sandbox.run("m.ro --method ofo --tol 1e-2 --out result.json").says(0, "optimal");
