@@ -61,31 +61,6 @@ pub(crate) fn entries(shape: &[usize]) -> Option<usize> {
     (bound <= ARRAY_ENTRIES).then(|| shape.iter().product())
 }
 
-/// Whether there is memory for this many numbers. An array within the limits may still be past a cap on the process,
-/// and a failed allocation would end it.
-pub(crate) fn has_room(numbers: usize) -> bool {
-    /// Asking costs a system call, so a request this small is taken on trust.
-    const TRUSTED: usize = 1 << 16;
-    /// What must be left over, for the small requests that follow.
-    const MARGIN: usize = 1 << 22;
-    // The pages are never touched. `black_box` keeps the optimizer from dropping the request and assuming success.
-    numbers < TRUSTED
-        || std::hint::black_box(&mut Vec::<f64>::new()).try_reserve_exact(numbers.saturating_add(MARGIN)).is_ok()
-}
-
-/// A count as messages write it: `50,000,000`.
-pub(crate) fn spelled(count: impl ToString) -> String {
-    let digits = count.to_string();
-    let mut text = String::new();
-    for (position, digit) in digits.chars().enumerate() {
-        if position > 0 && (digits.len() - position).is_multiple_of(3) {
-            text.push(',');
-        }
-        text.push(digit);
-    }
-    text
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -96,10 +71,5 @@ mod tests {
         assert_eq!(entries(&[3, 0, 4]), Some(0));
         assert_eq!(entries(&[0, usize::MAX]), None);
         assert_eq!(entries(&[1 << 31, 1 << 31, 4]), None);
-    }
-
-    #[test]
-    fn groups_digits() {
-        assert_eq!([spelled(128), spelled(1000), spelled(ROWS)], ["128", "1,000", "50,000,000"]);
     }
 }

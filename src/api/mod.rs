@@ -22,7 +22,7 @@ pub use problem::Problem;
 pub use solution::{Solution, Status};
 
 pub(crate) use array::subscripts;
-pub(crate) use model::{Parser, declared_name};
+pub(crate) use model::Parser;
 pub(crate) use options::{AUTO_SUMMARY, method_names};
 pub(crate) use parts::{Part, parts};
 pub(crate) use proof::WeightedSum;

@@ -155,21 +155,3 @@ impl fmt::Debug for Model {
         f.debug_struct("Model").field("statements", &statements).finish_non_exhaustive()
     }
 }
-
-/// The name that a statement declares; for a family `d_i`, `d`.
-pub(crate) fn declared_name(statement: &ast::Statement) -> Option<&str> {
-    use ast::StatementKind::{Adapt, Data, Let, Objective, Param, Row, Uncertain, Var};
-    match &statement.kind {
-        Param { name, .. } | Let { name, .. } => Some(&name.text),
-        Var(declaration) | Uncertain(declaration) => {
-            let is_index = |word: &str| declaration.over.iter().any(|over| over.index.text == word);
-            let mut name = declaration.name.text.as_str();
-            while let Some((stem, _)) = name.rsplit_once('_').filter(|(_, last)| is_index(last)) {
-                name = stem;
-            }
-            Some(name)
-        }
-        Row { name, .. } => name.as_ref().map(|name| name.text.as_str()),
-        Data { .. } | Objective { .. } | Adapt { .. } => None,
-    }
-}

@@ -1,7 +1,8 @@
 //! The matrix of a quadratic form, and its factorization into squares.
 
+use crate::counts::grouped;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::limits::{self, spelled};
+use crate::limits;
 use crate::linalg::{self, Csr};
 use crate::model::Fallible;
 use crate::model::value::{Factor, Poly, check_items, check_room};
@@ -206,7 +207,7 @@ fn cholesky(matrix: impl Fn() -> Vec<Column>) -> Fallible<Option<Vec<Column>>> {
 fn finish_densely(rows: &[Column], mut columns: Vec<Column>) -> Fallible<Option<Vec<Column>>> {
     for block in blocks(rows) {
         if block.len() > limits::FACTOR_ORDER {
-            let limit = spelled(limits::FACTOR_ORDER);
+            let limit = grouped(limits::FACTOR_ORDER);
             return Err(Diagnostic::new(format!(
                 "this quadratic form is too large to factor: the limit is {limit} dense rows"
             ))

@@ -4,8 +4,9 @@ use super::blame::described;
 use super::curvature::Bend;
 use super::polynomial::degree;
 use super::space::Space;
+use crate::counts::grouped;
 use crate::diagnostic::Diagnostic;
-use crate::limits::{self, spelled};
+use crate::limits;
 use crate::model::value::{Function, Poly};
 use crate::sets::Kind;
 
@@ -49,7 +50,7 @@ pub(super) fn refusal(space: &Space, piece: &Poly, touched: &[u32], bend: Bend) 
     let rule = match (quadratic, round) {
         (true, true) => format!(
             "a quadratic over a ball with no closed form is limited to {} entries",
-            spelled(limits::QUADRATIC_ORDER)
+            grouped(limits::QUADRATIC_ORDER)
         ),
         _ if bend.concave => "a concave row needs a convex set, or `points`".into(),
         (false, true) => "over a ball or an ellipsoid, a row may be affine, concave, of degree 2, \

@@ -1,10 +1,11 @@
 //! The process's streams and its interrupt signal.
 
 use crate::api::{Error, Model, Options, Progress};
+use crate::counts::grouped;
 use crate::data::DataError;
 use crate::diagnostic::printable;
 use crate::explore::SampleObserver;
-use crate::report::number::{duration, grouped, magnitude, number};
+use crate::report::number::{duration, magnitude, number};
 use crate::report::{Document, Screen, Tone, file};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::{self, IsTerminal, Write};
@@ -49,18 +50,21 @@ pub(super) fn complain(error: &Error) {
     let _ = io::stderr().write_all(error.render(takes_color(&io::stderr())).as_bytes());
 }
 
+pub(super) fn warn(message: &str, hint: Option<&str>) {
+    let label = Screen { color: takes_color(&io::stderr()), ..Screen::PLAIN }.paint(Tone::Warning, "warning");
+    let hint = hint.map(|hint| format!(" = hint: {}\n", printable(hint))).unwrap_or_default();
+    let _ = write!(io::stderr(), "{label}: {}\n{hint}", printable(message));
+}
+
 /// Says what the readers of a model's data had to guess at, unless it has been said before.
 pub(super) fn warn_about_data(model: &Model) {
     static SAID: Mutex<Vec<DataError>> = Mutex::new(Vec::new());
     let mut said = SAID.lock().unwrap_or_else(PoisonError::into_inner);
-    let screen = Screen { color: takes_color(&io::stderr()), ..Screen::PLAIN };
     let read = model.inputs.files.arrays();
     let arrays = model.inputs.arrays.iter().map(|(_, array)| array).chain(&read);
     for warning in arrays.flat_map(|array| &array.warnings) {
         if !said.contains(warning) {
-            let (label, message) = (screen.paint(Tone::Warning, "warning"), printable(&warning.message));
-            let hint = warning.hint.as_ref().map(|hint| format!(" = hint: {}\n", printable(hint))).unwrap_or_default();
-            let _ = write!(io::stderr(), "{label}: {message}\n{hint}");
+            warn(&warning.message, warning.hint.as_deref());
             said.push(warning.clone());
         }
     }

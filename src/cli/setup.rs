@@ -9,6 +9,9 @@ use crate::solve::game::{Choice, LEARNERS, STEP_RULES, Tuning, WEIGHTS};
 pub(super) fn compile(model: &Model) -> Result<Problem, Error> {
     let problem = model.compile();
     console::warn_about_data(model);
+    if model.statements.is_empty() {
+        console::warn("the model has no statements, so there is nothing to decide", None);
+    }
     problem
 }
 

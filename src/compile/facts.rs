@@ -1,5 +1,6 @@
 //! What the compiler found out about each statement.
 
+use crate::counts::counted;
 use crate::diagnostic::Span;
 use crate::lower::Accepted;
 use crate::model::value::Poly;
@@ -107,8 +108,4 @@ impl Tally {
             gradients,
         }
     }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{} {noun}{}", crate::limits::spelled(count), if count == 1 { "" } else { "s" })
 }

@@ -4,9 +4,10 @@ use super::catalogue::{Catalogue, Heading, Origin, Recovery};
 use super::declarations::{Layout, conditions};
 use super::facts::{Facts, Tally};
 use crate::check::{self, Role};
+use crate::counts::grouped;
 use crate::data::Labels;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::limits::{self, spelled};
+use crate::limits;
 use crate::lower::{Confinement, Emitter, Lowerer, always_holds};
 use crate::model::value::{Poly, Shape, Value, axis_labels};
 use crate::model::{Declaration, Fallible, Interpreter, Membership, Model, Objective, Rows, located};
@@ -136,7 +137,7 @@ impl Compiler<'_> {
                 if expected.max(self.catalogue.len().saturating_add(shape.size())) > limits::ROWS {
                     return Err(Diagnostic::new(format!(
                         "this is too many rows: the limit is {}",
-                        spelled(limits::ROWS)
+                        grouped(limits::ROWS)
                     )));
                 }
                 index.clear();

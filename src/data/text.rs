@@ -2,7 +2,8 @@
 
 use super::fault::{Fault, quoted};
 use super::options::Options;
-use crate::limits::{self, spelled};
+use crate::counts::grouped;
+use crate::limits;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::fs::File;
@@ -76,7 +77,7 @@ fn not_text(start: &[u8]) -> Fault {
 /// Refuses compressed text that expands beyond what real text does.
 pub(super) fn check_expansion(compressed: u64, expanded: u64) -> Result<(), Fault> {
     let limit = if expanded > limits::DECOMPRESSED_BYTES {
-        format!("{} bytes", spelled(limits::DECOMPRESSED_BYTES))
+        format!("{} bytes", grouped(limits::DECOMPRESSED_BYTES))
     } else if expanded > limits::FREE_EXPANSION_BYTES.max(compressed.saturating_mul(limits::TEXT_EXPANSION)) {
         format!("{} times its compressed size", limits::TEXT_EXPANSION)
     } else {

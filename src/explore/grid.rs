@@ -1,7 +1,7 @@
 //! The values that a sweep gives its parameter.
 
 use crate::api::split_name;
-use crate::report::number::grouped;
+use crate::counts::grouped;
 use std::str::FromStr;
 
 const MOST_POINTS: usize = 10_000;

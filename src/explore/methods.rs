@@ -1,9 +1,10 @@
 //! Every method on one problem.
 
 use crate::api::{Error, Options, Problem, Solution, Status};
+use crate::counts::grouped;
 use crate::report::answer::{objective_text, status_cell};
 use crate::report::json::Json;
-use crate::report::number::{duration, grouped, magnitude, significant};
+use crate::report::number::{duration, magnitude, significant};
 use crate::report::sheet::{self, Field};
 use crate::report::{Document, Export, Table, result};
 use crate::solve::METHODS;

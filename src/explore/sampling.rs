@@ -2,8 +2,9 @@
 
 use crate::api::{Error, Problem, split_name};
 use crate::compile::{Declared, Member};
+use crate::counts::counted;
 use crate::data::{self, Contents};
-use crate::report::number::{brief, counted, dimensions};
+use crate::report::number::{brief, dimensions};
 use crate::sets::Kind;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;

@@ -1,7 +1,7 @@
 //! One model under several sets, beside its nominal form.
 
 use super::{Decisions, has_point, most_varied};
-use crate::api::{Error, Model, Options, Problem, Solution, Start, Status, declared_name};
+use crate::api::{Error, Model, Options, Problem, Solution, Start, Status};
 use crate::certify::Referee;
 use crate::compile::Sense;
 use crate::report::answer::status_cell;
@@ -147,15 +147,15 @@ fn with_set(model: &Model, head: &str, set: &str) -> Result<Model, Error> {
     let mut model = model.clone();
     let parsed = model.read("<compare>", &format!("uncertain {head} in {set};"), Path::new(""), syntax::parse)?;
     let Ok([mut statement]) = <[_; 1]>::try_from(parsed) else { return Err(Error::new(USAGE)) };
-    let name = declared_name(&statement).unwrap_or_default().to_string();
+    let name = statement.name().unwrap_or_default().to_string();
     let mut known = Vec::new();
     for old in &mut model.statements {
         let (StatementKind::Uncertain(before), StatementKind::Uncertain(after)) = (&old.kind, &mut statement.kind)
         else {
             continue;
         };
-        if declared_name(old) != Some(&name) && before.name.text != name {
-            known.extend(declared_name(old).map(String::from));
+        if old.name() != Some(&name) && before.name.text != name {
+            known.extend(old.name().map(String::from));
             continue;
         }
         after.shape = after.shape.take().or_else(|| before.shape.clone());

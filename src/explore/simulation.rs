@@ -3,9 +3,10 @@
 use super::tally::{Judge, Tally, wilson_interval};
 use super::{Sampling, has_point};
 use crate::api::{Error, Options, Problem, Status};
+use crate::counts::{counted, grouped};
 use crate::report::answer::status_cell;
 use crate::report::json::Json;
-use crate::report::number::{counted, grouped, percent, significant};
+use crate::report::number::{percent, significant};
 use crate::report::sheet::{self, Field};
 use crate::report::values::heaviest;
 use crate::report::{Cell, Chart, Document, Export, Table, Tone};

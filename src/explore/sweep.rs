@@ -2,9 +2,10 @@
 
 use super::{Decisions, Grid, has_point, most_varied};
 use crate::api::{Error, Model, Options, Solution, Status};
+use crate::counts::counted;
 use crate::report::answer::status_cell;
 use crate::report::json::Json;
-use crate::report::number::{brief, counted, duration, number, significant};
+use crate::report::number::{brief, duration, number, significant};
 use crate::report::sheet::{self, Field};
 use crate::report::{Cell, Chart, Document, Export, Mark, Plot, Table, Tone};
 use std::io::{self, Write};

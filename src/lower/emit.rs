@@ -1,8 +1,9 @@
 //! Writes certain expressions into a program, giving equal nodes one place.
 
 use crate::atoms::{self, AtomKind, AtomRef, QuadraticShape};
+use crate::counts::grouped;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::limits::{self, spelled};
+use crate::limits;
 use crate::linalg;
 use crate::model::Fallible;
 use crate::model::value::{Entrywise, Factor, Function, Item, Poly, Term, check_room, exact_sum};
@@ -161,6 +162,17 @@ fn check_finite(form: &Form, squared: bool) -> Fallible<()> {
     }
 }
 
+/// The atom is finite at zero, so that a method can come back from there. A constant never would.
+fn check_domain(atom: &AtomRef, arg: &Form) -> Fallible<()> {
+    if atom.kind() == AtomKind::Log && is_constant(arg) && arg.constant <= 0.0 {
+        return Err(Diagnostic::new(
+            "the argument of `log` here is not positive in the worst case, whatever the decisions",
+        )
+        .hint("keep the uncertain data away from zero, or add a small constant to the argument"));
+    }
+    Ok(())
+}
+
 impl Emitter {
     pub fn new() -> Self {
         let (atoms, nodes) = Default::default();
@@ -205,8 +217,11 @@ impl Emitter {
     pub(super) fn node_squaring(&mut self, atom: &AtomRef, args: &mut [Form], squares: bool) -> (Form, Source) {
         args.iter_mut().for_each(tidy);
         if self.fault.is_none() {
-            self.fault =
-                args.iter().try_for_each(|arg| check_finite(arg, squares)).and_then(|()| self.check_size()).err();
+            self.fault = args
+                .iter()
+                .try_for_each(|arg| check_finite(arg, squares).and(check_domain(atom, arg)))
+                .and_then(|()| self.check_size())
+                .err();
         }
         if self.fault.is_some() {
             return (Form::default(), Source::Known(reading(&**atom, &vec![0.0; atom.dual_len()]).into()));
@@ -336,7 +351,7 @@ impl Emitter {
         }
         self.checked_size = size;
         if size > limits::MODEL_COEFFICIENTS {
-            let limit = spelled(limits::MODEL_COEFFICIENTS);
+            let limit = grouped(limits::MODEL_COEFFICIENTS);
             return Err(Diagnostic::new(format!("the model is too large: the limit is {limit} coefficients in all")));
         }
         // About how many bytes each takes, with what the compiler keeps beside it. A form seldom has two dense runs.

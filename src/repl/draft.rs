@@ -1,6 +1,5 @@
 //! The statements of the model being edited, with their comments.
 
-use crate::api::declared_name;
 use crate::diagnostic::{Sources, Span};
 use crate::report::highlight::{Token, tokens};
 use crate::syntax::ast::{Loop, Statement, StatementKind};
@@ -67,7 +66,7 @@ impl Entry {
 impl Key {
     fn of(statement: &Statement, sources: &Sources) -> Self {
         let squeezed = |span| sources.text(span).split_whitespace().collect::<String>();
-        match (&statement.kind, declared_name(statement)) {
+        match (&statement.kind, statement.name()) {
             (StatementKind::Objective { .. }, _) => Key::Objective,
             (StatementKind::Row { .. }, Some(name)) => Key::Row(name.into()),
             (_, Some(name)) => Key::Name(name.into()),

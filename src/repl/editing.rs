@@ -2,7 +2,7 @@
 
 use super::Session;
 use super::draft::{Draft, Entry};
-use crate::api::{Error, Provenance, declared_name, split_name};
+use crate::api::{Error, Provenance, split_name};
 use crate::data::Contents;
 use crate::report::highlight::tokens;
 use crate::report::number::dimensions;
@@ -150,7 +150,7 @@ impl Session {
             (_, Some("")) => Some("replaced the earlier statement".into()),
             (_, Some(name)) => Some(format!("replaced `{name}`")),
             (StatementKind::Param { .. }, None) => {
-                let name = declared_name(&edit.statement)?;
+                let name = edit.statement.name()?;
                 let shape = self.evaluate(name).ok()?.shape;
                 (shape.len() > 1).then(|| format!("`{name}` is {}", dimensions(&shape)))
             }

@@ -2,9 +2,10 @@
 
 use super::{Session, commands, input};
 use crate::api::{Array, Error, Start, split_name};
+use crate::counts::{counted, grouped};
 use crate::data::{self, Storage};
 use crate::report::answer::show_decision;
-use crate::report::number::{counted, dimensions, grouped, number, significant};
+use crate::report::number::{dimensions, number, significant};
 use crate::report::values::{cleaned, entry_label, list, matrix};
 use crate::report::{Document, Table};
 use crate::syntax;

@@ -153,6 +153,12 @@ fn an_adapt_replaces_only_one_with_the_same_loops() {
 }
 
 #[test]
+fn a_family_with_two_subscripts_replaces_itself() {
+    let family = |radius| format!("uncertain d_ij in ball(2, {radius}) for i in 1..2, j in 1..2;");
+    assert!(after(&family(1), &family(2).replace("d_ij", "d_i_j")).contains("replaced"));
+}
+
+#[test]
 fn help_tells_each_thing_once() {
     let names: std::collections::HashSet<_> = crate::report::reference::topics().map(|topic| topic.name).collect();
     assert_eq!(names.len(), crate::report::reference::topics().count());

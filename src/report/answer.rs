@@ -1,10 +1,11 @@
 //! A solution as a person wants to read it.
 
-use super::number::{brief, counted, duration, grouped, magnitude, number, significant};
+use super::number::{brief, duration, magnitude, number, significant};
 use super::values::{cleaned, heaviest, scenario_line, show_array, show_rules, show_scenario};
 use super::{Cell, Document, Table, Tone};
 use crate::api::{Array, Constraint, Solution, Status, WeightedSum, parts};
 use crate::compile::{Declared, Origin, Sense, Target};
+use crate::counts::{counted, grouped};
 use crate::solve::{METHODS, Stop};
 use crate::syntax::ast::Relation;
 

@@ -1,9 +1,10 @@
 //! What the compiler made of a model, and how it would be solved.
 
 use super::Document;
-use super::number::{brief, counted, dimensions, grouped, magnitude};
+use super::number::{brief, dimensions, magnitude};
 use crate::api::{Error, Options, Problem};
 use crate::compile::{Declared, Facts};
+use crate::counts::{counted, grouped};
 use crate::solve::{self, METHODS, game};
 
 const MOST_STATEMENTS: usize = 40;

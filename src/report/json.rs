@@ -91,7 +91,7 @@ impl Json<'_> {
             let part = &values[at * stride..][..stride];
             match inner {
                 [] => push_number(&mut self.pending, part[0].value()),
-                [_] if REPEATED_LENGTHS.contains(&stride) => self.pending.extend_from_slice(repeats.spelled(part)),
+                [_] if REPEATED_LENGTHS.contains(&stride) => self.pending.extend_from_slice(repeats.grouped(part)),
                 _ => self.nested(inner, part, repeats),
             }
             self.send_if_full();
@@ -164,7 +164,7 @@ type SpeltRow<'v, E> = (&'v [E], Vec<u8>);
 impl<'v, E: Entry> Repeats<'v, E> {
     const MOST_KEPT: usize = 16;
 
-    fn spelled(&mut self, row: &'v [E]) -> &[u8] {
+    fn grouped(&mut self, row: &'v [E]) -> &[u8] {
         if self.rows.len() > Self::MOST_KEPT {
             self.rows.clear();
         }

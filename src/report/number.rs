@@ -1,7 +1,5 @@
 //! Numbers as people read them.
 
-pub(crate) use crate::limits::spelled as grouped;
-
 /// A number with at most `digits` significant digits and no trailing zeros. A whole part is never rounded away
 /// while it is short enough to read.
 pub(crate) fn significant(value: f64, digits: usize) -> String {
@@ -57,15 +55,6 @@ pub(crate) fn duration(seconds: f64) -> String {
     }
 }
 
-/// "1 row", "1,200 rows", "2 entries".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    match noun.strip_suffix('y') {
-        _ if count == 1 => format!("1 {noun}"),
-        Some(stem) => format!("{} {stem}ies", grouped(count)),
-        None => format!("{} {noun}s", grouped(count)),
-    }
-}
-
 /// A shape in words: "scalar", "3", "2 × 3".
 pub(crate) fn dimensions(shape: &[usize]) -> String {
     if shape.is_empty() { "scalar".into() } else { shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" × ") }
@@ -80,13 +69,5 @@ mod tests {
         let shown =
             [8294.56681, -0.000123456789, 1.5e-9, 0.99999999, 1e8, 12345678901.0, -0.0, f64::INFINITY].map(number);
         assert_eq!(shown, ["8294.57", "-0.000123457", "1.5e-9", "1", "100000000", "1.23457e10", "0", "inf"]);
-    }
-
-    #[test]
-    fn counts_agree_with_their_nouns() {
-        assert_eq!(
-            [counted(1, "row"), counted(1_002_030, "row"), counted(0, "entry")],
-            ["1 row", "1,002,030 rows", "0 entries"]
-        );
     }
 }

@@ -3,11 +3,12 @@
 use super::answer::{
     Scales, headline, proof_table, row_table, show_conflict, show_decision, show_ray, show_tight_rows,
 };
-use super::number::{counted, grouped, magnitude, number};
+use super::number::{magnitude, number};
 use super::values::{cleaned, entry_label, scenario_line, show_array, show_bars};
 use super::{Document, Table, explain, pictures};
 use crate::api::{Array, Model, Solution, Status, parts};
 use crate::compile::{Sense, Target};
+use crate::counts::{counted, grouped};
 
 const MOST_LINES: usize = 30;
 const MOST_TABLE_ROWS: usize = 2000;

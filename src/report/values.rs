@@ -1,9 +1,10 @@
 //! Arrays, scenarios and rules, shown whole when they are short and by their largest entries when not.
 
-use super::number::{brief, counted, dimensions, grouped, number};
+use super::number::{brief, dimensions, number};
 use super::{Chart, Document, Table, Tone};
 use crate::api::{Array, Part, Problem, parts, subscripts};
 use crate::compile::{Declared, Rule, Scenario};
+use crate::counts::{counted, grouped};
 
 /// An entry below this share of its array's largest is beyond what a solve resolves, and shows as zero.
 const NEGLIGIBLE: f64 = 1e-7;

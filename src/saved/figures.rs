@@ -5,8 +5,9 @@ use super::{Saved, SavedRow, SavedTerm, worst_cases};
 use crate::api::{Constraint, Problem, Solution, Start, WeightedSum};
 use crate::certify::Verdict;
 use crate::compile::{Rule, Target};
+use crate::counts::counted;
 use crate::report::answer::Scales;
-use crate::report::number::{counted, magnitude, significant};
+use crate::report::number::{magnitude, significant};
 use crate::report::values::entry_name;
 
 /// Two computations of a figure may differ by this share of it, and by a thousandth of that of its scale.

@@ -1,8 +1,10 @@
 //! Reads and checks the arguments of a set's constructor.
 
 use super::{SetEntry, SetError, SetRef, ShapedSet};
+use crate::counts::grouped;
 use crate::data::Array;
 use crate::limits;
+use crate::memory::has_room;
 
 /// How far from 1 a distribution's sum may be, as it is when its entries were rounded for a file.
 const SUM_TOLERANCE: f64 = 1e-6;
@@ -139,8 +141,14 @@ impl<'a> Arguments<'a> {
             return Err(self.fault(index, "has no entries"));
         }
         if entries > limits::SYMBOLS as f64 {
-            let limit = limits::spelled(limits::SYMBOLS);
+            let limit = grouped(limits::SYMBOLS);
             return Err(self.fault(index, format!("asks for {entries:e} entries, but a set may have {limit}")));
+        }
+        // A set keeps a few numbers for each entry.
+        if !has_room(4 * entries as usize) {
+            return Err(
+                self.fault(index, format!("asks for {entries:e} entries, and there is not enough memory for them"))
+            );
         }
         Ok(())
     }

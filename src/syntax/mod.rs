@@ -6,6 +6,7 @@ mod ambiguities;
 pub(crate) mod ast;
 mod expressions;
 mod faults;
+mod names;
 mod pieces;
 mod slips;
 mod spelling;

@@ -201,3 +201,8 @@ fn what_the_repl_saves_runs_without_its_flags() {
     assert!(sandbox.read("page.html").contains("Binding rows"));
     sandbox.pipe("", ":save r.json").says(1, "will not be replaced");
 }
+
+#[test]
+fn an_empty_model_is_warned_of() {
+    Sandbox::with(&[("m.ro", "# to do\n")]).run("m.ro").says(0, "warning: the model has no statements");
+}

@@ -110,6 +110,14 @@ fn an_overflow_is_an_error_that_names_its_row() {
 }
 
 #[test]
+fn a_logarithm_that_is_zero_in_the_worst_case_is_refused() {
+    for row in ["maximize log(u x);", "maximize x; robust log(u x) >= -800;"] {
+        let error = solve(&format!("var x in box(1, 2); uncertain u in box(0, 1); {row}"), Options::new()).unwrap_err();
+        assert!(error.to_string().contains("is not positive in the worst case"), "{error}");
+    }
+}
+
+#[test]
 fn an_overflow_on_the_way_to_an_answer_is_no_error() {
     let solution = solve("var x in box(0, 1000); maximize x; constraint exp(x) <= 1e20;", Options::new()).unwrap();
     assert!((solution.objective().unwrap() / 1e20f64.ln() - 1.0).abs() < 1e-5, "{solution:?}");

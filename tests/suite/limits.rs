@@ -5,18 +5,18 @@ use std::process::Command;
 
 #[track_caller]
 fn check(model: &str, data: Option<(&str, &[u8])>, code: i32, words: &str) {
-    check_within(1500, model, data, code, words);
+    run_within(1500, "check", model, data, code, words);
 }
 
-/// Runs `roc check` in so much address space, and expects an exit status and some words in a short output.
+/// Runs `roc` in so much address space, and expects an exit status and some words in a short output.
 /// The cap on time only turns a hang into a failure.
 #[track_caller]
-fn check_within(megabytes: usize, model: &str, data: Option<(&str, &[u8])>, code: i32, words: &str) {
+fn run_within(megabytes: usize, arguments: &str, model: &str, data: Option<(&str, &[u8])>, code: i32, words: &str) {
     let folder = tempfile::tempdir().unwrap();
     for (name, bytes) in data.into_iter().chain([("m.ro", model.as_bytes())]) {
         std::fs::write(folder.path().join(name), bytes).unwrap();
     }
-    let script = format!("ulimit -v {megabytes}000; ulimit -t 120; exec \"$0\" check m.ro 2>&1");
+    let script = format!("ulimit -v {megabytes}000; ulimit -t 120; exec \"$0\" {arguments} m.ro 2>&1");
     let mut command = Command::new("sh");
     command.args(["-c", &script, env!("CARGO_BIN_EXE_roc")]).current_dir(&folder);
     // Each thread reserves address space, so their number must not depend on the machine.
@@ -77,9 +77,17 @@ fn many_small_pieces_are_refused_before_memory_runs_out() {
         "var x[4000]; uncertain u in box(4000); minimize sum(u) sum(x);",
         "var x[9e7];",
         "let A = eye(9e7);",
+        "uncertain u in box(9e7);",
+        "var x[1e4]; minimize sum(abs(randn(1e4)'x) for i in 1..1e6);",
     ] {
-        check_within(400, model, None, 1, "not enough memory");
+        run_within(400, "check", model, None, 1, "not enough memory");
     }
+}
+
+#[test]
+fn memory_that_runs_out_in_a_solve_is_an_error() {
+    let model = "var x[3e5] in box(0, 1); minimize rand(3e5)'x;";
+    run_within(250, "--method counterpart", model, None, 1, "not enough memory to go on");
 }
 
 #[test]

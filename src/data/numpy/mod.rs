@@ -8,7 +8,8 @@ mod sparse;
 use super::fault::{Fault, quoted};
 use super::options::Options;
 use super::{Array, Contents, Format};
-use crate::limits::{self, spelled};
+use crate::counts::grouped;
+use crate::limits;
 use header::Header;
 use payload::Extent;
 use std::fs::File;
@@ -70,7 +71,7 @@ impl<'a> Archive<'a> {
             names.push(name.strip_suffix(".npy").unwrap_or(&name).to_owned());
         }
         if expanded > file_bytes.max(limits::DECOMPRESSED_BYTES) {
-            let limit = spelled(limits::DECOMPRESSED_BYTES);
+            let limit = grouped(limits::DECOMPRESSED_BYTES);
             return Err(Fault::new(format!("the file is too large once decompressed: the limit is {limit} bytes")));
         }
         if expanded / DEFLATE_RATIO > file_bytes || zip.has_duplicate_names() {

@@ -1,8 +1,9 @@
 //! Functions that make constants, or round them.
 
 use super::{Action, Entry, axis_of, whole};
+use crate::counts::grouped;
 use crate::diagnostic::Diagnostic;
-use crate::limits::{self, spelled};
+use crate::limits;
 use crate::model::Fallible;
 use crate::model::value::{AxisLabels, Constant, Shape, Value, axis_labels, check_room, gather_labels};
 use rand::{Rng, SeedableRng};
@@ -140,7 +141,7 @@ pub(crate) fn shape_of(lengths: &[Value]) -> Fallible<(Shape, AxisLabels)> {
             let negative = |_| Diagnostic::new(format!("a size cannot be negative, and this is {number}"));
             let axis = usize::try_from(whole(number, "a size")?).map_err(negative)?;
             if axis > limits::ARRAY_ENTRIES {
-                let limit = spelled(limits::ARRAY_ENTRIES);
+                let limit = grouped(limits::ARRAY_ENTRIES);
                 return Err(Diagnostic::new(format!("a size of {number} is too large: the limit is {limit} entries")));
             }
             axes.push(axis);
@@ -167,7 +168,7 @@ fn eye(args: &[Constant]) -> Fallible<Constant> {
             check_room(2 * n * size_of::<(usize, u32, f64)>())?;
             Ok(Constant::from_nonzeros(shape, (0..n).map(|j| (j * (n + 1), 1.0))).labelled(labels))
         }
-        _ => Err(Diagnostic::new(format!("`eye` takes one size, up to the limit of {}", spelled(limits::SPARSE_AXIS)))),
+        _ => Err(Diagnostic::new(format!("`eye` takes one size, up to the limit of {}", grouped(limits::SPARSE_AXIS)))),
     }
 }
 

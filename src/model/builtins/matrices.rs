@@ -1,8 +1,9 @@
 //! Factorizations and inverses of constant matrices.
 
 use super::{Action, Entry};
+use crate::counts::grouped;
 use crate::diagnostic::Diagnostic;
-use crate::limits::{self, spelled};
+use crate::limits;
 use crate::model::Fallible;
 use crate::model::value::{Constant, Shape, check_room};
 use nalgebra::DMatrix;
@@ -58,7 +59,7 @@ pub(super) fn order(name: &str, shape: Shape) -> Fallible<usize> {
 fn of_square(name: &str, square: &Constant, f: fn(DMatrix<f64>) -> Fallible<DMatrix<f64>>) -> Fallible<Constant> {
     let order = order(name, square.shape)?;
     if order > limits::FACTOR_ORDER {
-        let limit = spelled(limits::FACTOR_ORDER);
+        let limit = grouped(limits::FACTOR_ORDER);
         return Err(Diagnostic::new(format!("{} is too large for `{name}`: the limit is {limit} rows", square.shape)));
     }
     if square.any(|value| !value.is_finite()) {

@@ -1,9 +1,10 @@
 //! `for`, and what is folded over it.
 
 use super::Interpreter;
+use crate::counts::grouped;
 use crate::data::Labels;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::limits::{self, spelled};
+use crate::limits;
 use crate::model::builtins::extreme;
 use crate::model::ir::{Comparison, Expr, Fold, Loop, Op};
 use crate::model::value::{Growth, Shape, Value, check_items, gather_labels};
@@ -31,7 +32,7 @@ impl Interpreter {
             (0, list.shape[0], Some(list))
         };
         if self.steps().saturating_mul(length) > limits::LOOP_STEPS {
-            let message = format!("this loop is too long: the limit is {} steps", spelled(limits::LOOP_STEPS));
+            let message = format!("this loop is too long: the limit is {} steps", grouped(limits::LOOP_STEPS));
             return Err(Diagnostic::at(outer.range.span, message).hint("the lengths of nested loops multiply"));
         }
         self.lengths.push(length);

@@ -4,9 +4,10 @@ use super::Resolver;
 use super::calls::{placed, wrong_count};
 use super::names::listed;
 use super::statements::is_broken;
+use crate::counts::grouped;
 use crate::data::Labels;
 use crate::diagnostic::{Diagnostic, Span, closest};
-use crate::limits::{self, spelled};
+use crate::limits;
 use crate::model::builtins::{shape_of, whole};
 use crate::model::ir::{Comparison, Expr, Family, Loop, Op, Uses};
 use crate::model::value::{Constant, Growth, Shape, axis_labels, check_room};
@@ -18,22 +19,6 @@ use std::sync::Arc;
 /// About how much memory the compiler holds for each member of a family, and for each entry of a set.
 const MEMBER_BYTES: usize = 256;
 const ENTRY_BYTES: usize = 48;
-
-/// The name that a declaration binds, and for a family `d_i_j` its subscripts.
-pub(super) fn family_name(declaration: &ast::Declaration) -> (&str, Vec<&str>) {
-    let word = declaration.name.text.as_str();
-    let is_index = |name: &str| declaration.over.iter().any(|source| source.index.text == name);
-    let (mut name, mut subscripts) = (word, Vec::new());
-    while let Some((head, tail)) = name.rsplit_once('_').filter(|(head, tail)| !head.is_empty() && !tail.is_empty()) {
-        let parts = if is_index(tail) { vec![tail] } else { tail.split_inclusive(|_| true).collect() };
-        if !parts.iter().all(|part| is_index(part)) {
-            break;
-        }
-        name = head;
-        subscripts.splice(..0, parts);
-    }
-    (name, subscripts)
-}
 
 struct SetCall {
     entry: &'static SetEntry,
@@ -63,7 +48,7 @@ impl Resolver<'_> {
     }
 
     fn try_declaration(&mut self, source: &ast::Declaration, uncertain: bool, span: Span) -> Fallible<Expr> {
-        let (name, subscripts) = family_name(source);
+        let (name, subscripts) = source.family_name();
         if !subscripts.iter().eq(source.over.iter().map(|source| &source.index.text)) {
             let indices = Vec::from_iter(source.over.iter().map(|source| source.index.text.as_str())).join("_");
             return Err(Diagnostic::at(source.name.span, "a family's name must end in its indices, in their order")
@@ -211,7 +196,7 @@ fn check_size(name: &str, size: usize) -> Fallible<()> {
     if size > limits::SYMBOLS {
         return Err(Diagnostic::new(format!(
             "`{name}` is too large: the limit is {} entries",
-            spelled(limits::SYMBOLS)
+            grouped(limits::SYMBOLS)
         )));
     }
     Ok(())

@@ -13,6 +13,7 @@ mod subscripts;
 
 use super::ir::{Expr, Family, Node, Op, Uses};
 use super::{Fallible, FileCache, Inputs, Interpreter, Model, located};
+use crate::counts::grouped;
 use crate::data::Array;
 use crate::diagnostic::{Diagnostic, Sources, Span};
 use crate::limits;
@@ -195,7 +196,7 @@ impl<'a> Resolver<'a> {
 }
 
 fn too_deep() -> Diagnostic {
-    let limit = limits::spelled(limits::DEFINITION_DEPTH);
+    let limit = grouped(limits::DEFINITION_DEPTH);
     Diagnostic::new(format!("definitions are nested too deeply here: the limit is {limit} levels"))
         .hint("write a long recurrence with `cumsum`, or with a `var` and a `constraint ... for`")
 }

@@ -16,8 +16,8 @@ impl<'a> Resolver<'a> {
             self.unread_data = true;
             self.fail(fault, statement.span);
         }
-        let Some((name, span)) = declared_name(statement) else { return };
-        if let Some((_, first)) = self.declared.get(name).copied().and_then(declared_name) {
+        let Some((name, span)) = statement.binding() else { return };
+        if let Some((_, first)) = self.declared.get(name).copied().and_then(ast::Statement::binding) {
             let fault = Diagnostic::at(span, format!("`{name}` is declared twice")).label(first, "first declared here");
             self.faults.push(fault.hint("give one of them another name"));
             return;
@@ -71,7 +71,7 @@ impl<'a> Resolver<'a> {
 
     pub(super) fn statement(&mut self, statement: &'a ast::Statement) {
         let span = statement.span;
-        if let Some((name, span)) = declared_name(statement) {
+        if let Some((name, span)) = statement.binding() {
             return self.define(name, span);
         }
         self.apart(self.text(span), |this| match &statement.kind {
@@ -128,15 +128,4 @@ impl<'a> Resolver<'a> {
 
 pub(super) fn is_broken<'e>(exprs: impl IntoIterator<Item = &'e Expr>, over: &'e [Loop]) -> bool {
     Uses::of(exprs.into_iter().chain(over.iter().flat_map(Loop::exprs))).broken
-}
-
-/// The name that a statement declares; for the family `d_i`, `d`.
-fn declared_name(statement: &ast::Statement) -> Option<(&str, Span)> {
-    match &statement.kind {
-        StatementKind::Param { name, .. } | StatementKind::Let { name, .. } => Some((&name.text, name.span)),
-        StatementKind::Var(declaration) | StatementKind::Uncertain(declaration) => {
-            Some((super::declare::family_name(declaration).0, declaration.name.span))
-        }
-        _ => None,
-    }
 }

@@ -1,18 +1,18 @@
 //! Refuses what is past a limit, or past the memory that is left, before an allocation fails and ends the process.
 
 use super::{Entries, Item, Part, Poly, Term, Value};
+use crate::counts::grouped;
 use crate::diagnostic::Diagnostic;
 use crate::limits;
+use crate::memory::has_room;
 use crate::model::Fallible;
 use std::rc::Rc;
 
 /// Refuses a symbolic array with more coefficients than memory should be asked for.
 pub(crate) fn check_items(count: usize) -> Fallible<()> {
     if count > limits::COEFFICIENTS {
-        let message = format!(
-            "this expression is too large: the limit is {} coefficients",
-            limits::spelled(limits::COEFFICIENTS)
-        );
+        let message =
+            format!("this expression is too large: the limit is {} coefficients", grouped(limits::COEFFICIENTS));
         return Err(Diagnostic::new(message).hint("name a part of it with a `var` and a `constraint`"));
     }
     Ok(())
@@ -20,7 +20,7 @@ pub(crate) fn check_items(count: usize) -> Fallible<()> {
 
 /// Refuses to go on unless this many more bytes can be had.
 pub(crate) fn check_room(bytes: usize) -> Fallible<()> {
-    if limits::has_room(bytes / size_of::<f64>()) {
+    if has_room(bytes / size_of::<f64>()) {
         return Ok(());
     }
     Err(Diagnostic::new("there is not enough memory for this")

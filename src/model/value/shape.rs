@@ -1,8 +1,10 @@
 //! Shapes, strided views and selections.
 
+use crate::counts::grouped;
 use crate::data::Labels;
 use crate::diagnostic::Diagnostic;
 use crate::limits;
+use crate::memory::has_room;
 use crate::model::Fallible;
 use smallvec::SmallVec;
 use std::fmt;
@@ -77,8 +79,7 @@ impl Shape {
     /// The size, if an array may hold that many numbers.
     pub fn allowed_size(&self) -> Fallible<usize> {
         if self.size() > limits::ARRAY_ENTRIES {
-            let message =
-                format!("{self} is too large: the limit is {} entries", limits::spelled(limits::ARRAY_ENTRIES));
+            let message = format!("{self} is too large: the limit is {} entries", grouped(limits::ARRAY_ENTRIES));
             return Err(Diagnostic::new(message));
         }
         Ok(self.size())
@@ -86,7 +87,7 @@ impl Shape {
 
     /// The same, if there is also memory for them.
     pub fn dense_size(&self) -> Fallible<usize> {
-        if !limits::has_room(self.allowed_size()?) {
+        if !has_room(self.allowed_size()?) {
             return Err(Diagnostic::new(format!("there is not enough memory for {self}")));
         }
         Ok(self.size())

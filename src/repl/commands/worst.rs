@@ -3,9 +3,9 @@
 use super::{Argument, Command};
 use crate::api::{Constraint, Error, Solution};
 use crate::compile::Target;
+use crate::counts::grouped;
 use crate::repl::Session;
 use crate::report::answer::{Scales, objective_text, row_table};
-use crate::report::number::grouped;
 use crate::report::values::{cleaned, heaviest, show_array, show_scenario};
 use crate::report::{Document, SCREENFUL, pictures};
 

@@ -5,6 +5,7 @@ use super::region::{ActiveSet, Conic, Region};
 use super::simplify::{ROUNDING, no_common_point};
 use crate::conic::{Affine, Cone, ConicModel, ConicStatus};
 use crate::limits;
+use crate::memory::has_room;
 use crate::sets::SetError;
 use crate::sets::common::unit_vector;
 use nalgebra::DMatrix;
@@ -87,7 +88,7 @@ impl Conditions {
     /// If the slacks of `C·u ≤ d` add up to at most `S`, then `‖C(u − v)‖ ≤ 2S` for any two members.
     fn rough_box(&self) -> Option<Intervals> {
         let (dim, slabs) = (self.dim(), self.slabs.iter().cloned().chain(self.bound_slabs()).collect::<Vec<_>>());
-        if slabs.len() < dim || dim > limits::FACTOR_ORDER || !limits::has_room(2 * dim * dim) {
+        if slabs.len() < dim || dim > limits::FACTOR_ORDER || !has_room(2 * dim * dim) {
             return None;
         }
         let (mut model, mut gram) = (ConicModel::default(), DMatrix::zeros(dim, dim));
