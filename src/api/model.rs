@@ -3,7 +3,7 @@
 use super::{Array, Error, Problem, Provenance};
 use crate::compile::{self, Inputs};
 use crate::data::{self, Contents};
-use crate::diagnostic::{Diagnostic, Source, Sources};
+use crate::diagnostic::{Diagnostic, Source, Sources, Warning};
 use crate::syntax::{self, ast};
 use std::fmt;
 use std::path::Path;
@@ -137,6 +137,15 @@ impl Model {
 
     pub(crate) fn missing_names(&self) -> Vec<String> {
         compile::missing_names(&self.statements, &self.sources, &self.inputs)
+    }
+
+    /// What the readers of the data, and each compilation so far, had to guess at.
+    pub(crate) fn warnings(&self) -> Vec<Warning> {
+        let read = self.inputs.files.arrays();
+        let arrays = self.inputs.arrays.iter().map(|(_, array)| array).chain(&read);
+        let guesses = arrays.flat_map(|array| &array.warnings).cloned();
+        let guesses = guesses.map(|guess| Warning { message: guess.message, hint: guess.hint });
+        guesses.chain(self.inputs.warnings.list()).collect()
     }
 
     fn likely_name(&self) -> String {

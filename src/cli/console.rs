@@ -2,15 +2,14 @@
 
 use crate::api::{Error, Model, Options, Progress};
 use crate::counts::grouped;
-use crate::data::DataError;
-use crate::diagnostic::printable;
+use crate::diagnostic::{Warnings, printable};
 use crate::explore::SampleObserver;
 use crate::report::number::{duration, magnitude, number};
 use crate::report::{Document, Screen, Tone, file};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
 pub(super) const INTERRUPTED: u8 = 130;
@@ -56,17 +55,11 @@ pub(super) fn warn(message: &str, hint: Option<&str>) {
     let _ = write!(io::stderr(), "{label}: {}\n{hint}", printable(message));
 }
 
-/// Says what the readers of a model's data had to guess at, unless it has been said before.
-pub(super) fn warn_about_data(model: &Model) {
-    static SAID: Mutex<Vec<DataError>> = Mutex::new(Vec::new());
-    let mut said = SAID.lock().unwrap_or_else(PoisonError::into_inner);
-    let read = model.inputs.files.arrays();
-    let arrays = model.inputs.arrays.iter().map(|(_, array)| array).chain(&read);
-    for warning in arrays.flat_map(|array| &array.warnings) {
-        if !said.contains(warning) {
-            warn(&warning.message, warning.hint.as_deref());
-            said.push(warning.clone());
-        }
+/// Gives those of a model's warnings that have not been given before.
+pub(super) fn warn_about(model: &Model) {
+    static SAID: LazyLock<Warnings> = LazyLock::new(Warnings::default);
+    for warning in model.warnings().iter().filter(|warning| SAID.add(warning)) {
+        warn(&warning.message, warning.hint.as_deref());
     }
 }
 

@@ -26,7 +26,7 @@ pub(super) fn run(arguments: &Solve) -> Result<u8, Error> {
     }
     let given = Provenance { data: inputs.data.clone(), set: inputs.set.clone() };
     let opened = session.open(model.as_deref(), &given);
-    console::warn_about_data(&session.model);
+    console::warn_about(&session.model);
     console::show(&opened?)?;
     if let Some(path) = start {
         session.options.start = Some(Saved::read(path)?.start_for(&session.problem()?)?.into());
@@ -48,7 +48,7 @@ impl Front<'_> {
         self.session.sample_observer = meter.sample_observer();
         let reply = self.session.run(input, line);
         drop(meter);
-        console::warn_about_data(&self.session.model);
+        console::warn_about(&self.session.model);
         reply
     }
 

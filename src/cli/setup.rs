@@ -8,7 +8,7 @@ use crate::solve::game::{Choice, LEARNERS, STEP_RULES, Tuning, WEIGHTS};
 /// The warnings come first, since they may explain an error.
 pub(super) fn compile(model: &Model) -> Result<Problem, Error> {
     let problem = model.compile();
-    console::warn_about_data(model);
+    console::warn_about(model);
     if model.statements.is_empty() {
         console::warn("the model has no statements, so there is nothing to decide", None);
     }

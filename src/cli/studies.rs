@@ -61,7 +61,7 @@ impl Study {
         let (options, meter) = Meter::watch(options.cancel_flag(interrupted), quiet);
         let study = study(&model, &options, &meter);
         drop(meter);
-        console::warn_about_data(&model);
+        console::warn_about(&model);
         let study = study?;
         // Only now are the files known that the model itself reads.
         check()?;

@@ -1,8 +1,10 @@
 //! Located errors, and the source texts they point into.
 
 mod render;
+mod warning;
 
 pub(crate) use render::{printable, render};
+pub(crate) use warning::{Warning, Warnings};
 
 /// A byte range in one of the [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

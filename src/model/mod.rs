@@ -15,7 +15,7 @@ pub(crate) use interpret::Interpreter;
 pub(crate) use resolve::{Resolver, Scope};
 
 use crate::data::{Array, Labels};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Span, Warnings};
 use crate::sets::{SetError, SetRef};
 use crate::syntax::ast;
 use ir::{Comparison, Expr, Loop};
@@ -39,6 +39,8 @@ pub(crate) struct Inputs {
     pub arrays: Vec<(String, Array)>,
     pub seed: u64,
     pub files: FileCache,
+    /// Receives what the compiler has to say of the text.
+    pub warnings: Warnings,
     /// Pins all uncertain data at its set's centre. The decisions and the uncertain entries keep their places.
     pub nominal: bool,
 }

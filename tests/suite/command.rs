@@ -206,3 +206,21 @@ fn what_the_repl_saves_runs_without_its_flags() {
 fn an_empty_model_is_warned_of() {
     Sandbox::with(&[("m.ro", "# to do\n")]).run("m.ro").says(0, "warning: the model has no statements");
 }
+
+#[test]
+fn a_power_that_looks_like_a_matrix_function_is_warned_of() {
+    let stderr = |expression: &str| {
+        let model = format!("let T = 3; let S = [2, 1; 1, 3]; var x in simplex(2);\nminimize sum({expression} x);");
+        let run = Sandbox::with(&[("m.ro", &model)]).run("m.ro");
+        assert_eq!(run.code, 0, "{run:?}");
+        run.err
+    };
+    for (written, meant) in [("S^-1", "inv(S)"), ("S⁻¹", "inv(S)"), ("S^T", "S'"), ("S^(1/2)", "sqrtm(S)")] {
+        let told = stderr(written);
+        assert!(
+            told.contains(&format!("m.ro:2:14: `{written}` acts entry by entry")) && told.contains(meant),
+            "{told}"
+        );
+    }
+    assert_eq!(["S.^-1", "S^2", "T^-1"].map(stderr), ["", "", ""]);
+}

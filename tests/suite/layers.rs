@@ -26,7 +26,7 @@ const STAGES: &[(&str, &[&str])] = &[
     ("saved", &["certify", "solve", "compile", "api", "report"]),
     ("explore", &["syntax", "data", "sets", "certify", "solve", "compile", "api", "report"]),
     ("repl", &["syntax", "data", "solve", "compile", "api", "report", "explore"]),
-    ("cli", &["data", "solve", "api", "report", "saved", "explore", "repl"]),
+    ("cli", &["solve", "api", "report", "saved", "explore", "repl"]),
 ];
 
 /// Each source file under a folder that is not a test, with its text before any test module.

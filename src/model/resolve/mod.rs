@@ -15,7 +15,7 @@ use super::ir::{Expr, Family, Node, Op, Uses};
 use super::{Fallible, FileCache, Inputs, Interpreter, Model, located};
 use crate::counts::grouped;
 use crate::data::Array;
-use crate::diagnostic::{Diagnostic, Sources, Span};
+use crate::diagnostic::{Diagnostic, Sources, Span, Warnings};
 use crate::limits;
 use crate::syntax::ast;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -31,6 +31,7 @@ pub(crate) struct Scope {
     slots: usize,
     seed: u64,
     files: FileCache,
+    warnings: Warnings,
 }
 
 impl Scope {
@@ -97,7 +98,8 @@ impl<'a> Resolver<'a> {
     }
 
     pub fn run(statements: &'a [ast::Statement], sources: &'a Sources, inputs: &'a Inputs) -> Self {
-        let scope = Scope { seed: inputs.seed, files: inputs.files.clone(), ..Scope::default() };
+        let (files, warnings) = (inputs.files.clone(), inputs.warnings.clone());
+        let scope = Scope { seed: inputs.seed, files, warnings, ..Scope::default() };
         let mut resolver = Self::new(sources, scope);
         resolver.settings.extend(inputs.settings.iter().map(|(name, value)| (name.as_str(), value)));
         statements.iter().for_each(|statement| resolver.announce(statement));

@@ -13,6 +13,7 @@ use super::sides::Sides;
 use super::structure;
 use super::tuning::{Tuning, Weights};
 use super::umpire::Umpire;
+use crate::linalg;
 use crate::program::Program;
 use crate::solve::Contest;
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -131,7 +132,7 @@ impl<'a> Game<'a> {
         let is_steep = self.schedule.format != Format::Solves && steepness > STEEPEST * self.sides.unit;
         let discount = if is_steep { STEEPEST * self.sides.unit / steepness } else { 1.0 };
         self.round.weight = discount * self.schedule.weights.at(self.ledger.rounds + 1);
-        Continue(gradient.iter().all(|slope| slope.is_finite()) && discount.is_normal())
+        Continue(linalg::all_finite(gradient) && discount.is_normal())
     }
 
     /// After an overflow, starts a new run. One that has hardly moved gets shorter steps.

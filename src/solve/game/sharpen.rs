@@ -116,7 +116,7 @@ impl Descent {
     fn step(&mut self, lagrangian: &mut Lagrangian<'_>) -> bool {
         let downhill = |j: usize| self.x[j] - self.length * self.metric[j] * self.gradient[j];
         let mut direction: Vec<f64> = (0..self.x.len()).map(downhill).collect();
-        if !direction.iter().all(|entry| entry.is_finite()) {
+        if !linalg::all_finite(&direction) {
             return false;
         }
         lagrangian.program.domain.project(&mut direction);

@@ -6,6 +6,7 @@
 use super::columns::Columns;
 use crate::certify::Evidence;
 use crate::conic::ConicStatus;
+use crate::linalg;
 use crate::program::{Goal, Program};
 use crate::solve::Contest;
 use crate::solve::counterpart::{Nominal, solve_nominal};
@@ -57,7 +58,7 @@ impl<'a> Oracle<'a> {
             ConicStatus::Solved | ConicStatus::Stalled => answer,
         };
         self.offer(contest, &answer);
-        answer.evidence.point.iter().all(|entry| entry.is_finite()).then_some(answer)
+        linalg::all_finite(&answer.evidence.point).then_some(answer)
     }
 
     /// Minimizes the objective or else, as in the paper's Remark 4.4, the largest row.
