@@ -1,6 +1,7 @@
 //! Worst cases of what is affine in the uncertain data: a support function for each set.
 
-use super::emit::{self, AtomKey, Source};
+use super::emit::{AtomKey, Source};
+use super::forms;
 use super::witness::{Entries, Frame, Piece, Witness};
 use super::worst::{Accepted, Lowerer};
 use crate::atoms;
@@ -100,7 +101,7 @@ impl Lowerer<'_> {
         if !intervals.args.is_empty() {
             let atom = self.emitter.unit_ball(intervals.args.len(), f64::INFINITY);
             let (output, source, sign) = self.emitter.homogeneous(&atom, &mut intervals.args, true);
-            emit::add(form, 1.0, output);
+            forms::add(form, 1.0, output);
             self.witnesses.push(Witness(Piece::Noise(source, Frame::Box(sign), Entries::new(intervals.entries))));
         }
     }
@@ -119,11 +120,11 @@ impl Lowerer<'_> {
             if least >= 0.0 || most <= 0.0 {
                 let end = if least >= 0.0 { upper } else { lower };
                 intervals.pinned.push((entry as usize, end));
-                emit::add(form, end, slope);
+                forms::add(form, end, slope);
             } else {
-                emit::add(form, lower.midpoint(upper), slope.clone());
+                forms::add(form, lower.midpoint(upper), slope.clone());
                 intervals.entries.push(entry);
-                intervals.args.push(emit::scaled(slope, (upper - lower) / 2.0));
+                intervals.args.push(forms::scaled(slope, (upper - lower) / 2.0));
             }
         }
     }
@@ -155,8 +156,8 @@ impl Lowerer<'_> {
             Vec::from_iter(ball.transformed(Poly::default(), slopes).iter().map(|poly| self.emitter.form(poly)));
         let atom = self.emitter.unit_ball(ball.axes.len(), p);
         let (output, source, sign) = self.emitter.homogeneous(&atom, &mut forms[1..], true);
-        emit::add(form, 1.0, forms.swap_remove(0));
-        emit::add(form, 1.0, output);
+        forms::add(form, 1.0, forms.swap_remove(0));
+        forms::add(form, 1.0, output);
         self.witnesses.push(ball.witness(source, sign));
     }
 
@@ -174,12 +175,12 @@ impl Lowerer<'_> {
         let mut args = vec![Form::default(); entries.len()];
         for (items, entry) in groups().zip(touched) {
             let unit = evened.map_or(1.0, |_| region.geometry.unit(region.offset(entry)));
-            args[entries.partition_point(|&other| other < entry)] = emit::scaled(self.slope(items), unit);
+            args[entries.partition_point(|&other| other < entry)] = forms::scaled(self.slope(items), unit);
         }
         let even = set.is_symmetric();
         let atom = self.emitter.atom(key, || atoms::support(set));
         let (output, source, sign) = self.emitter.homogeneous(&atom, &mut args, even);
-        emit::add(form, 1.0, output);
+        forms::add(form, 1.0, output);
         let frame = if evened.is_some() { Frame::Evened(sign) } else { Frame::Direct(sign) };
         self.witnesses.push(Witness(Piece::Noise(source, frame, Entries::new(entries))));
     }

@@ -8,6 +8,7 @@ pub(crate) mod conditions;
 mod domain;
 mod emit;
 mod equality;
+mod forms;
 mod quadratic;
 mod witness;
 mod worst;

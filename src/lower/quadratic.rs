@@ -1,7 +1,8 @@
 //! Worst cases of polynomials of degree two, and of 2-norms, over balls and ellipsoids.
 
 use super::affine::UnitBall;
-use super::emit::{self, AtomKey};
+use super::emit::AtomKey;
+use super::forms;
 use super::witness::{Aligned, AlignedBall, Piece, Witness};
 use super::worst::{Accepted, Lowerer};
 use crate::atoms::{self, QuadraticShape};
@@ -70,7 +71,7 @@ impl Lowerer<'_> {
                 Vec::from_iter(slopes(&pattern.unpaired().items).map(|(_, slope)| self.emitter.form(&slope)));
             let atom = self.emitter.unit_ball(args.len(), 2.0);
             let (output, noise, sign) = self.emitter.homogeneous(&atom, &mut args, true);
-            emit::add(&mut length, radius, output);
+            forms::add(&mut length, radius, output);
             balls.push(AlignedBall { noise, radius: sign * radius, entries });
         }
         self.witnesses.push(Witness(Piece::Aligned(Box::new(Aligned { direction, sign, balls }))));

@@ -1,6 +1,7 @@
 //! The worst case of a row, piece by piece, as a form.
 
-use super::emit::{self, Emitter};
+use super::emit::{Emitter, Source};
+use super::forms;
 use super::witness::{Branch, Piece, Witness, scenario};
 use crate::check::{self, Class, Corners, Space};
 use crate::diagnostic::Span;
@@ -61,7 +62,7 @@ impl<'a> Lowerer<'a> {
         let (form, witnesses) = self.apart(poly).map_err(|fault| self.emitter.fault.take().unwrap_or(fault))?;
         let mut form = self.emitter.finished(form)?;
         // `sum(p) <= 1` holds on a simplex, even if the sum rounds up.
-        if emit::is_constant(&form) && form.constant.abs() <= ROUNDING * poly.constant.abs() {
+        if forms::is_constant(&form) && form.constant.abs() <= ROUNDING * poly.constant.abs() {
             form.constant = 0.0;
         }
         Ok((form, witnesses))
@@ -80,7 +81,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn worst(&mut self, poly: &Poly) -> Fallible<Form> {
-        let mut form = emit::constant(poly.constant);
+        let mut form = forms::constant(poly.constant);
         poly.items.iter().filter(|item| !item.is_uncertain()).for_each(|item| self.emitter.add_item(&mut form, item));
         if poly.is_affine_in_noise() {
             self.affine(&poly.items[poly.items.partition_point(|item| item.noise.is_none())..], &mut form);
@@ -92,7 +93,7 @@ impl<'a> Lowerer<'a> {
         }
         self.affine(&affine.items, &mut form);
         for piece in &pieces {
-            emit::add(&mut form, 1.0, self.piece(piece)?);
+            forms::add(&mut form, 1.0, self.piece(piece)?);
         }
         Ok(form)
     }
@@ -120,7 +121,7 @@ impl<'a> Lowerer<'a> {
             Class::Concave { linear, penalties, touched } => (1.0, self.concave(&linear, &penalties, &touched)?),
             Class::Vertices(poly, corners) => (1.0, self.vertices(poly, corners)?),
         };
-        Ok(emit::scaled(form, weight))
+        Ok(forms::scaled(form, weight))
     }
 
     fn largest(&mut self, branches: &[Poly]) -> Fallible<Form> {
@@ -136,7 +137,7 @@ impl<'a> Lowerer<'a> {
     fn choose(&mut self, lowered: Vec<(Form, Vec<Witness>)>, corners: Vec<Corners>) -> Form {
         let (mut args, branches): (Vec<Form>, Vec<_>) = lowered.into_iter().unzip();
         let (output, choice) = if let [only] = &mut args[..] {
-            (std::mem::take(only), emit::Source::Known(Box::new([1.0])))
+            (std::mem::take(only), Source::Known(Box::new([1.0])))
         } else {
             let atom = self.emitter.function_atom(Function::Max, args.len(), false).0;
             self.emitter.node(&atom, &mut args)
@@ -146,16 +147,16 @@ impl<'a> Lowerer<'a> {
     }
 
     fn monotone(&mut self, function: Function, sign: f64, sides: &[Poly], span: Span) -> Fallible<Form> {
-        let argument = emit::scaled(self.largest(sides)?, sign);
+        let argument = forms::scaled(self.largest(sides)?, sign);
         if !sides[0].has_decisions() {
             let value = if function.needs_nonnegative() && argument.constant < 0.0 { 0.0 } else { argument.constant };
-            return Ok(emit::constant(Term::apply(function, [value.into()], span).constant));
+            return Ok(forms::constant(Term::apply(function, [value.into()], span).constant));
         }
         if function.needs_nonnegative() {
             self.emitter.guard(function, &sides[0].clone().scaled(sign), &argument, span);
         }
         let (atom, undo) = self.emitter.function_atom(function, 1, function.is_even());
-        Ok(emit::scaled(self.emitter.node(&atom, &mut [argument]).0, undo))
+        Ok(forms::scaled(self.emitter.node(&atom, &mut [argument]).0, undo))
     }
 
     fn extremes(&mut self, multiplier: &Poly, signs: &[f64], rest: &Poly) -> Fallible<Form> {
@@ -187,7 +188,7 @@ impl<'a> Lowerer<'a> {
         };
         let lowered = (0..count).map(branch).collect::<Fallible<_>>();
         self.room = room;
-        emit::add(&mut form, 1.0, self.choose(lowered?, corners));
+        forms::add(&mut form, 1.0, self.choose(lowered?, corners));
         Ok(form)
     }
 }
