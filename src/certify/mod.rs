@@ -167,6 +167,20 @@ impl<'a> Referee<'a> {
         }
     }
 
+    /// Along an unbounded direction a proof needs a slope of exactly zero, and admitting its duals once more may move
+    /// their last bits. So it stays certified only if it passes again as it will be saved.
+    pub fn confirm(&mut self) {
+        if self.program.domain.is_bounded() {
+            return;
+        }
+        if let Some(bound) = self.findings.bound.as_mut().filter(|bound| bound.certified) {
+            bound.certified = self.bounder.objective_bound(&bound.evidence).is_some_and(|again| again.certified);
+        }
+        if let Some(proof) = self.findings.infeasibility.as_mut().filter(|proof| proof.certified) {
+            proof.certified = self.bounder.infeasibility(&proof.evidence).is_some_and(|again| again.certified);
+        }
+    }
+
     pub fn verdict(&self) -> Option<Verdict> {
         if self.findings.infeasibility.is_some() {
             return Some(Verdict::Infeasible);

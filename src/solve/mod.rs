@@ -90,6 +90,7 @@ fn conclude(mut contest: Contest<'_>, method: &'static str) -> Result<Outcome, S
     if !contest.is_over() {
         contest.referee.settle();
     }
+    contest.referee.confirm();
     let end = contest.referee.verdict().ok_or_else(|| contest.limit().unwrap_or(Stop::Stalled));
     let Contest { referee, iterations, trace, .. } = contest;
     let stalled = end == Err(Stop::Stalled);

@@ -78,11 +78,16 @@ fn it_recalls_the_inputs_and_notices_when_they_change() {
 
 #[test]
 fn a_proof_that_rests_on_exact_cancellation_rechecks() {
-    let model = "var x[2]; uncertain w in ellipsoid(2 * 18446744000073709551615, chol(inv([2, 1; 1, 3])));
-        uncertain a in box(-0.1, 0.1); robust ||x + w|| [1, 2] <= 3; robust (1 + a) sumsq(x) <= log(2 + a);";
-    let sandbox = Sandbox::with(&[("m.ro", model)]);
-    sandbox.run("m.ro --method cutting-set --tol 1e-3 --out result.json").says(3, "infeasible");
-    sandbox.run("verify m.ro result.json").says(0, "The result holds.");
+    let far = "uncertain w in ellipsoid(2 * 18446744000073709551615, chol(inv([2, 1; 1, 3])));
+        robust ||x + w|| [1, 2] <= 3; robust (1 + a) sumsq(x) <= log(2 + a);";
+    let repeated = "uncertain w in ellipsoid(2, chol(inv([2, 1; 1, 3]))); minimize x'x + huber(x_1, 1);
+        robust ||x + w|| <= x for i in 1..2; robust (1 + a) sumsq(x) <= 2 + a; robust (1 + a) sumsq(x) <= 1;
+        robust (1 + a) sumsq(x) <= 1; robust (1 + a) sumsq(x) <= 2 + a;";
+    for (rows, method) in [(far, "cutting-set"), (repeated, "ofo")] {
+        let sandbox = Sandbox::with(&[("m.ro", &format!("var x[2]; uncertain a in box(-0.1, 0.1); {rows}"))]);
+        sandbox.run(&format!("m.ro --method {method} --tol 1e-3 --out result.json")).says(3, "infeasible");
+        sandbox.run("verify m.ro result.json").says(0, "The result holds.");
+    }
 }
 
 #[test]

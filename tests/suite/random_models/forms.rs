@@ -52,7 +52,7 @@ pub static FORMS: &[Form] = &[
         dot(u, v) - total(v, |e| (e + 3.0).max(0.0).sqrt())
     }),
     form(ALL, ["U'V - sum(entropy(V + 3))", "U'V - 3 mean(entropy(3 + V))"], |u, v, _| {
-        dot(u, v) + total(v, |e| (e + 3.0) * (e + 3.0).max(1e-300).ln())
+        dot(u, v) + total(v, |e| (e + 3.0).max(0.0) * (e + 3.0).max(1e-300).ln())
     }),
     form(&[Class::Any], ["S + U'V - sumsq(U)", "S + U'(V - U)"], |u, v, s| s + dot(u, v) - dot(u, u)),
     form(LISTED, ["||V + U S||", "norm(-V - S U, 2)"], |u, v, s| norm(&moved(u, v, s), 2.0)),
