@@ -153,6 +153,11 @@ impl Operator {
         Arch::new().dispatch(Backward { operator: self, reading: Plain, terms, sum });
     }
 
+    /// Whether a pass is shared between threads.
+    pub fn is_shared(&self) -> bool {
+        self.chunks() > 1
+    }
+
     fn chunks(&self) -> usize {
         1 << (self.stored_entries() / CHUNK_ENTRIES).clamp(1, MOST_CHUNKS).ilog2()
     }

@@ -9,6 +9,7 @@ use super::memory::Memory;
 use super::metric::{Detail, Metric};
 use super::reader::Reader;
 use super::smoothed::Smoothed;
+use super::standby::Standby;
 use crate::linalg::long;
 use crate::program::Program;
 
@@ -22,6 +23,8 @@ const DIAGONAL_LIFE: f64 = 10.0;
 
 pub(super) struct Descent<'a> {
     reader: Reader<'a>,
+    /// Only for data whose passes are shared between threads.
+    standby: Option<Standby>,
     metric: Metric,
     memory: Memory,
     pub gradient: Vec<f64>,
@@ -49,6 +52,7 @@ impl<'a> Descent<'a> {
         let (decisions, forms) = (vec![0.0; n], vec![0.0; program.forms()]);
         Self {
             reader: Reader::new(operator),
+            standby: operator.is_shared().then(Standby::default),
             metric: Metric::new(program),
             memory: Memory::new(if n > 50_000 { 4 } else { 20 }),
             gradient: decisions.clone(),
@@ -118,6 +122,7 @@ impl<'a> Descent<'a> {
     /// Takes one step. Returns how far above its minimum the function seemed before it, or `None` if rounding
     /// allows no descent.
     pub fn step(&mut self, function: &mut Smoothed<'_>) -> Option<f64> {
+        self.standby.iter().for_each(Standby::renew);
         let renewed = self.credit <= 0.0 || self.metric.finer_cost <= self.budget();
         if renewed {
             self.renew_metric(function);

@@ -14,6 +14,7 @@ mod pace;
 mod reader;
 mod repair;
 mod smoothed;
+mod standby;
 mod terms;
 #[cfg(test)]
 mod tests;
