@@ -31,7 +31,7 @@ pub(super) fn violation_cost(program: &Program, point: &CheckedPoint, bound: &Ch
 pub(super) fn relative(program: &Program, point: &CheckedPoint, bound: &CheckedBound, tolerance: f64) -> f64 {
     let (cost, terms) = (violation_cost(program, point, bound), point.objective_terms);
     let distance = (point.objective - bound.value).abs().max(cost);
-    let largest = point.objective.abs().max(bound.value.abs()).max(cost);
+    let largest = largest_value(point, bound, cost);
     let tiny = TINY * tolerance;
     let is_tiny = largest <= tiny.min(zero_share(tolerance) * terms);
     // A bound below zero may come from a decision that has yet to leave zero.
@@ -47,8 +47,13 @@ pub(super) fn relative(program: &Program, point: &CheckedPoint, bound: &CheckedB
 /// Whether the values are tiny beside the objective's terms, and within the tolerance itself of zero on either side.
 /// This is all that can be asked once no method gets any closer.
 pub(super) fn is_near_zero(program: &Program, point: &CheckedPoint, bound: &CheckedBound, tolerance: f64) -> bool {
-    let largest = point.objective.abs().max(bound.value.abs()).max(violation_cost(program, point, bound));
+    let largest = largest_value(point, bound, violation_cost(program, point, bound));
     surrounds_zero(point, bound, tolerance) && largest <= tolerance.min(zero_share(tolerance) * point.objective_terms)
+}
+
+/// The largest of the values that must all be tiny for the optimum to count as zero.
+fn largest_value(point: &CheckedPoint, bound: &CheckedBound, cost: f64) -> f64 {
+    point.objective.abs().max(bound.value.abs()).max(cost)
 }
 
 fn surrounds_zero(point: &CheckedPoint, bound: &CheckedBound, tolerance: f64) -> bool {

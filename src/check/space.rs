@@ -1,7 +1,7 @@
 //! Where the decisions and the uncertain data may lie.
 
 use crate::diagnostic::Span;
-use crate::linalg;
+use crate::linalg::{self, all_finite};
 use crate::model::value::{Factor, Poly};
 use crate::sets::{Kind, SetRef};
 use std::ops::Range;
@@ -59,7 +59,7 @@ impl Geometry {
     /// Nothing if the set is unbounded.
     pub fn new(set: SetRef) -> Option<Self> {
         let (lower, upper) = set.range();
-        lower.iter().chain(&upper).all(|bound| bound.is_finite()).then(|| {
+        (all_finite(&lower) && all_finite(&upper)).then(|| {
             let is_box = matches!(set.kind(), Kind::Box { .. });
             Self { center: set.center(), lower, upper, is_box, evened: OnceLock::new(), vertices: OnceLock::new(), set }
         })

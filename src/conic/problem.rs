@@ -61,7 +61,7 @@ impl Problem {
 
     pub fn is_finite(&self) -> bool {
         let numbers = [&self.matrix.values, &self.constants, &self.linear, &self.squares];
-        numbers.into_iter().flatten().all(|number| number.is_finite())
+        numbers.into_iter().all(|numbers| linalg::all_finite(numbers))
     }
 
     pub fn slacks(&self, x: &[f64]) -> Vec<f64> {

@@ -1,5 +1,6 @@
 //! A dense positive definite system, assembled from outer products and solved by Cholesky's method.
 
+use super::all_finite;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt;
 use faer::linalg::matmul::{matmul, triangular};
@@ -78,7 +79,7 @@ impl DenseSystem {
         self.factor.resize(order * order, 0.0);
         let mut buffer =
             MemBuffer::new(llt::factor::cholesky_in_place_scratch::<f64>(order, Par::Seq, Default::default()));
-        self.scales.iter().all(|scale| scale.is_finite())
+        all_finite(&self.scales)
             && [1e-14, 1e-12, 1e-9, 1e-6, 1e-3].into_iter().any(|shift| {
                 for (j, (factor, column)) in self.factor.chunks_mut(order).zip(self.matrix.chunks(order)).enumerate() {
                     for ((factor, entry), scale) in factor[j..].iter_mut().zip(&column[j..]).zip(&self.scales[j..]) {

@@ -5,7 +5,7 @@ use super::emit::Emitter;
 use super::worst::maximum;
 use crate::check::{self, Role, Space};
 use crate::diagnostic::Span;
-use crate::linalg::Csr;
+use crate::linalg::{Csr, all_finite};
 use crate::model::value::{Factor, Function, Item, Poly, Term};
 use crate::model::{Fallible, located, set_fault};
 use crate::sets::{self, Kind, SetError, SetRef};
@@ -29,7 +29,7 @@ pub(crate) struct Confinement {
 
 fn is_bounded(set: &SetRef) -> bool {
     let (lower, upper) = set.range();
-    lower.iter().chain(&upper).all(|bound| bound.is_finite())
+    all_finite(&lower) && all_finite(&upper)
 }
 
 /// Whether a method can project on a set quickly.
@@ -208,7 +208,7 @@ impl Confinement {
     /// Whether the conditions that are left might spell a ball, a budget or a simplex.
     pub fn may_be_simple(&self, conditions: &[Condition]) -> bool {
         let mut left = conditions.iter().zip(&self.taken).filter(|(_, taken)| !**taken).map(|(condition, _)| condition);
-        let floored = self.lower.iter().all(|bound| bound.is_finite());
+        let floored = all_finite(&self.lower);
         left.next().is_some_and(|(poly, equality, _)| if *equality { floored } else { is_gauge(poly) })
             && left.next().is_none()
     }

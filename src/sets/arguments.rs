@@ -4,6 +4,7 @@ use super::{SetEntry, SetError, SetRef, ShapedSet};
 use crate::counts::grouped;
 use crate::data::Array;
 use crate::limits;
+use crate::linalg::all_finite;
 use crate::memory::has_room;
 
 /// How far from 1 a distribution's sum may be, as it is when its entries were rounded for a file.
@@ -46,7 +47,7 @@ impl<'a> Arguments<'a> {
 
     pub fn finite(&self, index: usize) -> Result<Vec<f64>, SetError> {
         let values = self.numbers(index)?;
-        if values.iter().all(|value| value.is_finite()) { Ok(values) } else { Err(self.fault(index, "must be finite")) }
+        if all_finite(&values) { Ok(values) } else { Err(self.fault(index, "must be finite")) }
     }
 
     pub fn number(&self, index: usize, default: Option<f64>) -> Result<f64, SetError> {

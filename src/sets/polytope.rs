@@ -3,7 +3,7 @@
 use super::arguments::{Arguments, describe};
 use super::{Conditions, SetEntry, SetError, ShapedSet};
 use crate::data::{Array, Storage};
-use crate::linalg::Csr;
+use crate::linalg::{Csr, all_finite};
 use std::sync::Arc;
 
 pub(super) const ENTRY: SetEntry = SetEntry {
@@ -26,7 +26,7 @@ fn build(values: &[Option<Array>], brackets: Option<&[usize]>) -> Result<ShapedS
     };
     let shape = arguments.declared(0, &[columns])?;
     let matrix = match &given.storage {
-        Storage::Sparse(matrix) if matrix.values.iter().all(|value| value.is_finite()) => matrix.clone(),
+        Storage::Sparse(matrix) if all_finite(&matrix.values) => matrix.clone(),
         _ => {
             let mut matrix = Csr::new(columns);
             arguments.finite(0)?.chunks_exact(columns).for_each(|row| matrix.push_row((0..).zip(row.iter().copied())));

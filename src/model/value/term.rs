@@ -3,6 +3,7 @@
 use super::poly::{Factor, Item, Poly};
 use crate::atoms::{self, FunctionEntry};
 use crate::diagnostic::Span;
+use crate::linalg::all_finite;
 use rustc_hash::FxHasher;
 use smallvec::SmallVec;
 use std::cell::{Cell, OnceCell};
@@ -82,7 +83,7 @@ impl Function {
                 let top = largest(&mut args.iter().copied());
                 top + args.iter().map(|arg| (arg - top).exp()).sum::<f64>().ln()
             }
-            Function::LambdaMax if args.iter().all(|arg| arg.is_finite()) => {
+            Function::LambdaMax if all_finite(args) => {
                 let matrix = nalgebra::DMatrix::from_row_slice(args.len().isqrt(), args.len().isqrt(), args);
                 (matrix.transpose() + matrix).symmetric_eigenvalues().max() / 2.0
             }

@@ -2,7 +2,7 @@
 
 use super::gauge::Gauge;
 use crate::conic::{Affine, ConicModel, NoConicForm};
-use crate::linalg;
+use crate::linalg::{self, all_finite};
 use crate::sets::common::{combination, difference, unit_vector};
 use crate::sets::{Kind, SetRef, bounds};
 use std::sync::Arc;
@@ -122,7 +122,7 @@ impl Conditions {
     /// A box of one entry bounds every entry.
     pub fn add_set(&mut self, set: &SetRef) {
         let (dim, (lower, upper)) = (self.dim(), set.range());
-        if lower.iter().chain(&upper).all(|bound| bound.is_finite()) {
+        if all_finite(&lower) && all_finite(&upper) {
             let center = set.center().into_iter().cycle().take(dim).collect();
             self.centers.insert(if matches!(set.kind(), Kind::Box { .. }) { self.centers.len() } else { 0 }, center);
         }
