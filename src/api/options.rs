@@ -41,6 +41,7 @@ pub struct Progress {
     pub bound: Option<f64>,
     /// The largest worst-case violation at the best point so far.
     pub violation: Option<f64>,
+    pub(crate) gap: Option<f64>,
 }
 
 impl Default for Options {
@@ -142,11 +143,8 @@ impl Progress {
             objective: progress.objective.and_then(|value| problem.as_written(value)),
             bound: progress.bound.and_then(|value| problem.as_written(value)),
             violation: progress.violation,
+            gap: progress.gap,
         }
-    }
-
-    pub(crate) fn gap(&self) -> Option<f64> {
-        Some(super::solution::relative_gap(self.objective?, self.bound?))
     }
 }
 

@@ -53,6 +53,7 @@ pub struct Solution {
     pub(crate) point: CheckedPoint,
     /// Behind the infeasibility if that is the verdict, and otherwise behind the bound.
     proof: Option<CheckedBound>,
+    gap: Option<f64>,
     pub(crate) ray: Option<Vec<f64>>,
     pub(crate) tolerance: f64,
     pub(crate) trace: Vec<TracePoint>,
@@ -139,7 +140,7 @@ impl Solution {
             Ok(Verdict::Unbounded) => (None, findings.ray),
             _ => (findings.bound.filter(|_| problem.compiled().program.objective.is_some()), None),
         };
-        Ok(Self { problem, end, point, proof, ray, tolerance, trace, method, iterations, seconds })
+        Ok(Self { problem, end, point, proof, gap: findings.gap, ray, tolerance, trace, method, iterations, seconds })
     }
 
     pub(crate) fn proof(&self) -> Option<&CheckedBound> {
@@ -147,7 +148,7 @@ impl Solution {
     }
 
     pub(crate) fn gap(&self) -> Option<f64> {
-        Some(relative_gap(self.objective()?, self.bound()?))
+        self.bound().and(self.gap)
     }
 
     pub(crate) fn decision(&self, position: usize) -> Array {
@@ -182,9 +183,4 @@ impl fmt::Debug for Solution {
             .field("bound", &self.bound())
             .finish_non_exhaustive()
     }
-}
-
-/// The distance between two values as a share of the larger.
-pub(super) fn relative_gap(objective: f64, bound: f64) -> f64 {
-    if objective == bound { 0.0 } else { (objective - bound).abs() / objective.abs().max(bound.abs()) }
 }

@@ -43,7 +43,7 @@ impl Start {
     pub fn fitted_to(&self, problem: &Problem) -> Option<Evidence> {
         let program = &problem.compiled().program;
         let (point, matched) = self.point(problem.compiled());
-        let mut start = Evidence { point, multipliers: self.multipliers.clone(), duals: self.duals.clone() };
+        let mut start = Evidence::new(point, self.multipliers.clone(), self.duals.clone());
         if matched == 0 || !start.point_fits(program) {
             return None;
         }

@@ -84,6 +84,11 @@ pub(crate) trait Atom: std::fmt::Debug + std::any::Any + Send + Sync {
         linalg::axpy(weight, dual, sum);
     }
 
+    /// Whether the payoff is affine in the arguments, so that its slope follows from the dual alone.
+    fn is_bilinear(&self) -> bool {
+        true
+    }
+
     /// Whether `φ` is finite everywhere with a locally Lipschitz gradient, and so needs no smoothing.
     fn is_smooth(&self) -> bool {
         false

@@ -1,22 +1,14 @@
-//! How far a point is from a bound.
+//! How far a point is from a bound. This one gap decides `optimal`, and is the one that is shown.
 //!
-//! An optimum of zero has no relative gap, so values that are tiny beside the objective's terms count as equal. But
-//! beside a huge penalty, or terms that cancel, everything is tiny. So the values must also be tiny as they stand,
-//! or be mere rounding around zero in an objective whose parts are alike in size.
+//! An optimum of zero has no relative gap, so values that are only the rounding of their terms count as equal. But
+//! beside a huge penalty, or terms that cancel, everything is rounding. So the values must also be tiny as they
+//! stand, or lie around zero and be tiny beside the least part of the Lagrangian.
 
-use super::sizes::finest_part;
-use super::{CheckedBound, CheckedPoint};
-use crate::program::Program;
-
-/// A value within this share of the tolerance, in the model's own units, is tiny as it stands.
-const TINY: f64 = 1e-2;
-/// This share of a sum's terms is its rounding.
-const ROUNDING: f64 = 1e-14;
-
-/// The share of the objective's terms within which a value may count as zero.
-pub(super) fn zero_share(tolerance: f64) -> f64 {
-    (1e3 * tolerance).min(0.1).mul_add(tolerance, 1e-13)
-}
+use super::sizes::Sizes;
+use super::thresholds::{CANCELLATION, ROUNDING, TINY_SHARE, zero_share};
+use super::{CheckedBound, CheckedPoint, Evidence};
+use crate::linalg;
+use crate::program::{Adjoint, Program, State};
 
 /// What a point's violations are worth at a bound's multipliers.
 pub(super) fn violation_cost(program: &Program, point: &CheckedPoint, bound: &CheckedBound) -> f64 {
@@ -27,36 +19,97 @@ pub(super) fn violation_cost(program: &Program, point: &CheckedPoint, bound: &Ch
     rows.map(|(row, multiplier)| multiplier.abs() * row.violation(point.state.forms[row.form])).sum()
 }
 
-/// The distance from the objective to the bound, or the violations' cost if that is more, as a share of the objective.
+/// `max(|objective − bound|, the violations' cost) / max(|objective|, |bound|)`, or zero if that is only rounding.
 pub(super) fn relative(program: &Program, point: &CheckedPoint, bound: &CheckedBound, tolerance: f64) -> f64 {
-    let (cost, terms) = (violation_cost(program, point, bound), point.objective_terms);
+    let cost = violation_cost(program, point, bound);
     let distance = (point.objective - bound.value).abs().max(cost);
-    let largest = largest_value(point, bound, cost);
-    let tiny = TINY * tolerance;
-    let is_tiny = largest <= tiny.min(zero_share(tolerance) * terms);
-    // A bound below zero may come from a decision that has yet to leave zero.
-    let finest = || tolerance * finest_part(program, point, &bound.evidence.multipliers, bound.value < -tiny);
-    let is_rounding = || distance <= tiny.min(ROUNDING * terms) && distance <= finest();
-    let is_noise = || surrounds_zero(point, bound, tolerance) && largest <= ROUNDING * terms && largest <= finest();
-    if is_tiny || distance == 0.0 || is_rounding() || is_noise() {
-        return (distance / terms.max(f64::MIN_POSITIVE)).min(tolerance);
+    let gap = if distance == 0.0 { 0.0 } else { distance / point.objective.abs().max(bound.value.abs()) };
+    let (tiny, is_around_zero) = (TINY_SHARE * tolerance, surrounds_zero(point, bound, tolerance));
+    if gap <= tolerance || !(distance <= tiny || is_around_zero) {
+        return gap;
     }
-    distance / point.objective.abs().min(bound.value.abs().max(0.5 * point.objective.abs()))
+    let (objective, terms) = without_rounding(program, point, ROUNDING);
+    let left = if is_around_zero { objective.abs().max(bound.value.abs()).max(cost) } else { distance };
+    let is_rounding = left <= CANCELLATION * terms.max(lagrangian_terms(program, &bound.evidence));
+    // A bound below zero may come from a decision that has yet to leave zero.
+    let least_part = || least_part(program, point, &bound.evidence.multipliers, bound.value < -tiny);
+    if is_rounding && (left == 0.0 || (is_around_zero && left <= tiny) || left <= tolerance * least_part()) {
+        0.0
+    } else {
+        gap
+    }
 }
 
-/// Whether the values are tiny beside the objective's terms, and within the tolerance itself of zero on either side.
-/// This is all that can be asked once no method gets any closer.
+/// Whether the values are tiny beside their terms, and within the tolerance itself of zero on either side. This is
+/// all that can be asked where polishing gets no closer, as when the optimum is not attained.
 pub(super) fn is_near_zero(program: &Program, point: &CheckedPoint, bound: &CheckedBound, tolerance: f64) -> bool {
-    let largest = largest_value(point, bound, violation_cost(program, point, bound));
-    surrounds_zero(point, bound, tolerance) && largest <= tolerance.min(zero_share(tolerance) * point.objective_terms)
-}
-
-/// The largest of the values that must all be tiny for the optimum to count as zero.
-fn largest_value(point: &CheckedPoint, bound: &CheckedBound, cost: f64) -> f64 {
-    point.objective.abs().max(bound.value.abs()).max(cost)
+    let others = bound.value.abs().max(violation_cost(program, point, bound));
+    let Some(form) = program.objective else { return false };
+    if !surrounds_zero(point, bound, tolerance) || others.max(point.objective.abs()) > tolerance {
+        return false;
+    }
+    let (objective, terms) = without_rounding(program, point, zero_share(tolerance));
+    let floor = Sizes::new(program, &point.x, &point.state).floors()[form];
+    let scale = terms.max(floor).max(lagrangian_terms(program, &bound.evidence));
+    others.max(objective.abs()) <= zero_share(tolerance) * scale
 }
 
 fn surrounds_zero(point: &CheckedPoint, bound: &CheckedBound, tolerance: f64) -> bool {
-    let tiny = TINY * tolerance;
+    let tiny = TINY_SHARE * tolerance;
     bound.value <= tiny && point.objective >= 0.5 * bound.value.min(0.0) - tiny
+}
+
+/// The objective and the size of its terms once every node's argument that is within `share` of its own terms is
+/// zero, as is an exponential that has decayed to that share. A penalty at its kink then has neither value nor size.
+fn without_rounding(program: &Program, point: &CheckedPoint, share: f64) -> (f64, f64) {
+    let Some(objective) = program.objective else { return (0.0, 0.0) };
+    let mut state = State::with_duals(program, point.state.duals.clone());
+    program.operator.apply_accurately(&point.x, &mut state.forms);
+    let mut sizes = program.magnitudes(&linalg::magnitudes(&point.x));
+    let (mut node_sizes, mut slopes) = (Vec::with_capacity(program.nodes.len()), Vec::new());
+    let add_links = |form: usize, state: &mut State, sizes: &mut [f64], node_sizes: &[f64]| {
+        for (node, weight) in program.links.entries(form) {
+            state.forms[form] += weight * state.outputs[node];
+            sizes[form] += weight.abs() * node_sizes[node];
+        }
+    };
+    for (index, node) in program.nodes.iter().enumerate() {
+        let mut is_changed = node.nested;
+        for form in node.args.clone() {
+            add_links(form, &mut state, &mut sizes, &node_sizes);
+            if state.forms[form].abs() <= share * sizes[form] {
+                (state.forms[form], sizes[form], is_changed) = (0.0, 0.0, true);
+            }
+        }
+        let (atom, args, dual) =
+            (program.atom(node), &state.forms[node.args.clone()], &mut state.duals[node.duals.clone()]);
+        let output = if is_changed { atom.exact(args, dual) } else { point.state.outputs[index] };
+        slopes.clear();
+        slopes.resize(args.len(), 0.0);
+        let has_decayed = output.abs() <= share * atom.magnitude(&slopes);
+        atom.add_slope(dual, args, 1.0, &mut slopes);
+        let size = program.node_size(index, &linalg::magnitudes(&slopes), &sizes[node.args.clone()], output);
+        state.outputs[index] = if has_decayed { 0.0 } else { output };
+        node_sizes.push(if has_decayed { 0.0 } else { size });
+    }
+    add_links(objective, &mut state, &mut sizes, &node_sizes);
+    (state.forms[objective], sizes[objective])
+}
+
+/// The size of the terms that the evidence's Lagrangian adds up.
+fn lagrangian_terms(program: &Program, evidence: &Evidence) -> f64 {
+    let (_, adjoint) = evidence.sweep(program, 1.0);
+    linalg::dot(&program.magnitudes(&linalg::magnitudes(&evidence.point)), &linalg::magnitudes(&adjoint.forms))
+}
+
+/// The least that any one form or decision weighs in the Lagrangian at a point. A decision at zero weighs nothing,
+/// and is passed over unless `with_zeros`.
+fn least_part(program: &Program, point: &CheckedPoint, multipliers: &[f64], with_zeros: bool) -> f64 {
+    let mut adjoint = Adjoint::new(program);
+    program.backward_nodes(&point.state, 1.0, multipliers, &mut adjoint);
+    let sizes = linalg::magnitudes(&point.x);
+    let forms = program.magnitudes(&sizes).into_iter().zip(&adjoint.forms).map(|(size, weight)| size * weight.abs());
+    let decisions = program.slope_terms(&adjoint).into_iter().zip(&sizes).filter(|(terms, _)| *terms > 0.0);
+    let decisions = decisions.map(|(terms, size)| terms * size).filter(|&part| with_zeros || part > 0.0);
+    forms.filter(|&part| part > 0.0).chain(decisions).min_by(f64::total_cmp).unwrap_or(0.0)
 }

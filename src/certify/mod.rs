@@ -9,9 +9,12 @@ mod ray;
 mod sizes;
 #[cfg(test)]
 mod tests;
+mod thresholds;
 
 pub(crate) use evidence::Evidence;
 pub(crate) use overflow::Overflow;
+pub(crate) use ray::Recession;
+pub(crate) use sizes::residues;
 
 use crate::program::{Program, State};
 use bound::Bounder;
@@ -32,8 +35,6 @@ pub(crate) struct CheckedPoint {
     pub max_violation: f64,
     /// The largest violation as a share of its row's own scale; within the tolerance, the point is feasible.
     pub relative_violation: f64,
-    /// The size of the terms whose sum is the objective; measured only when the objective may be zero.
-    objective_terms: f64,
 }
 
 /// What the referee made of an offered point. Both are infinite if it could not be evaluated.
@@ -44,6 +45,16 @@ pub(crate) struct Standing {
     pub violation: f64,
 }
 
+impl Standing {
+    pub const REFUSED: Self = Self { objective: f64::INFINITY, violation: f64::INFINITY };
+}
+
+impl CheckedPoint {
+    pub fn standing(&self) -> Standing {
+        Standing { objective: self.objective, violation: self.relative_violation }
+    }
+}
+
 /// A lower bound on the objective or, for infeasibility, on the weighted sum of the rows.
 #[derive(Clone, Debug)]
 pub(crate) struct CheckedBound {
@@ -52,6 +63,26 @@ pub(crate) struct CheckedBound {
     pub certified: bool,
     /// As admitted by the referee.
     pub evidence: Evidence,
+}
+
+/// What the referee made of evidence for a bound.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reading {
+    /// The bound, if it is proved or rests only on small residuals.
+    pub bound: Option<f64>,
+    /// What the bound would be if no decision could go far beyond its present size.
+    pub estimate: f64,
+    /// Whether less than that is proved, so that polishing may help.
+    pub is_open: bool,
+}
+
+/// What the referee made of evidence for infeasibility.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Infeasibility {
+    Proved,
+    /// The weighted sum of the rows is positive near the evidence's point, but still has a slope.
+    Likely,
+    NotShown,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,129 +101,184 @@ pub(crate) struct Findings {
     pub infeasibility: Option<CheckedBound>,
     /// A direction along which the rows keep holding and the objective falls without end.
     pub ray: Option<Vec<f64>>,
+    /// From the point's objective to the bound, as a share of the larger. It is at least what the point's violations
+    /// are worth at the bound's multipliers, and zero for an optimum of zero.
+    pub gap: Option<f64>,
 }
 
 pub(crate) struct Referee<'a> {
     program: &'a Program,
     tolerance: f64,
     bounder: Bounder<'a>,
+    /// For each row, what rounding left of a side of zero.
+    residues: Vec<f64>,
     pub findings: Findings,
     /// The last feasible point passed over, which new multipliers may show to be the better one.
     runner_up: Option<CheckedPoint>,
+    /// The best certified bound, while the findings hold a higher one that is not.
+    fallback: Option<CheckedBound>,
+    /// Whether a verdict may rest on small residuals.
+    accepts_residuals: bool,
     /// The first that an offered point met.
     overflow: Option<Overflow>,
-    gap: Option<f64>,
 }
 
 impl<'a> Referee<'a> {
     pub fn new(program: &'a Program, tolerance: f64) -> Self {
-        let bounder = Bounder::new(program, tolerance);
-        Self { program, tolerance, bounder, findings: Findings::default(), runner_up: None, overflow: None, gap: None }
+        Self {
+            program,
+            tolerance,
+            bounder: Bounder::new(program, tolerance),
+            residues: residues(program),
+            findings: Findings::default(),
+            runner_up: None,
+            fallback: None,
+            accepts_residuals: false,
+            overflow: None,
+        }
     }
 
     /// Projects a point onto the domain, checks it and keeps it if it is the best so far.
     pub fn offer_point(&mut self, x: &[f64]) -> Standing {
-        const REFUSED: Standing = Standing { objective: f64::INFINITY, violation: f64::INFINITY };
-        if !evidence::fits(x, self.program.variables()) {
-            return REFUSED;
-        }
-        let zero_share = gap::zero_share(self.tolerance);
-        let point = match point::check(self.program, x, zero_share) {
-            Ok(point) => point,
-            Err(overflow) => {
-                self.overflow.get_or_insert(overflow);
-                return REFUSED;
-            }
-        };
-        let standing = Standing { objective: point.objective, violation: point.relative_violation };
-        let may_be_zero = self.is_feasible(&point) && point.objective.abs() <= zero_share * point.objective_terms;
+        let Some(point) = self.check_point(x) else { return Standing::REFUSED };
+        let standing = point.standing();
         self.consider(point);
-        if may_be_zero && self.program.objective.is_some() {
-            // Norms and squares are bounded below by their starting duals, with no residual to wait for.
-            let (multipliers, duals) = (vec![0.0; self.program.rows.len()], State::new(self.program).duals);
-            self.offer_bound(&Evidence { point: x.to_vec(), multipliers, duals });
-        }
         standing
     }
 
-    /// Returns the lower bound that the evidence gives, if any, and keeps the best.
-    pub fn offer_bound(&mut self, evidence: &Evidence) -> Option<f64> {
-        let bound = self.bounder.objective_bound(evidence)?;
-        let value = bound.value;
-        // A proof is worth a little of the gap.
-        let worth =
-            |bound: &CheckedBound| bound.value + f64::from(bound.certified) * 0.1 * self.tolerance * bound.value.abs();
-        if self.findings.bound.as_ref().is_none_or(|best| worth(&bound) >= worth(best)) {
-            self.findings.bound = Some(bound);
-            match self.runner_up.take() {
-                Some(point) => self.consider(point),
-                None => self.measure_gap(),
-            }
+    /// The same without keeping it. `None` if it cannot be evaluated.
+    pub fn check_point(&mut self, x: &[f64]) -> Option<CheckedPoint> {
+        if !evidence::fits(x, self.program.variables()) {
+            return None;
         }
-        Some(value)
+        let point = point::check(self.program, x, &self.residues, self.tolerance);
+        point.inspect_err(|&overflow| _ = self.overflow.get_or_insert(overflow)).ok()
     }
 
-    /// Whether the evidence, with no weight on the objective, shows that no point meets the rows.
-    pub fn offer_infeasibility(&mut self, evidence: &Evidence) -> bool {
-        let Some(proof) = self.bounder.infeasibility(evidence) else { return false };
-        // A residual is no match for a point that meets every row.
-        if !proof.certified && self.findings.point.as_ref().is_some_and(|point| point.max_violation == 0.0) {
-            return false;
+    /// Offers the evidence that bounds norms and squares below by zero, with no residual to wait for.
+    pub fn offer_trivial_bound(&mut self) {
+        let Some(point) = &self.findings.point else { return };
+        let (multipliers, duals) = (vec![0.0; self.program.rows.len()], State::new(self.program).duals);
+        self.offer_bound(&Evidence::new(point.x.clone(), multipliers, duals));
+    }
+
+    /// Keeps the best bound. `None` if the evidence is not admissible.
+    pub fn offer_bound(&mut self, evidence: &Evidence) -> Option<Reading> {
+        let assessment = self.bounder.objective_bound(evidence)?;
+        let (proved, estimate) = (assessment.proved, assessment.estimate);
+        let is_open = estimate > proved + self.worth_of_a_proof(estimate);
+        let bound = Some(if is_open && assessment.is_residual { estimate } else { proved }).filter(|v| v.is_finite());
+        if is_open && assessment.is_residual && estimate.is_finite() {
+            if proved.is_finite() {
+                self.consider_bound(CheckedBound {
+                    value: proved,
+                    certified: true,
+                    evidence: assessment.evidence.clone(),
+                });
+            }
+            self.consider_bound(assessment.into_bound(false));
+        } else if proved.is_finite() {
+            self.consider_bound(assessment.into_bound(true));
         }
-        self.findings.infeasibility = Some(proof);
-        true
+        Some(Reading { bound, estimate, is_open })
+    }
+
+    /// Judges evidence, with no weight on the objective, that no point meets the rows.
+    pub fn offer_infeasibility(&mut self, evidence: &Evidence) -> Infeasibility {
+        let Some((assessment, margin)) = self.bounder.infeasibility(evidence, &self.residues) else {
+            return Infeasibility::NotShown;
+        };
+        if assessment.proved > margin {
+            self.findings.infeasibility = Some(assessment.into_bound(true));
+            return Infeasibility::Proved;
+        }
+        if assessment.estimate.is_nan() || assessment.estimate <= margin || self.has_feasible_point() {
+            return Infeasibility::NotShown;
+        }
+        let is_better = self.findings.infeasibility.as_ref().is_none_or(|proof| !proof.certified);
+        if is_better && assessment.is_residual && assessment.estimate > thresholds::UNPROVED_MARGINS * margin {
+            self.findings.infeasibility = Some(assessment.into_bound(false));
+        }
+        Infeasibility::Likely
     }
 
     /// Whether the direction is a ray. The verdict `Unbounded` also needs a feasible point.
     pub fn offer_ray(&mut self, direction: &[f64]) -> bool {
-        if self.findings.bound.as_ref().is_some_and(|bound| bound.certified) {
-            return false;
+        let is_ray = !self.is_bounded() && ray::is_ray(self.program, direction);
+        if is_ray {
+            (self.findings.ray, self.findings.bound, self.findings.gap) = (Some(direction.to_vec()), None, None);
         }
-        let Some(ray) = ray::check(self.program, direction) else { return false };
-        (self.findings.ray, self.findings.bound, self.gap) = (Some(ray), None, None);
-        true
+        is_ray
     }
 
-    /// The distance from the best point's objective to the bound, as a share of the objective. It is at least
-    /// what the point's violations are worth at the bound's multipliers.
-    pub fn gap(&self) -> Option<f64> {
-        self.gap
+    /// Whether some bound is proved.
+    pub fn is_bounded(&self) -> bool {
+        self.findings.bound.iter().chain(&self.fallback).any(|bound| bound.certified)
     }
 
-    /// For when nothing more will be offered: closes a gap that is only what was left of an optimum of zero.
+    /// For where polishing is too costly: lets a verdict rest on small residuals. It is then not certified.
+    pub fn accept_residuals(&mut self) {
+        self.accepts_residuals = true;
+    }
+
+    /// Whether small residuals are all that stands between the findings and a verdict.
+    pub fn lacks_only_proof(&self) -> bool {
+        self.verdict().is_none() && self.verdict_with(true).is_some()
+    }
+
+    /// Whether the gap is only what is left of an optimum of zero.
+    pub fn is_near_zero(&self) -> bool {
+        let (Some(point), Some(bound)) = (&self.findings.point, &self.findings.bound) else { return false };
+        self.is_feasible(point) && gap::is_near_zero(self.program, point, bound, self.tolerance)
+    }
+
+    /// For when polishing gets no closer: closes such a gap.
     pub fn settle(&mut self) {
-        let (Some(point), Some(bound)) = (&self.findings.point, &self.findings.bound) else { return };
-        if gap::is_near_zero(self.program, point, bound, self.tolerance) {
-            self.gap = Some(0.0);
+        if self.verdict().is_none() && !self.accepts_residuals && self.fallback.is_some() {
+            self.swap_bounds();
+        }
+        if self.verdict().is_none() && self.is_near_zero() {
+            self.findings.gap = Some(0.0);
         }
     }
 
-    /// Along an unbounded direction a proof needs a slope of exactly zero, and admitting its duals once more may move
-    /// their last bits. So it stays certified only if it passes again as it will be saved.
+    /// Admitting duals once more may move their last bits, so a proof stays certified only if it passes again as it
+    /// will be saved.
     pub fn confirm(&mut self) {
         if self.program.domain.is_bounded() {
             return;
         }
+        let slack = self.findings.bound.as_ref().map_or(0.0, |bound| self.worth_of_a_proof(bound.value));
         if let Some(bound) = self.findings.bound.as_mut().filter(|bound| bound.certified) {
-            bound.certified = self.bounder.objective_bound(&bound.evidence).is_some_and(|again| again.certified);
+            let again = self.bounder.objective_bound(&bound.evidence);
+            bound.certified = again.is_some_and(|again| {
+                again.proved.is_finite() && again.proved >= again.estimate.min(bound.value) - slack
+            });
         }
         if let Some(proof) = self.findings.infeasibility.as_mut().filter(|proof| proof.certified) {
-            proof.certified = self.bounder.infeasibility(&proof.evidence).is_some_and(|again| again.certified);
+            let again = self.bounder.infeasibility(&proof.evidence, &self.residues);
+            proof.certified = again.is_some_and(|(again, margin)| again.proved > margin);
         }
     }
 
     pub fn verdict(&self) -> Option<Verdict> {
-        if self.findings.infeasibility.is_some() {
-            return Some(Verdict::Infeasible);
-        }
-        if !self.has_feasible_point() {
+        self.verdict_with(self.accepts_residuals)
+    }
+
+    fn verdict_with(&self, accepts_residuals: bool) -> Option<Verdict> {
+        let Findings { bound, infeasibility, ray, gap, .. } = &self.findings;
+        let is_feasible = self.has_feasible_point();
+        if infeasibility.as_ref().is_some_and(|proof| proof.certified || (accepts_residuals && !is_feasible)) {
+            Some(Verdict::Infeasible)
+        } else if !is_feasible {
             None
         } else if self.program.objective.is_none() {
             Some(Verdict::Feasible)
-        } else if self.findings.ray.is_some() {
+        } else if ray.is_some() {
             Some(Verdict::Unbounded)
         } else {
-            self.gap.filter(|&gap| gap <= self.tolerance).map(|_| Verdict::Optimal)
+            let is_shown = bound.as_ref().is_some_and(|bound| bound.certified || accepts_residuals);
+            gap.filter(|&gap| is_shown && gap <= self.tolerance).map(|_| Verdict::Optimal)
         }
     }
 
@@ -204,7 +290,7 @@ impl<'a> Referee<'a> {
     /// The overflow that explains why a method is stuck far from an answer, if one does.
     pub fn overflow_behind_stall(&self) -> Option<Overflow> {
         let (program, point) = (self.program, self.findings.point.as_ref()?);
-        if self.has_feasible_point() && self.gap.is_some_and(|gap| gap <= USEFUL_GAP) {
+        if self.has_feasible_point() && self.findings.gap.is_some_and(|gap| gap <= USEFUL_GAP) {
             return None;
         }
         overflow::in_squares(program, point).or(self.overflow).or_else(|| overflow::ahead_of(program, point))
@@ -224,7 +310,8 @@ impl<'a> Referee<'a> {
         point.objective + 2.0 * cost
     }
 
-    fn consider(&mut self, point: CheckedPoint) {
+    /// Keeps a checked point if it is the best so far.
+    pub fn consider(&mut self, point: CheckedPoint) {
         let better =
             self.findings.point.as_ref().is_none_or(|best| match self.is_feasible(&point) && self.is_feasible(best) {
                 true => (self.merit(&point), point.relative_violation) <= (self.merit(best), best.relative_violation),
@@ -239,14 +326,45 @@ impl<'a> Referee<'a> {
         self.measure_gap();
     }
 
-    fn measure_gap(&mut self) {
-        let (Some(point), Some(bound)) = (&self.findings.point, &self.findings.bound) else { return };
-        let gap = gap::relative(self.program, point, bound, self.tolerance);
-        let refuted =
-            !bound.certified && gap > self.tolerance && self.is_feasible(point) && self.merit(point) < bound.value;
-        self.gap = Some(gap).filter(|_| !refuted);
-        if refuted {
-            self.findings.bound = None;
+    /// How much of the gap is given up for a bound that is certified.
+    fn worth_of_a_proof(&self, value: f64) -> f64 {
+        0.1 * self.tolerance * value.abs()
+    }
+
+    fn consider_bound(&mut self, bound: CheckedBound) {
+        let worth =
+            |bound: &CheckedBound| bound.value + f64::from(bound.certified) * self.worth_of_a_proof(bound.value);
+        let is_best = self.findings.bound.as_ref().is_none_or(|best| worth(&bound) >= worth(best));
+        let other = if is_best { self.findings.bound.replace(bound) } else { Some(bound) };
+        let other = other.filter(|other| other.certified);
+        if other.as_ref().is_some_and(|other| self.fallback.as_ref().is_none_or(|known| other.value > known.value)) {
+            self.fallback = other;
         }
+        if self.findings.bound.as_ref().is_some_and(|best| best.certified) {
+            self.fallback = None;
+        }
+        match self.runner_up.take() {
+            Some(point) => self.consider(point),
+            None => self.measure_gap(),
+        }
+    }
+
+    /// Gives up a bound that is not certified for the best one that is.
+    fn swap_bounds(&mut self) {
+        self.findings.bound = self.fallback.take();
+        self.measure_gap();
+    }
+
+    fn measure_gap(&mut self) {
+        self.findings.gap = None;
+        let (Some(point), Some(bound)) = (&self.findings.point, &self.findings.bound) else { return };
+        let gap_to = |bound| gap::relative(self.program, point, bound, self.tolerance);
+        let gap = gap_to(bound);
+        let is_refuted =
+            !bound.certified && gap > self.tolerance && self.is_feasible(point) && self.merit(point) < bound.value;
+        if is_refuted || self.fallback.as_ref().is_some_and(|proved| gap_to(proved) <= self.tolerance) {
+            return self.swap_bounds();
+        }
+        self.findings.gap = Some(gap);
     }
 }

@@ -1,7 +1,7 @@
 //! Traces a number that double precision cannot hold to the row that it is in.
 
 use super::CheckedPoint;
-use crate::linalg::all_finite;
+use crate::linalg::{all_finite, magnitudes};
 use crate::program::{Program, State};
 
 /// The methods square each form's size and its inverse, which overflows from about here.
@@ -22,7 +22,7 @@ pub(super) fn in_state(program: &Program, state: &State) -> Option<Overflow> {
 /// Looks for numbers that are finite, but too large or too small for a method to work with.
 pub(super) fn in_squares(program: &Program, point: &CheckedPoint) -> Option<Overflow> {
     let data = program.magnitudes(&vec![1.0; program.variables()]);
-    let terms = program.magnitudes(&point.x.iter().map(|entry| entry.abs()).collect::<Vec<_>>());
+    let terms = program.magnitudes(&magnitudes(&point.x));
     first_reader(program, |form| {
         let largest = data[form].max(terms[form]).max(point.state.forms[form].abs());
         largest > LARGEST || (data[form] > 0.0 && data[form] < 1.0 / LARGEST)
@@ -39,12 +39,7 @@ pub(super) fn ahead_of(program: &Program, point: &CheckedPoint) -> Option<Overfl
 
 /// The first row, or else the objective, that is a faulty form or reads one through its nodes.
 fn first_reader(program: &Program, is_faulty: impl Fn(usize) -> bool) -> Option<Overflow> {
-    let mut marks = vec![0.0; program.forms()];
-    program.propagate(
-        &mut marks,
-        |form, _, outputs| f64::from(is_faulty(form) || program.links.entries(form).any(|link| outputs[link.0] > 0.0)),
-        |_, args| args.iter().sum(),
-    );
-    let row = program.rows.iter().position(|row| marks[row.form] > 0.0);
-    row.map(Overflow::Row).or(program.objective.filter(|&form| marks[form] > 0.0).map(|_| Overflow::Objective))
+    let marks = program.readers(is_faulty);
+    let row = program.rows.iter().position(|row| marks[row.form]);
+    row.map(Overflow::Row).or(program.objective.filter(|&form| marks[form]).map(|_| Overflow::Objective))
 }

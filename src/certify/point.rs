@@ -1,48 +1,71 @@
 //! The upper side: a point's exact worst cases, and its violations beside each row's own scale.
+//!
+//! A row holds if its violation, with what rounding may hide of it, is within the tolerance of its scale. That scale
+//! is the size of the row's terms, capped for decisions that have run away and with a floor for those near zero.
 
 use super::CheckedPoint;
 use super::overflow::{self, Overflow};
-use super::sizes::{extents, term_sizes};
+use super::sizes::Sizes;
+use super::thresholds::{EVALUATION, NEGLIGIBLE_CONSTANT, RESIDUE, ROUNDING};
 use crate::linalg;
-use crate::program::Program;
+use crate::program::{Program, Row, State};
+use std::cell::LazyCell;
 
-/// How much of its unit a decision near zero lends to the scale of a row.
-const ZERO_DECISION_SHARE: f64 = 1e-2;
-/// A row's scale is at most this many times its unit.
-const MOST_UNITS: f64 = 1e2;
-
-pub(super) fn check(program: &Program, x: &[f64], zero_share: f64) -> Result<CheckedPoint, Overflow> {
+/// `residues` has one entry a row.
+pub(super) fn check(program: &Program, x: &[f64], residues: &[f64], tolerance: f64) -> Result<CheckedPoint, Overflow> {
     let mut x = x.to_vec();
     program.domain.project(&mut x);
-    let state = program.evaluate(&x);
+    let mut state = State::new(program);
+    program.operator.apply_accurately(&x, &mut state.forms);
+    program.forward_nodes(&mut state, |_, atom, args, dual| atom.exact(args, dual));
     if let Some(overflow) = overflow::in_state(program, &state) {
         return Err(overflow);
     }
     let objective = program.objective.map_or(0.0, |form| state.forms[form]);
     let max_violation = program.rows.iter().map(|row| row.violation(state.forms[row.form])).fold(0.0, f64::max);
-    let mut point = CheckedPoint { x, state, objective, max_violation, relative_violation: 0.0, objective_terms: 0.0 };
-    // Measuring the terms takes a pass over the data, which an objective of ordinary size does not need.
-    let small = program.objective.is_some_and(|form| {
-        let units = program.units();
-        let rough = units.forms[form] * units.reach(&point.x).max(1.0) + program.operator.constants[form].abs();
-        objective.abs() <= 1e3 * zero_share * rough
-    });
-    if max_violation > 0.0 || small {
-        let mut sizes = extents(program, &point.x, ZERO_DECISION_SHARE);
-        let terms = term_sizes(program, &sizes, &point.state);
-        let shares = program.rows.iter().map(|row| {
-            // Otherwise any row would seem to hold at a point that is far enough out.
-            let most = MOST_UNITS * (program.units().forms[row.form] + program.operator.constants[row.form].abs());
-            row.violation(point.state.forms[row.form]) / terms[row.form].min(most)
-        });
-        point.relative_violation = shares.fold(max_violation / linalg::max_norm(&point.x).max(1.0), f64::max);
-        point.objective_terms = program.objective.map_or(0.0, |form| terms[form]);
-        // A huge penalty on a decision that is exactly zero must not make the rest of the objective pass for zero.
-        let may_be_zero = objective != 0.0 && objective.abs() <= zero_share * point.objective_terms;
-        if let (true, Some(form)) = (may_be_zero, program.objective) {
-            sizes.iter_mut().zip(&point.x).filter(|(_, x)| **x == 0.0).for_each(|(size, _)| *size *= 1e-6);
-            point.objective_terms = term_sizes(program, &sizes, &point.state)[form];
+    let mut relative_violation = max_violation / linalg::max_norm(&x).max(1.0);
+    if !program.rows.is_empty() {
+        let sizes = Sizes::new(program, &x, &state);
+        relative_violation = relative_violation.max(largest_share(program, &state, &sizes, residues, tolerance));
+    }
+    Ok(CheckedPoint { x, state, objective, max_violation, relative_violation })
+}
+
+/// The largest violation as a share of its row's scale.
+fn largest_share(program: &Program, state: &State, sizes: &Sizes<'_>, residues: &[f64], tolerance: f64) -> f64 {
+    let (terms, constant) = (&sizes.terms, |row: &Row| program.operator.constants[row.form].abs());
+    // A residue in one row's side may be made up for in any other.
+    let residue = 2.0 * linalg::max_norm(residues);
+    let excess = |row: &Row| {
+        let value = state.forms[row.form];
+        (if row.equality { value.abs() } else { value }) + EVALUATION * terms[row.form] - residue.min(RESIDUE)
+    };
+    // Each of these takes several passes over the data, and most points need neither.
+    let (floors, supported) = (LazyCell::new(|| sizes.floors()), LazyCell::new(|| sizes.supported_terms()));
+    let floor = |row: &Row| match constant(row) <= NEGLIGIBLE_CONSTANT {
+        true => floors[row.form],
+        false => 0.0,
+    };
+    let violated = || program.rows.iter().zip(residues).map(|(row, residue)| (row, excess(row) - 2.0 * residue));
+    let mut largest = 0.0;
+    for has_constant in [true, false] {
+        for (row, excess) in violated().filter(|(row, _)| (constant(row) > NEGLIGIBLE_CONSTANT) == has_constant) {
+            let share = excess / terms[row.form];
+            if share > largest {
+                largest = if share > tolerance { largest.max(share.min(excess / floor(row))) } else { share };
+            }
         }
     }
-    Ok(point)
+    if largest > tolerance {
+        return largest;
+    }
+    let is_doubtful = |&(row, excess): &(&Row, f64)| {
+        let is_rounding = excess <= tolerance.min(ROUNDING * terms[row.form]);
+        excess > (tolerance * constant(row)).max(NEGLIGIBLE_CONSTANT) && !is_rounding
+    };
+    let share = |(row, excess): (&Row, f64)| match excess / supported[row.form] {
+        share if share > tolerance => share.min(excess / floor(row)),
+        share => share,
+    };
+    violated().filter(is_doubtful).map(share).fold(largest, f64::max)
 }

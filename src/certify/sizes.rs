@@ -1,57 +1,143 @@
-//! The sizes against which a violation or a gap counts as small.
+//! The sizes against which a violation or a gap counts as small. All come from the model's data and the point in
+//! hand, so they move with any rescaling of a row or a decision.
 
-use super::CheckedPoint;
-use crate::program::{Absolute, Adjoint, Program, State};
+use super::thresholds::{MOST_CONSTANTS, NEAR_ZERO, NEGLIGIBLE_CONSTANT, REMOTE_LIMIT, RESIDUE, ZERO_DECISION_SHARE};
+use crate::linalg;
+use crate::program::{Program, State};
 
-/// A size for each decision: its magnitude, but not much less than its unit, since a decision that happens
-/// to be zero is still known only to an accuracy in proportion to the others.
-pub(super) fn extents(program: &Program, x: &[f64], share: f64) -> Vec<f64> {
-    let units = program.units();
-    let reach = units.reach(x).clamp(1e-2, 1.0);
-    x.iter().zip(&units.variables).map(|(x, unit)| x.abs().max(share * reach * unit)).collect()
+/// How many rows away from a constant a decision's resolution is sought.
+const RESOLUTION_ROUNDS: usize = 4;
+
+/// A point with its exact worst cases and the size of each form's terms there.
+pub(super) struct Sizes<'a> {
+    program: &'a Program,
+    x: &'a [f64],
+    state: &'a State,
+    pub terms: Vec<f64>,
 }
 
-/// The size of each form's terms. A node counts for its value and for its arguments' terms times its slope, so a
-/// violation that is a small share of this is one that an equally small change of the data would cure.
-pub(super) fn term_sizes(program: &Program, extents: &[f64], state: &State) -> Vec<f64> {
-    let mut sizes = program.magnitudes(extents);
-    let mut slope = Vec::new();
-    program.propagate(
-        &mut sizes,
-        |form, own, outputs| {
-            own + program.links.entries(form).map(|(node, weight)| weight.abs() * outputs[node]).sum::<f64>()
-        },
-        |index, sizes| {
-            let node = &program.nodes[index];
-            let atom = program.atom(node);
-            slope.clear();
-            slope.resize(sizes.len(), 0.0);
-            atom.add_slope(&state.duals[node.duals.clone()], &state.forms[node.args.clone()], 1.0, &mut slope);
-            let sensitivity: f64 = slope.iter().zip(sizes).map(|(slope, size)| slope.abs() * size).sum();
-            let value = state.outputs[index].abs();
-            // A slope that blows up, as at the edge of a root's domain, must not excuse a violation.
-            value.max(sensitivity.min(2.0 * (value + atom.magnitude(sizes))))
-        },
-    );
-    sizes
+impl<'a> Sizes<'a> {
+    pub fn new(program: &'a Program, x: &'a [f64], state: &'a State) -> Self {
+        Self { program, x, state, terms: program.term_sizes(&linalg::magnitudes(x), state) }
+    }
+
+    /// Each form's constant, if it says how large the form's decisions are, and otherwise zero. A limit that is far
+    /// from binding does not, nor an upper limit on a single decision, which a runaway decision would come to meet.
+    fn telling_constants(&self) -> Vec<f64> {
+        let program = self.program;
+        let mut constants = linalg::magnitudes(&program.operator.constants);
+        constants.iter_mut().filter(|constant| **constant <= NEGLIGIBLE_CONSTANT).for_each(|constant| *constant = 0.0);
+        for row in program.rows.iter().filter(|row| !row.equality && program.operator.constants[row.form] < 0.0) {
+            let is_remote = self.terms[row.form] < (1.0 + REMOTE_LIMIT) * constants[row.form];
+            if is_remote || program.single_decision(row.form).is_some() {
+                constants[row.form] = 0.0;
+            }
+        }
+        program.objective.into_iter().for_each(|form| constants[form] = 0.0);
+        constants
+    }
+
+    /// The size of each form's terms when no decision counts for more than the constants that it meets can explain.
+    /// Without this cap, any row would seem to hold at a point that is far enough out.
+    pub fn supported_terms(&self) -> Vec<f64> {
+        let (program, domain) = (self.program, &self.program.domain);
+        let mut rooms = self.telling_constants();
+        let mut shares = vec![0.0f64; program.nodes.len()];
+        let pass_down = |form: usize, room: f64, shares: &mut [f64]| {
+            program.links.entries(form).for_each(|(node, _)| shares[node] = shares[node].max(room / self.terms[form]));
+        };
+        program.tops().for_each(|form| pass_down(form, rooms[form], &mut shares));
+        for (index, node) in program.nodes.iter().enumerate().rev() {
+            for form in node.args.clone() {
+                rooms[form] = rooms[form].max(shares[index] * self.terms[form]);
+                pass_down(form, rooms[form], &mut shares);
+            }
+        }
+        let mut supports = vec![0.0f64; self.x.len()];
+        for (form, &room) in rooms.iter().enumerate().filter(|(_, room)| **room > 0.0) {
+            coefficients(program, form).for_each(|(j, size)| supports[j] = supports[j].max(room / size));
+        }
+        let mut sizes = linalg::magnitudes(self.x);
+        for j in domain.intervals().flatten().filter(|&j| supports[j] > 0.0) {
+            sizes[j] = sizes[j].min(MOST_CONSTANTS * supports[j].max(domain.lower[j]).max(-domain.upper[j]));
+        }
+        program.shrunken_term_sizes(&sizes, &self.terms, self.state)
+    }
+
+    /// For each form, a scale to use when all of its own terms are near zero, or zero if nothing gives one.
+    pub fn floors(&self) -> Vec<f64> {
+        let (program, resolutions) = (self.program, self.resolutions());
+        let mut floors = vec![0.0; program.forms()];
+        let least = |form: usize, _: f64, outputs: &[f64]| {
+            let direct = coefficients(program, form).map(|(j, size)| ZERO_DECISION_SHARE * size * resolutions[j]);
+            let linked = program.links.entries(form).map(|(node, weight)| weight.abs() * outputs[node]);
+            direct.chain(linked).filter(|&floor| floor > 0.0).min_by(f64::total_cmp).unwrap_or(0.0)
+        };
+        program.propagate(&mut floors, least, |node, args| match program.atom(&program.nodes[node]) {
+            atom if atom.magnitude(&vec![0.0; args.len()]) == 0.0 => atom.magnitude(args),
+            _ => 0.0,
+        });
+        floors
+    }
+
+    /// For each decision, the least size at which it would outweigh a form whose terms are not near zero, or zero
+    /// if it is in no such form. Those are the forms with a constant, and then those with a decision away from zero.
+    fn resolutions(&self) -> Vec<f64> {
+        let (program, domain) = (self.program, &self.program.domain);
+        let mut is_source: Vec<bool> = self.telling_constants().iter().map(|&constant| constant > 0.0).collect();
+        let mut fresh: Vec<usize> = (0..program.forms()).filter(|&form| is_source[form]).collect();
+        let mut resolutions = vec![f64::INFINITY; self.x.len()];
+        for j in domain.intervals().flatten().filter(|&j| self.x[j].abs() > NEGLIGIBLE_CONSTANT) {
+            if domain.lower[j] > 0.0 || domain.upper[j] < 0.0 || [domain.lower[j], domain.upper[j]].contains(&self.x[j])
+            {
+                resolutions[j] = self.x[j].abs();
+            }
+        }
+        domain.blocks.iter().for_each(|block| resolutions[block.entries.clone()].fill(block.set.spread()));
+        for round in 1..=RESOLUTION_ROUNDS {
+            for form in fresh.drain(..) {
+                coefficients(program, form).for_each(|(j, size)| {
+                    resolutions[j] = resolutions[j].min(self.terms[form] / size);
+                });
+            }
+            if round < RESOLUTION_ROUNDS {
+                let is_away = |j: usize| self.x[j].abs() >= NEAR_ZERO * resolutions[j];
+                let away = program.readers(|form| coefficients(program, form).any(|(j, _)| is_away(j)));
+                fresh.extend(
+                    (0..away.len()).filter(|&form| away[form] && !std::mem::replace(&mut is_source[form], true)),
+                );
+            }
+        }
+        let capped = |(j, &resolution): (usize, &f64)| match resolution.is_finite() {
+            true => resolution.min(domain.lower[j].abs().max(domain.upper[j].abs())),
+            false => 0.0,
+        };
+        resolutions.iter().enumerate().map(capped).collect()
+    }
 }
 
-/// For each decision, the sum of the magnitudes of the terms that make up its slope.
-pub(super) fn slope_terms(program: &Program, adjoint: &Adjoint) -> Vec<f64> {
-    let weights: Vec<f64> = adjoint.forms.iter().map(|weight| weight.abs()).collect();
-    let mut terms = vec![0.0; program.variables()];
-    program.operator.multiply_transpose(Absolute, &weights, &mut terms);
-    terms
+/// The magnitudes of a form's coefficients that are not zero.
+fn coefficients(program: &Program, form: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+    program.operator.entries(form).filter(|entry| entry.1 != 0.0).map(|(j, value)| (j, value.abs()))
 }
 
-/// The least that any one form or decision weighs in the Lagrangian at a point. This owes nothing to the guessed
-/// units. A decision at zero weighs nothing, and is passed over unless `with_zeros`.
-pub(super) fn finest_part(program: &Program, point: &CheckedPoint, multipliers: &[f64], with_zeros: bool) -> f64 {
-    let mut adjoint = Adjoint::new(program);
-    program.backward_nodes(&point.state, 1.0, multipliers, &mut adjoint);
-    let sizes: Vec<f64> = point.x.iter().map(|entry| entry.abs()).collect();
-    let forms = program.magnitudes(&sizes).into_iter().zip(&adjoint.forms).map(|(size, weight)| size * weight.abs());
-    let decisions = slope_terms(program, &adjoint).into_iter().zip(&sizes).filter(|(terms, _)| *terms > 0.0);
-    let decisions = decisions.map(|(terms, size)| terms * size).filter(|&part| with_zeros || part > 0.0);
-    forms.filter(|&part| part > 0.0).chain(decisions).min_by(f64::total_cmp).unwrap_or(0.0)
+/// For each row, the magnitude of its constant if that is what rounding leaves of a zero, and otherwise zero.
+/// A model in which every constant is tiny has no residues.
+pub(crate) fn residues(program: &Program) -> Vec<f64> {
+    let side = |form: usize| program.operator.constants[form].abs();
+    let mut residues = vec![0.0; program.rows.len()];
+    if !program.rows.iter().any(|row| side(row.form) > 0.0 && side(row.form) <= NEGLIGIBLE_CONSTANT) {
+        return residues;
+    }
+    let weight = |form: usize| coefficients(program, form).map(|(_, size)| size).sum::<f64>();
+    let reaches =
+        (0..program.forms()).filter(|&form| Some(form) != program.objective).map(|form| side(form) / weight(form));
+    let bounds = program.domain.lower.iter().chain(&program.domain.upper).map(|bound| bound.abs());
+    let size = reaches.chain(bounds).filter(|size| size.is_finite()).fold(0.0, f64::max).min(1.0);
+    for (residue, row) in residues.iter_mut().zip(&program.rows) {
+        if side(row.form) <= NEGLIGIBLE_CONSTANT.min(RESIDUE * size * weight(row.form)) {
+            *residue = side(row.form);
+        }
+    }
+    residues
 }

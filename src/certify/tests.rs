@@ -22,7 +22,7 @@ fn linear((lower, upper): (f64, f64), objective: [f64; 2], rows: &[(f64, [f64; 2
 }
 
 fn weights(point: [f64; 2], multipliers: &[f64]) -> Evidence {
-    Evidence { point: point.to_vec(), multipliers: multipliers.to_vec(), duals: Vec::new() }
+    Evidence::new(point.to_vec(), multipliers.to_vec(), Vec::new())
 }
 
 proptest! {
@@ -38,7 +38,7 @@ proptest! {
         builder.minimize(&form(0.0, [-1.0, -1.0]));
         let program = builder.finish();
         let mut referee = Referee::new(&program, 1e-6);
-        let evidence = Evidence { point: numbers[..2].to_vec(), multipliers: vec![numbers[2]], duals: numbers[3..].to_vec() };
+        let evidence = Evidence::new(numbers[..2].to_vec(), vec![numbers[2]], numbers[3..].to_vec());
         prop_assert!(referee.offer_bound(&evidence).unwrap() <= -2f64.sqrt() + 1e-12);
         prop_assert!(!referee.offer_infeasibility(&evidence));
     }

@@ -139,7 +139,7 @@ fn describe(progress: &Progress) -> String {
         Some(duration(progress.seconds)),
         Some(format!("iteration {}", grouped(progress.iteration))),
         progress.objective.map(|value| format!("objective {}", number(value))),
-        progress.gap().map(|gap| format!("gap {}", magnitude(gap))),
+        progress.gap.map(|gap| format!("gap {}", magnitude(gap))),
         progress.violation.filter(|&value| value > 0.0).map(|value| format!("violation {}", magnitude(value))),
     ];
     figures.into_iter().flatten().collect::<Vec<_>>().join("  ")

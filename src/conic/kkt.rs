@@ -1,11 +1,6 @@
 //! The optimality conditions of a quadratic program with equalities, solved by a sparse factorization.
 
-use crate::linalg::{self, Csr};
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::ldlt::factor::LdltRegularization;
-use faer::sparse::linalg::cholesky::{SymmetricOrdering, factorize_symbolic_cholesky};
-use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
-use faer::{Conj, MatMut, Par, Side};
+use crate::linalg::{self, Csr, Quasidefinite};
 
 /// Added to the diagonal, so that dependent rows and free directions can be factored in any order.
 const SHIFT: f64 = 1e-7;
@@ -19,6 +14,24 @@ pub(super) struct Kkt {
     pub constants: Vec<f64>,
     /// Zero for an equality; otherwise the row's square, over twice this, is a cost.
     pub softness: Vec<f64>,
+}
+
+/// Moves the entries of `x` that are free to the nearest point at which `matrix·x = 0`. The others must be zero.
+pub(crate) fn nearest_solution(matrix: &Csr, x: &mut [f64], is_free: impl Fn(usize) -> bool) -> Option<()> {
+    // Rows far longer than the shift's root leave it no effect, even when they are nearly dependent.
+    const LENGTH: f64 = 1e2;
+    let mut rows = Csr::new(x.len());
+    for row in 0..matrix.rows() {
+        let entries = || matrix.entries(row).filter(|entry| is_free(entry.0));
+        let length = entries().map(|entry| entry.1 * entry.1).sum::<f64>().sqrt();
+        if length > 0.0 {
+            rows.push_row(entries().map(|(column, value)| (column as u32, LENGTH * value / length)));
+        }
+    }
+    let (zeros, linear) = (vec![0.0; rows.rows()], x.iter().map(|entry| -entry).collect());
+    let kkt =
+        Kkt { bends: vec![1.0; x.len()], linear, matrix: rows, constants: zeros.clone(), softness: zeros.clone() };
+    kkt.solve(x, &mut { zeros })
 }
 
 impl Kkt {
@@ -42,33 +55,8 @@ impl Kkt {
 
     /// Runs `task` with a function that solves the shifted system in place.
     fn factored<T>(&self, task: impl FnOnce(&mut dyn FnMut(&mut [f64])) -> T) -> Option<T> {
-        let (n, order) = (self.bends.len(), self.bends.len() + self.softness.len());
-        let upper = self.upper_triangle();
-        let rows: Vec<usize> = upper.indices.iter().map(|&row| row as usize).collect();
-        let pattern = SymbolicSparseColMatRef::new_checked(order, order, &upper.starts, None, &rows);
-        let symbolic =
-            factorize_symbolic_cholesky(pattern, Side::Upper, SymmetricOrdering::Amd, Default::default()).ok()?;
-        let room = symbolic.factorize_numeric_ldlt_scratch::<f64>(Par::Seq, Default::default());
-        let mut memory = MemBuffer::try_new(room.or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq))).ok()?;
-        let stack = MemStack::new(&mut memory);
-        let signs: Vec<i8> = (0..order).map(|index| if index < n { 1 } else { -1 }).collect();
-        let pivots = LdltRegularization {
-            dynamic_regularization_signs: Some(&signs),
-            dynamic_regularization_delta: SHIFT,
-            dynamic_regularization_epsilon: 0.1 * SHIFT,
-        };
-        let (matrix, mut values) = (SparseColMatRef::new(pattern, &upper.values), vec![0.0; symbolic.len_val()]);
-        let factors = symbolic
-            .factorize_numeric_ldlt(&mut values, matrix, Side::Upper, pivots, Par::Seq, stack, Default::default())
-            .ok()?;
-        Some(task(&mut |right| {
-            factors.solve_in_place_with_conj(
-                Conj::No,
-                MatMut::from_column_major_slice_mut(right, order, 1),
-                Par::Seq,
-                stack,
-            )
-        }))
+        let mut factors = Quasidefinite::new(self.upper_triangle())?.factorize(self.bends.len(), SHIFT)?;
+        Some(task(&mut |right| factors.solve(right)))
     }
 
     fn refine(&self, x: &mut [f64], y: &mut [f64], solve: &mut dyn FnMut(&mut [f64])) -> Option<()> {

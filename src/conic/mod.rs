@@ -15,6 +15,7 @@ mod solver;
 mod tests;
 
 pub(crate) use interior::Watch;
+pub(crate) use kkt::nearest_solution;
 pub(crate) use set::ConicSet;
 pub(crate) use solver::{ConicSolution, ConicStatus};
 

@@ -173,3 +173,27 @@ impl WithSimd for AddProduct<'_> {
 pub(crate) fn add_product(weight: f64, square: &[f64], order: usize, matrix: &[f64], sum: &mut [f64]) {
     Arch::new().dispatch(AddProduct(weight, square, order, matrix, sum));
 }
+
+pub(crate) fn magnitudes(x: &[f64]) -> Vec<f64> {
+    x.iter().map(|entry| entry.abs()).collect()
+}
+
+/// The rounded sum and its exact error (Knuth's TwoSum).
+#[inline(always)]
+pub(crate) fn two_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let part = sum - a;
+    (sum, (a - (sum - part)) + (b - part))
+}
+
+/// `start + Σ a·b`, as if in twice the precision (Dot2 of Ogita, Rump and Oishi, 2005).
+#[inline(always)]
+pub(crate) fn compensated_dot(start: f64, pairs: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let (mut sum, mut error) = (start, 0.0);
+    for (a, b) in pairs {
+        let product = a * b;
+        let (next, lost) = two_sum(sum, product);
+        (sum, error) = (next, error + lost + a.mul_add(b, -product));
+    }
+    if error.is_finite() { sum + error } else { sum }
+}

@@ -19,6 +19,19 @@ pub(crate) struct Form {
     pub links: SmallVec<[(u32, f64); 1]>,
 }
 
+impl Program {
+    /// A copy of a form, for a program with the same decisions and nodes.
+    pub(super) fn form(&self, form: usize) -> Form {
+        let narrow = |(index, value): (usize, f64)| (index as u32, value);
+        Form {
+            constant: self.operator.constants[form],
+            runs: self.operator.runs(form).into(),
+            entries: self.operator.sparse.entries(form).map(narrow).collect(),
+            links: self.links.entries(form).map(narrow).collect(),
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct ProgramBuilder {
     program: Program,

@@ -32,11 +32,21 @@ impl Domain {
         starts.zip(ends).map(|(start, end)| start..end).filter(|run| !run.is_empty())
     }
 
-    pub fn project(&self, x: &mut [f64]) {
+    pub fn is_in_block(&self, decision: usize) -> bool {
+        let block = self.blocks.partition_point(|block| block.entries.end <= decision);
+        self.blocks.get(block).is_some_and(|block| block.entries.contains(&decision))
+    }
+
+    /// Projects the decisions that are in no block.
+    pub fn clamp(&self, x: &mut [f64]) {
         for run in self.intervals() {
             let bounds = self.lower[run.clone()].iter().zip(&self.upper[run.clone()]);
             x[run].iter_mut().zip(bounds).for_each(|(entry, (&lower, &upper))| *entry = entry.max(lower).min(upper));
         }
+    }
+
+    pub fn project(&self, x: &mut [f64]) {
+        self.clamp(x);
         for block in &self.blocks {
             block.set.project(&mut x[block.entries.clone()]);
         }

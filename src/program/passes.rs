@@ -13,6 +13,8 @@ use std::ops::Range;
 /// A chunk is worth another thread's time from this many coefficients.
 const CHUNK_ENTRIES: usize = 60_000;
 const MOST_CHUNKS: usize = 16;
+/// A compensated sum costs about ten plain ones, which up to this many coefficients is lost in the rest of a check.
+const MOST_COMPENSATED: usize = 60_000;
 
 /// What a pass takes of each coefficient.
 pub(crate) trait Reading: Send + Sync + Copy {
@@ -26,6 +28,9 @@ pub(crate) struct Plain;
 pub(crate) struct Absolute;
 #[derive(Clone, Copy)]
 pub(crate) struct Squared;
+/// One for each coefficient that is not zero.
+#[derive(Clone, Copy)]
+pub(crate) struct Pattern;
 
 impl Reading for Plain {
     #[inline(always)]
@@ -63,6 +68,19 @@ impl Reading for Squared {
     }
 }
 
+impl Reading for Pattern {
+    #[inline(always)]
+    fn of(self, coefficient: f64) -> f64 {
+        f64::from(coefficient != 0.0)
+    }
+
+    #[inline(always)]
+    fn of_lanes<S: Simd>(self, simd: S, coefficients: S::f64s) -> S::f64s {
+        let zero = simd.splat_f64s(0.0);
+        simd.select_f64s_m64s(simd.equal_f64s(coefficients, zero), zero, simd.splat_f64s(1.0))
+    }
+}
+
 thread_local! {
     static PARTIAL_SUMS: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
 }
@@ -72,6 +90,40 @@ impl Operator {
     pub fn apply(&self, x: &[f64], forms: &mut [f64]) {
         self.multiply(Plain, x, forms);
         linalg::axpy(1.0, &self.constants, forms);
+    }
+
+    /// The same, on all but large data as if in twice the precision, so that terms which cancel leave no error.
+    pub fn apply_accurately(&self, x: &[f64], forms: &mut [f64]) {
+        if !self.compensated(x, 1.0, forms) {
+            self.apply(x, forms);
+        }
+    }
+
+    /// The same with no constants.
+    pub fn multiply_accurately(&self, x: &[f64], product: &mut [f64]) {
+        if !self.compensated(x, 0.0, product) {
+            self.multiply(Plain, x, product);
+        }
+    }
+
+    /// Writes nothing, and returns false, if the data is too large.
+    fn compensated(&self, x: &[f64], constant_weight: f64, forms: &mut [f64]) -> bool {
+        let is_small = self.stored_entries() <= MOST_COMPENSATED;
+        Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for (form, value) in forms.iter_mut().enumerate().take_while(|_| is_small) {
+                    let terms = self.entries(form).map(|(j, coefficient)| (coefficient, x[j]));
+                    *value = linalg::compensated_dot(constant_weight * self.constants[form], terms);
+                }
+            },
+        );
+        is_small
+    }
+
+    /// Rough nanoseconds for a pass in each direction.
+    pub fn pass_cost(&self) -> f64 {
+        0.3 * self.dense_entries() as f64 + 2.0 * self.sparse.values.len() as f64 + 8.0 * self.constants.len() as f64
     }
 
     /// Writes the weighted sum of the forms' coefficients.

@@ -1,6 +1,6 @@
 //! A relaxation in which some `max` nodes keep only a few of their arguments.
 
-use super::{Form, Program, ProgramBuilder};
+use super::{Program, ProgramBuilder};
 use crate::atoms;
 use std::collections::BTreeMap;
 
@@ -29,15 +29,12 @@ impl Program {
             }
         }
         let nodes: Vec<usize> = (0..read.len()).filter(|&index| read[index]).collect();
-        let copy = |form: usize| Form {
-            constant: self.operator.constants[form],
-            runs: self.operator.runs(form).into(),
-            entries: self.operator.sparse.entries(form).map(|(j, value)| (j as u32, value)).collect(),
-            links: self
-                .links
-                .entries(form)
-                .map(|(old, link)| (nodes.partition_point(|&node| node < old) as u32, link))
-                .collect(),
+        let copy = |form: usize| {
+            let mut form = self.form(form);
+            form.links
+                .iter_mut()
+                .for_each(|link| link.0 = nodes.partition_point(|&node| node < link.0 as usize) as u32);
+            form
         };
         let mut builder = ProgramBuilder::over(self.domain.clone());
         for &index in &nodes {

@@ -152,6 +152,19 @@ impl Program {
                 self.links.add_row_to(form, weight, &mut adjoint.outputs);
             }
         }
+        self.pull_back(state, adjoint);
+    }
+
+    /// Differentiates one form, into an adjoint that is new.
+    pub fn differentiate_form(&self, state: &State, form: usize, adjoint: &mut Adjoint) {
+        adjoint.forms[form] = 1.0;
+        self.links.add_row_to(form, 1.0, &mut adjoint.outputs);
+        self.pull_back(state, adjoint);
+        self.operator.apply_transpose(&adjoint.forms, &mut adjoint.gradient);
+    }
+
+    /// Passes each node's weight on to its arguments, last node first.
+    fn pull_back(&self, state: &State, adjoint: &mut Adjoint) {
         for (index, node) in self.nodes.iter().enumerate().rev() {
             let weight = adjoint.outputs[index];
             if weight == 0.0 {

@@ -1,7 +1,7 @@
 //! Natural sizes for the decisions and the forms, which move with any rescaling of the model.
 
+use super::Program;
 use super::balance::Balance;
-use super::{Absolute, Program};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Units {
@@ -41,13 +41,5 @@ impl Program {
         let mut balance = Balance::new(self);
         balance.adopt(variables);
         self.units.get_or_init(|| balance.finish());
-    }
-
-    /// The size of the terms that each form adds up, when the decisions have the given sizes.
-    pub fn magnitudes(&self, sizes: &[f64]) -> Vec<f64> {
-        let mut forms = vec![0.0; self.forms()];
-        self.operator.multiply(Absolute, sizes, &mut forms);
-        forms.iter_mut().zip(&self.operator.constants).for_each(|(form, constant)| *form += constant.abs());
-        forms
     }
 }

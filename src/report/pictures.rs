@@ -110,13 +110,20 @@ pub(crate) fn convergence(solution: &Solution) -> Option<Chart> {
     let stride = solution.trace.len().div_ceil(MOST_POINTS).max(1);
     let recorded = solution.trace.iter().step_by(stride).map(|point| Progress::of(&solution.problem, &point.progress));
     let (iteration, seconds, violation) = (solution.iterations(), solution.seconds(), Some(solution.max_violation()));
-    let last = Progress { iteration, seconds, objective: solution.objective(), bound: solution.bound(), violation };
+    let last = Progress {
+        iteration,
+        seconds,
+        objective: solution.objective(),
+        bound: solution.bound(),
+        violation,
+        gap: solution.gap(),
+    };
     let steps: Vec<Progress> = recorded.filter(|step| step.iteration < iteration).chain([last]).collect();
     let series = |figure: fn(&Progress) -> Option<f64>| {
         steps.iter().filter_map(move |step| Some((step.iteration as f64, figure(step)?)))
     };
     let errors = Plot::new("iteration", "log10")
-        .with("relative gap", Mark::Line, series(|step| Some(step.gap()?.max(f64::EPSILON).log10())))
+        .with("relative gap", Mark::Line, series(|step| Some(step.gap?.max(f64::EPSILON).log10())))
         .with("violation", Mark::Line, series(|step| Some(step.violation?.log10())));
     let objective = Plot::new("iteration", "objective").with("objective", Mark::Line, series(|step| step.objective));
     let has_a_line =

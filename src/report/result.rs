@@ -203,6 +203,9 @@ fn write_certificate(json: &mut Json<'_>, solution: &Solution, objective_length:
             if evidence.point != solution.point.x {
                 vector(json, "point", &evidence.point);
             }
+            if !evidence.correction.is_empty() {
+                vector(json, "correction", &evidence.correction);
+            }
             vector(json, "multipliers", &evidence.multipliers);
             vector(json, "duals", &evidence.duals);
         }
@@ -244,7 +247,7 @@ pub(crate) fn write_trace_csv(out: &mut dyn Write, solution: &Solution) -> io::R
     let header =
         ["iteration", "seconds", "objective", "bound", "violation", "noise_regret", "decision_regret", "theta"];
     let rows = solution.trace.iter().map(|point| {
-        let Progress { iteration, seconds, objective, bound, violation } =
+        let Progress { iteration, seconds, objective, bound, violation, .. } =
             Progress::of(&solution.problem, &point.progress);
         let (iteration, seconds) = (Some(iteration as f64), Some(seconds));
         [iteration, seconds, objective, bound, violation, point.noise_regret, point.decision_regret, point.theta]

@@ -107,14 +107,10 @@ fn replay(problem: &Problem, saved: &Saved, x: &[f64], tolerance: f64) -> Result
     let evidence = || match raw {
         Some(raw) => {
             let point = raw.point.clone().unwrap_or_else(|| x.into());
-            Evidence { point, multipliers: raw.multipliers.clone(), duals: raw.duals.clone() }
+            Evidence::new(point, raw.multipliers.clone(), raw.duals.clone())
         }
         // The listed multipliers, with the worst cases at the point, are evidence under any lowering.
-        None => Evidence {
-            point: x.into(),
-            multipliers: saved.listed_multipliers(compiled),
-            duals: program.evaluate(x).duals,
-        },
+        None => Evidence::new(x.into(), saved.listed_multipliers(compiled), program.evaluate(x).duals),
     };
     referee.offer_point(x);
     if let Some(overflow) = referee.overflow_everywhere() {

@@ -1,7 +1,8 @@
 //! What every method shares during a solve: the referee, the limits and the record of progress.
 
+use super::offers::Backoff;
 use crate::certify::{Evidence, Referee};
-use crate::program::Program;
+use crate::program::{Presolved, Program};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
@@ -14,6 +15,7 @@ pub(crate) struct Progress {
     pub objective: Option<f64>,
     pub bound: Option<f64>,
     pub violation: Option<f64>,
+    pub gap: Option<f64>,
 }
 
 /// One iteration's record, with the paper's terms where the method has them.
@@ -86,20 +88,41 @@ pub(crate) enum Stop {
 }
 
 pub(crate) struct Contest<'a> {
+    /// What the methods solve.
     pub program: &'a Program,
+    /// The program that the referee judges, if that is another, and the way back to it.
+    pub(super) presolved: Option<(&'a Program, &'a Presolved)>,
     pub settings: &'a Settings,
     pub referee: Referee<'a>,
     pub iterations: usize,
     pub trace: Vec<TracePoint>,
     /// The count of iterations at which the present method must give way to another.
     pub allowance: Option<usize>,
+    /// For polishing a bound, and a proof of infeasibility.
+    pub(super) backoffs: [Backoff; 2],
+    /// Whether polishing was given up for its cost.
+    pub(super) is_too_costly: bool,
     started: Instant,
 }
 
 impl<'a> Contest<'a> {
     pub fn new(program: &'a Program, settings: &'a Settings) -> Self {
-        let referee = Referee::new(program, settings.tolerance);
-        Self { program, settings, referee, iterations: 0, trace: Vec::new(), allowance: None, started: Instant::now() }
+        Self::presolved(program, None, settings)
+    }
+
+    pub fn presolved(original: &'a Program, presolved: Option<&'a Presolved>, settings: &'a Settings) -> Self {
+        Self {
+            program: presolved.map_or(original, |presolved| &presolved.program),
+            presolved: presolved.map(|presolved| (original, presolved)),
+            settings,
+            referee: Referee::new(original, settings.tolerance),
+            iterations: 0,
+            trace: Vec::new(),
+            allowance: None,
+            backoffs: Default::default(),
+            is_too_costly: false,
+            started: Instant::now(),
+        }
     }
 
     /// Counts one iteration and returns its record, if records are kept.
@@ -127,6 +150,7 @@ impl<'a> Contest<'a> {
             objective: findings.point.as_ref().map(|point| point.objective),
             bound: findings.bound.as_ref().map(|bound| bound.value),
             violation: findings.point.as_ref().map(|point| point.max_violation),
+            gap: findings.gap,
         }
     }
 

@@ -1,16 +1,19 @@
 //! The methods, and the registry that names them.
 
 mod auto;
+mod cleaning;
 mod contest;
 pub(crate) mod counterpart;
 pub(crate) mod game;
 mod long_max;
+mod offers;
 mod prox;
+mod rays;
 
 pub(crate) use auto::choose;
 pub(crate) use contest::{Contest, Progress, ProgressCallback, Settings, Stop, TracePoint};
 
-use crate::certify::{Findings, Overflow, Verdict};
+use crate::certify::{self, Findings, Overflow, Verdict};
 use crate::program::Program;
 use game::methods;
 
@@ -61,7 +64,12 @@ pub(crate) fn solve(program: &Program, method: &str, settings: &Settings) -> Res
     game::check_tuning(program, method, &settings.tuning).map_err(SolveError::Refused)?;
     // Inside the pool a parallel pass starts without waking a thread.
     rayon::scope(|_| {
-        let mut contest = Contest::new(program, settings);
+        let (presolved, mut settings) = (program.presolve(&certify::residues(program)), settings.clone());
+        if let Some((presolved, start)) = presolved.as_ref().zip(settings.start.as_mut()) {
+            start.multipliers =
+                if start.multipliers_fit(program) { presolved.narrow(&start.multipliers) } else { Vec::new() };
+        }
+        let mut contest = Contest::presolved(program, presolved.as_ref(), &settings);
         let method = match named {
             Some(entry) => {
                 (entry.run)(&mut contest);
@@ -85,8 +93,9 @@ fn find(program: &Program, method: &str) -> Result<&'static MethodEntry, SolveEr
 
 fn conclude(mut contest: Contest<'_>, method: &'static str) -> Result<Outcome, SolveError> {
     if contest.referee.findings.point.is_none() {
-        contest.referee.offer_point(&contest.program.domain.start());
+        contest.offer_point(&contest.program.domain.start());
     }
+    contest.polish_best();
     if !contest.is_over() {
         contest.referee.settle();
     }

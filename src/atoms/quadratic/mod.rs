@@ -184,6 +184,10 @@ impl Atom for Quadratic {
         }
     }
 
+    fn is_bilinear(&self) -> bool {
+        false
+    }
+
     fn cost(&self) -> f64 {
         self.square() as f64 * (120.0 + 3.0 * self.order() as f64 + 0.2 * self.shape.width as f64)
     }

@@ -39,10 +39,8 @@ fn has_conic_form(program: &Program, counts: impl Fn(&dyn Atom) -> bool) -> Resu
 fn run(contest: &mut Contest<'_>) {
     let mut plan = Plan { chosen: long_max::first_choice(contest.program), ..Plan::default() };
     pursue(contest, &mut plan);
-    let findings = &contest.referee.findings;
-    let is_bounded =
-        contest.program.objective.is_none() || findings.bound.as_ref().is_some_and(|bound| bound.certified);
-    if !contest.is_over() && !is_bounded && findings.ray.is_none() {
+    let is_bounded = contest.program.objective.is_none() || contest.referee.is_bounded();
+    if !contest.is_over() && !is_bounded && contest.referee.findings.ray.is_none() {
         ray::search(contest);
     }
     // A ray shows the model unbounded only together with a point that meets every row.
@@ -98,32 +96,27 @@ fn record(contest: &mut Contest<'_>, iterations: usize) {
 
 /// Shows the referee what a solution claims, and says whether this goal has no more to give.
 fn offer(contest: &mut Contest<'_>, translation: &Translation<'_>, goal: Goal<'_>, solution: &ConicSolution) -> bool {
-    let (referee, mut evidence) = (&mut contest.referee, evidence(translation, solution));
+    let mut evidence = evidence(translation, solution);
     match (solution.status, goal) {
-        (ConicStatus::Unbounded, _) => return referee.offer_ray(&evidence.point),
+        (ConicStatus::Unbounded, _) => return contest.offer_ray(&evidence.point),
         (ConicStatus::Infeasible, _) => {
             evidence.point = contest.program.domain.start();
-            referee.offer_infeasibility(&evidence);
+            contest.offer_infeasibility(&evidence);
         }
         (_, Goal::Objective) => {
-            referee.offer_bound(&evidence);
-            referee.offer_point(&evidence.point);
+            contest.offer_pair(&evidence, &evidence.point);
         }
         _ => {
-            if referee.offer_point(&evidence.point).violation > contest.settings.tolerance {
-                referee.offer_infeasibility(&evidence);
+            if contest.offer_point(&evidence.point).violation > contest.settings.tolerance {
+                contest.offer_infeasibility(&evidence);
             }
         }
     }
-    referee.verdict().is_some()
+    contest.referee.verdict().is_some()
 }
 
 fn evidence(translation: &Translation<'_>, solution: &ConicSolution) -> Evidence {
-    Evidence {
-        point: translation.decisions(solution),
-        multipliers: translation.multipliers(solution),
-        duals: translation.duals(solution),
-    }
+    Evidence::new(translation.decisions(solution), translation.multipliers(solution), translation.duals(solution))
 }
 
 /// Stops Clarabel at the contest's limits. If its iterations are the contest's own, it also reports them.

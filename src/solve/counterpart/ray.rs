@@ -19,6 +19,6 @@ pub(super) fn search(contest: &mut Contest<'_>) {
         record(contest, before + solution.iterations);
         let is_futile = solution.error < 1e-8 && directions.objective.at(&solution.primal) > -0.5;
         let ray = translation.decisions(&ConicSolution { status: ConicStatus::Unbounded, ..solution });
-        if is_futile || contest.referee.offer_ray(&ray) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        if is_futile || contest.offer_ray(&ray) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
 }

@@ -95,7 +95,7 @@ impl<'a> Ledger<'a> {
         for (node, &weight) in self.program.nodes.iter().zip(&self.node_weights).filter(|(_, weight)| **weight > 0.0) {
             node.duals.clone().for_each(|entry| duals[entry] = self.duals[entry] / weight);
         }
-        Evidence { point: self.average(), multipliers: divided(&self.mix.rows, scale), duals }
+        Evidence::new(self.average(), divided(&self.mix.rows, scale), duals)
     }
 }
 

@@ -38,7 +38,7 @@ pub(super) fn sharpen(contest: &Contest<'_>, evidence: &mut Evidence, objective_
     }
     lagrangian.evaluate(&descent.x);
     let Round { x, state, mix, .. } = lagrangian.round;
-    *evidence = Evidence { point: x, multipliers: mix.rows, duals: state.duals };
+    *evidence = Evidence::new(x, mix.rows, state.duals);
 }
 
 struct Lagrangian<'a> {

@@ -55,7 +55,7 @@ impl<'a> Umpire<'a> {
         if ledger.mix.objective > 0.0 {
             let mut evidence = ledger.evidence(ledger.mix.objective, &round.state.duals);
             sharpen(contest, &mut evidence, 1.0, effort);
-            contest.referee.offer_bound(&evidence);
+            contest.offer_bound(&evidence);
         }
         if ledger.has_rows() && best_feasible(contest).is_none() && ledger.theta().is_some_and(|theta| theta > 0.0) {
             let units = &self.program.units().forms;
@@ -63,12 +63,12 @@ impl<'a> Umpire<'a> {
                 self.program.rows.iter().zip(&ledger.mix.rows).map(|(row, weight)| weight.abs() * units[row.form]);
             let mut evidence = ledger.evidence(sizes.sum(), &round.state.duals);
             sharpen(contest, &mut evidence, 0.0, effort);
-            contest.referee.offer_infeasibility(&evidence);
+            contest.offer_infeasibility(&evidence);
         }
         if contest.referee.findings.bound.is_none() && !self.program.domain.is_bounded() {
             let mut direction = average;
             linalg::axpy(-1.0, &self.origin, &mut direction);
-            contest.referee.offer_ray(&direction);
+            contest.offer_ray(&direction);
         }
     }
 
@@ -83,7 +83,7 @@ impl<'a> Umpire<'a> {
 
     /// Offers a point and, if it breaks an inequality, the first point toward the interior one that breaks none.
     fn offer(&mut self, contest: &mut Contest<'_>, x: &[f64]) {
-        contest.referee.offer_point(x);
+        contest.offer_point(x);
         let inequalities = || self.program.rows.iter().filter(|row| !row.equality).map(|row| row.form);
         if inequalities().next().is_none() {
             return;
@@ -94,7 +94,7 @@ impl<'a> Umpire<'a> {
             Some(inner) if depth < 0.0 => {
                 let broken = inequalities().filter(|&form| forms[form] > 0.0);
                 let share = broken.map(|form| forms[form] / (forms[form] - inner.forms[form])).fold(0.0, f64::max);
-                contest.referee.offer_point(&between(x, &inner.x, share));
+                contest.offer_point(&between(x, &inner.x, share));
             }
             known if depth > known.as_ref().map_or(0.0, |known| known.depth) => {
                 self.interior = Some(Interior { x: x.to_vec(), forms, depth })

@@ -61,9 +61,7 @@ impl<'a> Descent<'a> {
             origin: decisions,
             image: forms.clone(),
             origin_affine: forms,
-            pass_cost: 0.3 * operator.dense_entries() as f64
-                + 2.0 * operator.sparse.values.len() as f64
-                + 8.0 * program.forms() as f64,
+            pass_cost: operator.pass_cost(),
             evaluation_cost: program.node_cost() + 10.0 * n as f64 + 3.0 * program.forms() as f64,
             credit: 0.0,
             spent: 0.0,

@@ -15,8 +15,10 @@ pub(super) struct Hearing {
 impl Hearing {
     /// There is no evidence while only feasibility is sought.
     pub fn hold(evidence: Option<&Evidence>, x: &[f64], contest: &mut Contest<'_>) -> Self {
-        let bound = evidence.and_then(|evidence| contest.referee.offer_bound(evidence));
-        let point = contest.referee.offer_point(x);
+        let (bound, point) = match evidence {
+            Some(evidence) => contest.offer_pair(evidence, x),
+            None => (None, contest.offer_point(x)),
+        };
         Self { bound, point, unrepaired: repair::attempt(x, point, contest) }
     }
 }

@@ -1,6 +1,7 @@
 //! The smoothed function's generalized Hessian, as a diagonal and outer products of combinations of forms.
 
 use super::smoothed::Smoothed;
+use super::terms::Part;
 use crate::linalg::Curvature;
 use crate::program::Program;
 use std::collections::BinaryHeap;
@@ -25,6 +26,16 @@ impl Hessian {
             Follower { weights: vec![0.0; program.nodes.len()], waiting: BinaryHeap::new(), reached: Vec::new() };
         let (forms, domain) = (Curvature::new(program.forms()), Curvature::new(program.variables()));
         Self { raw: forms.clone(), atoms: forms.clone(), rows: forms, domain, follower, shifted: Vec::new() }
+    }
+
+    /// The domain's part, the rows' and the atoms'.
+    pub fn parts<'a>(&'a self, program: &'a Program) -> [Part<'a>; 3] {
+        let operator = Some(&program.operator);
+        [
+            Part { curvature: &self.domain, operator: None },
+            Part { curvature: &self.rows, operator },
+            Part { curvature: &self.atoms, operator },
+        ]
     }
 
     /// Takes the Hessian at the function's last evaluation.

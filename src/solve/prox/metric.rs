@@ -31,12 +31,17 @@ pub(super) struct Metric {
 }
 
 #[derive(Default)]
-struct Assembly {
-    system: DenseSystem,
+pub(super) struct Assembly {
+    pub system: DenseSystem,
     /// The dense terms waiting to be added, with positive and with negative weights.
     waiting: [Vec<Term>; 2],
     batch: Vec<f64>,
     entries: Vec<(usize, f64)>,
+}
+
+/// Rough nanoseconds to factorize a dense matrix of order `n`.
+pub(super) fn dense_cost(n: usize) -> f64 {
+    if n <= MOST_DENSE { (n * n) as f64 * (0.015 * n as f64 + 2.0) } else { f64::INFINITY }
 }
 
 impl Metric {
@@ -53,17 +58,11 @@ impl Metric {
     /// Returns what it cost; costs are rough nanoseconds, counted and never timed, so that runs repeat exactly.
     pub fn update(&mut self, function: &Smoothed<'_>, budget: f64) -> f64 {
         self.hessian.update(function);
-        let (n, operator) = (self.diagonal.len(), Some(&function.program.operator));
-        let Hessian { atoms, rows, domain, .. } = &self.hessian;
-        let parts = [
-            Part { curvature: domain, operator: None },
-            Part { curvature: rows, operator },
-            Part { curvature: atoms, operator },
-        ];
+        let (n, parts) = (self.diagonal.len(), self.hessian.parts(function.program));
+        let Hessian { rows, domain, .. } = &self.hessian;
         let costs = parts.map(|part| part.costs(n));
         let writing = function.program.node_cost() + costs.iter().map(|cost| cost.writing).sum::<f64>();
-        let factorizing = if n <= MOST_DENSE { (n * n) as f64 * (0.015 * n as f64 + 2.0) } else { f64::INFINITY };
-        let for_rows = factorizing + costs[0].adding + costs[1].adding;
+        let for_rows = dense_cost(n) + costs[0].adding + costs[1].adding;
         let for_whole = for_rows + costs[2].adding;
         let rows_help = for_whole > 3.0 * for_rows && rows.weights.len() >= FEW_ROWS;
         // The parts before `kept` are factorized whole, and the others give their diagonals.
@@ -105,7 +104,7 @@ impl Metric {
 }
 
 impl Assembly {
-    fn factorize(&mut self, parts: &[Part<'_>], diagonal: &[f64]) -> bool {
+    pub fn factorize(&mut self, parts: &[Part<'_>], diagonal: &[f64]) -> bool {
         self.system.reset(diagonal.len());
         parts.iter().for_each(|&part| self.add(part, diagonal.len()));
         for (j, &own) in diagonal.iter().enumerate() {

@@ -9,8 +9,11 @@ mod hessian;
 mod line_search;
 mod memory;
 mod metric;
+mod newton;
 mod opening;
 mod pace;
+mod polish;
+mod preconditioner;
 mod reader;
 mod repair;
 mod smoothed;
@@ -20,6 +23,8 @@ mod terms;
 mod tests;
 mod vertices;
 mod whole;
+
+pub(super) use polish::{polish, sizes_at};
 
 use super::{Contest, MethodEntry};
 use crate::certify::Evidence;
@@ -40,8 +45,7 @@ fn run(contest: &mut Contest<'_>) {
 
 /// Starts from the best that the referee has seen, whichever method found it.
 pub(super) fn resume(contest: &mut Contest<'_>) {
-    let findings = &contest.referee.findings;
-    let start = findings.bound.as_ref().map(|bound| bound.evidence.clone());
+    let start = contest.best_evidence();
     run_from(start.as_ref(), contest);
 }
 
@@ -70,11 +74,11 @@ fn run_from(start: Option<&Evidence>, contest: &mut Contest<'_>) {
 fn settle_constant(contest: &mut Contest<'_>) {
     let program = contest.program;
     let state = program.evaluate(&[]);
-    let mut evidence = Evidence { point: Vec::new(), multipliers: vec![0.0; program.rows.len()], duals: state.duals };
-    contest.referee.offer_bound(&evidence);
-    contest.referee.offer_point(&[]);
+    let mut evidence = Evidence::new(Vec::new(), vec![0.0; program.rows.len()], state.duals);
+    contest.offer_bound(&evidence);
+    contest.offer_point(&[]);
     if !contest.is_over() {
         evidence.multipliers = program.rows.iter().map(|row| state.forms[row.form]).collect();
-        contest.referee.offer_infeasibility(&evidence);
+        contest.offer_infeasibility(&evidence);
     }
 }

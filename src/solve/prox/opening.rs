@@ -23,8 +23,7 @@ impl Opening {
     /// Shows the referee where the game stands; `minimizer` is the last descent's point, before its projection.
     pub fn offer(&mut self, minimizer: Vec<f64>, contest: &mut Contest<'_>) {
         let Anchors { x, multipliers, duals, .. } = &mut self.anchors;
-        let evidence =
-            Evidence { point: minimizer, multipliers: std::mem::take(multipliers), duals: std::mem::take(duals) };
+        let evidence = Evidence::new(minimizer, std::mem::take(multipliers), std::mem::take(duals));
         self.pace.hear(&Hearing::hold(Some(&evidence), x, contest), contest.settings.tolerance);
         (*multipliers, *duals) = (evidence.multipliers, evidence.duals);
     }

@@ -30,7 +30,7 @@ pub(super) fn attempt(x: &[f64], Standing { objective, violation }: Standing, co
     let (mut x, mut last) = (x.to_vec(), violation);
     for _ in 0..SCENARIOS {
         x = approach(&worst_scenarios(program, &x), x, contest);
-        let now = contest.referee.offer_point(&x).violation;
+        let now = contest.offer_point(&x).violation;
         if now <= tolerance || now > 0.8 * last || contest.is_over() {
             break;
         }

@@ -196,6 +196,6 @@ impl<'a> Smoothed<'a> {
     }
 
     pub fn evidence(&self) -> Evidence {
-        Evidence { point: self.x.clone(), multipliers: self.multipliers.clone(), duals: self.state.duals.clone() }
+        Evidence::new(self.x.clone(), self.multipliers.clone(), self.state.duals.clone())
     }
 }

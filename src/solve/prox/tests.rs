@@ -68,10 +68,10 @@ fn a_repair_makes_a_point_feasible_at_little_cost() {
     let fullest = program.rows.iter().map(|row| levels[row.form] + 1.0).fold(0.0, f64::max);
     let x = [1.05 / fullest; 3000];
     let mut contest = Contest::new(&program, &settings);
-    let standing = contest.referee.offer_point(&x);
+    let standing = contest.offer_point(&x);
     let objective = standing.objective;
     assert!(standing.violation > 1e-2);
-    let evidence = Evidence { point: x.to_vec(), multipliers: Vec::new(), duals: Vec::new() };
+    let evidence = Evidence::new(x.to_vec(), Vec::new(), Vec::new());
     contest.referee.findings.bound = Some(CheckedBound { value: objective - 1e-9, certified: true, evidence });
     repair::attempt(&x, standing, &mut contest);
     assert!(contest.referee.has_feasible_point());

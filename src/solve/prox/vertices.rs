@@ -18,17 +18,17 @@ pub(super) fn play(contest: &mut Contest<'_>) {
         contest.iterations = inner.iterations;
         contest.trace.append(&mut inner.trace);
         let found = inner.referee.findings;
-        if let Some(proof) = found.infeasibility {
-            contest.referee.offer_infeasibility(&widen(program, &pruned, &chosen, proof.evidence));
+        if let Some(proof) = found.infeasibility.filter(|proof| proof.certified) {
+            contest.offer_infeasibility(&widen(program, &pruned, &chosen, proof.evidence));
             return;
         }
         if let Some(bound) = found.bound {
-            contest.referee.offer_bound(&widen(program, &pruned, &chosen, bound.evidence));
+            contest.offer_bound(&widen(program, &pruned, &chosen, bound.evidence));
         }
         let Some(point) = found.point else { return };
-        contest.referee.offer_point(&point.x);
+        contest.offer_point(&point.x);
         let wider = match found.ray {
-            Some(ray) if !contest.referee.offer_ray(&ray) => long_max::widen(program, &chosen, &ray, true),
+            Some(ray) if !contest.offer_ray(&ray) => long_max::widen(program, &chosen, &ray, true),
             _ => (!contest.is_over()).then(|| long_max::widen(program, &chosen, &point.x, false)).flatten(),
         };
         chosen = wider.unwrap_or_default();

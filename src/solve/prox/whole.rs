@@ -55,7 +55,7 @@ pub(super) fn play(Opening { anchors, mut pace }: Opening, optimizing: bool, con
                 return;
             }
             let stuck = violations.note(violation, 0.5) * usize::from(!contest.referee.has_feasible_point());
-            if stuck > 0 && contest.referee.offer_infeasibility(&evidence) {
+            if stuck > 0 && contest.offer_infeasibility(&evidence) {
                 return;
             }
             let runs_away = optimizing && offer_ray(&engine, contest);
@@ -73,7 +73,7 @@ pub(super) fn play(Opening { anchors, mut pace }: Opening, optimizing: bool, con
                 pace.demand(0.3)
             }
             residuals.note(pace.round.residual, 0.9);
-            gaps.note(contest.referee.gap().unwrap_or(f64::INFINITY), 0.9);
+            gaps.note(contest.referee.findings.gap.unwrap_or(f64::INFINITY), 0.9);
         }
         engine.function.advance();
         pace.lengthen();
@@ -84,5 +84,5 @@ pub(super) fn play(Opening { anchors, mut pace }: Opening, optimizing: bool, con
 fn offer_ray(engine: &Engine<'_>, contest: &mut Contest<'_>) -> bool {
     let function = &engine.function;
     let moved: Vec<f64> = function.x.iter().zip(&function.anchors.x).map(|(x, anchor)| x - anchor).collect();
-    function.program.units().reach(&moved) > 10.0 && contest.referee.offer_ray(&moved)
+    function.program.units().reach(&moved) > 10.0 && contest.offer_ray(&moved)
 }

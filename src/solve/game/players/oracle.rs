@@ -46,10 +46,10 @@ impl<'a> Oracle<'a> {
         let answer = narrow.or_else(|| self.call(contest, scenarios, self.program.objective.is_some()))?;
         let answer = match answer.status {
             ConicStatus::Unbounded => {
-                contest.referee.offer_ray(&answer.evidence.point);
+                contest.offer_ray(&answer.evidence.point);
                 self.solve_in_box(contest, scenarios)?
             }
-            ConicStatus::Infeasible if contest.referee.offer_infeasibility(&answer.evidence) => return Some(answer),
+            ConicStatus::Infeasible if contest.offer_infeasibility(&answer.evidence) => return Some(answer),
             // The least violation comes with a point at which to linearize, which a bare certificate lacks.
             ConicStatus::Infeasible => self.call(contest, scenarios, false)?,
             ConicStatus::Stalled if !self.program.domain.is_bounded() && !self.offer(contest, &answer) => {
@@ -79,8 +79,8 @@ impl<'a> Oracle<'a> {
     fn offer(&self, contest: &mut Contest<'_>, answer: &Nominal) -> bool {
         let is_bound = answer.objective_weight > 0.0;
         let submit = |contest: &mut Contest<'_>, evidence: &Evidence| match is_bound {
-            true => contest.referee.offer_bound(evidence).is_some(),
-            false => contest.referee.offer_infeasibility(evidence),
+            true => contest.offer_bound(evidence).is_some(),
+            false => contest.offer_infeasibility(evidence),
         };
         if !is_bound && answer.value <= 0.0 {
             return false;

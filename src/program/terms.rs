@@ -1,0 +1,86 @@
+//! The sizes of the terms that a program's forms and slopes add up, against which rounding is measured.
+
+use super::{Absolute, Adjoint, Program, State};
+use crate::linalg;
+
+impl Program {
+    /// The size of the terms in the decisions and the constant that each form adds up, at the given sizes.
+    pub fn magnitudes(&self, sizes: &[f64]) -> Vec<f64> {
+        let mut forms = vec![0.0; self.forms()];
+        self.operator.multiply(Absolute, sizes, &mut forms);
+        forms.iter_mut().zip(&self.operator.constants).for_each(|(form, constant)| *form += constant.abs());
+        forms
+    }
+
+    /// The same with the nodes. A node counts for its value and for its arguments' terms times its slope, so a
+    /// violation that is a small share of this is one that an equally small change of the data would cure.
+    pub fn term_sizes(&self, sizes: &[f64], state: &State) -> Vec<f64> {
+        self.sum_terms(sizes, state, |index, slopes, sizes| self.node_size(index, slopes, sizes, state.outputs[index]))
+    }
+
+    /// The same for decisions that are counted as smaller than they are at `state`, where the forms' terms have the
+    /// sizes `full`. Each node shrinks as its arguments do.
+    pub fn shrunken_term_sizes(&self, sizes: &[f64], full: &[f64], state: &State) -> Vec<f64> {
+        self.sum_terms(sizes, state, |index, slopes, sizes| {
+            let full = &full[self.nodes[index].args.clone()];
+            let share = linalg::dot(slopes, sizes) / linalg::dot(slopes, full);
+            self.node_size(index, slopes, full, state.outputs[index]) * share.min(1.0)
+        })
+    }
+
+    /// `node(index, the magnitudes of its slopes, its arguments' sizes)` gives a node's size.
+    fn sum_terms(&self, sizes: &[f64], state: &State, node: impl Fn(usize, &[f64], &[f64]) -> f64) -> Vec<f64> {
+        let (mut forms, mut slopes) = (self.magnitudes(sizes), Vec::new());
+        self.propagate(
+            &mut forms,
+            |form, own, outputs| {
+                own + self.links.entries(form).map(|(node, weight)| weight.abs() * outputs[node]).sum::<f64>()
+            },
+            |index, sizes| {
+                let own = &self.nodes[index];
+                slopes.clear();
+                slopes.resize(sizes.len(), 0.0);
+                self.atom(own).add_slope(
+                    &state.duals[own.duals.clone()],
+                    &state.forms[own.args.clone()],
+                    1.0,
+                    &mut slopes,
+                );
+                slopes.iter_mut().for_each(|slope| *slope = slope.abs());
+                node(index, &slopes, sizes)
+            },
+        );
+        forms
+    }
+
+    /// A node's size, given the magnitudes of its slopes, its arguments' sizes and its output.
+    pub fn node_size(&self, index: usize, slopes: &[f64], sizes: &[f64], output: f64) -> f64 {
+        let (value, atom) = (output.abs(), self.atom(&self.nodes[index]));
+        // A slope that blows up, as at the edge of a root's domain, must not excuse a violation.
+        value.max(linalg::dot(slopes, sizes).min(2.0 * (value + atom.magnitude(sizes))))
+    }
+
+    /// For each decision, the sum of the magnitudes of the terms that make up its slope.
+    pub fn slope_terms(&self, adjoint: &Adjoint) -> Vec<f64> {
+        let mut terms = vec![0.0; self.variables()];
+        self.operator.multiply_transpose(Absolute, &linalg::magnitudes(&adjoint.forms), &mut terms);
+        terms
+    }
+
+    /// Marks the forms that pass a test, and those that read one of them through their nodes.
+    pub fn readers(&self, test: impl Fn(usize) -> bool) -> Vec<bool> {
+        let mut marks = vec![0.0; self.forms()];
+        self.propagate(
+            &mut marks,
+            |form, _, outputs| f64::from(self.links.entries(form).any(|link| outputs[link.0] > 0.0) || test(form)),
+            |_, args| args.iter().sum(),
+        );
+        marks.into_iter().map(|mark| mark > 0.0).collect()
+    }
+
+    /// The decision and the coefficient of a form that has just one, and reads no node.
+    pub fn single_decision(&self, form: usize) -> Option<(usize, f64)> {
+        let mut entries = self.operator.entries(form).filter(|entry| entry.1 != 0.0);
+        entries.next().filter(|_| entries.next().is_none() && self.links.row(form).0.is_empty())
+    }
+}

@@ -1,0 +1,114 @@
+//! Turns any method's nearly optimal point and duals into a proof, by a few exact steps of the method of multipliers.
+//!
+//! At the minimizer of the smoothed function, the Lagrangian's slope at the new duals is zero along every unbounded
+//! direction, which is what a bound or a proof of infeasibility needs. The step lengths come from the sizes of the
+//! terms at the point, so a poor guess at the model's units does not hinder them.
+
+use super::newton::Newton;
+use super::pace::ByPlayer;
+use super::smoothed::{Anchors, Smoothed, Steps};
+use crate::certify::Evidence;
+use crate::linalg;
+use crate::program::{Adjoint, Program, State};
+use crate::solve::Contest;
+
+/// The factor on the steps in each round. Long steps bring the point to the optimum, but amplify the rounding in
+/// the duals, which the short step after each one removes.
+const STEP_FACTORS: [f64; 9] = [10.0, 1e3, 10.0, 1e5, 10.0, 1e7, 10.0, 1e3, 1.0];
+/// A round that ends above this relative gradient has failed.
+const FAILED: f64 = 1e-7;
+/// A decision at zero is taken to have this share of the size that its unit and the other decisions suggest.
+const ZERO_SIZE: f64 = 1e-3;
+/// Where no factorization is affordable, conjugate gradients get this many passes, or this share of the method's.
+const FEWEST_PASSES: usize = 150;
+const PASS_SHARE: f64 = 0.2;
+
+/// Polishes until the contest is over or the rounds run out. With no weight on the objective it seeks a feasible
+/// point or a proof that there is none. Returns false if it stopped for being too costly.
+pub(in crate::solve) fn polish(start: &Evidence, objective_weight: f64, contest: &mut Contest<'_>) -> bool {
+    let program = contest.program;
+    let Some(anchors) = anchors(program, start, objective_weight) else { return true };
+    let passes = FEWEST_PASSES.max((PASS_SHARE * contest.iterations as f64) as usize);
+    let mut newton = Newton::new(Smoothed::new(program, anchors, objective_weight), passes);
+    let mut failures = 0;
+    for factor in STEP_FACTORS {
+        let function = &mut newton.function;
+        function.steps = Steps::at(program, &function.anchors, objective_weight);
+        function.sigma = ByPlayer { nodes: factor, rows: factor, domain: factor, decisions: f64::INFINITY };
+        let residual = newton.minimize(&|| contest.is_out_of_time());
+        if !residual.is_finite() {
+            break;
+        }
+        contest.offer_polished(&newton.evidence(), objective_weight, &newton.function.inside);
+        failures += usize::from(residual > FAILED);
+        let has_its_point = objective_weight == 0.0 && contest.referee.has_feasible_point();
+        if contest.referee.verdict().is_some()
+            || has_its_point
+            || contest.is_out_of_time()
+            || newton.is_too_costly
+            || failures > 1
+        {
+            break;
+        }
+        newton.function.advance();
+    }
+    !newton.is_too_costly
+}
+
+/// The evidence as admitted, with the part of its slope that a bound or a block could hold back as the normal.
+fn anchors(program: &Program, start: &Evidence, objective_weight: f64) -> Option<Anchors> {
+    if !start.fits(program) {
+        return None;
+    }
+    let mut x = start.point.clone();
+    program.domain.project(&mut x);
+    let (state, adjoint) =
+        Evidence { point: x.clone(), correction: Vec::new(), ..start.clone() }.sweep(program, objective_weight);
+    let (domain, multipliers) = (&program.domain, start.admitted_multipliers(program));
+    let normal = |(j, &slope): (usize, &f64)| match if slope > 0.0 { domain.lower[j] } else { domain.upper[j] } {
+        bound if bound.is_finite() => -slope,
+        _ => 0.0,
+    };
+    let normals: Vec<f64> = adjoint.gradient.iter().enumerate().map(normal).collect();
+    linalg::all_finite(&normals).then_some(Anchors { x, duals: state.duals, multipliers, normals })
+}
+
+/// A size for each decision at a point; positive.
+pub(in crate::solve) fn sizes_at(program: &Program, x: &[f64]) -> Vec<f64> {
+    let units = program.units();
+    let reach = Some(units.reach(x)).filter(|&reach| reach > 1e-12).unwrap_or(1.0);
+    x.iter().zip(&units.variables).map(|(x, unit)| x.abs().max(ZERO_SIZE * reach.min(1e3) * unit)).collect()
+}
+
+impl Steps {
+    /// The steps at which a move of each form by the size of its terms moves its dual by its own size.
+    fn at(program: &Program, anchors: &Anchors, objective_weight: f64) -> Self {
+        let (mut state, mut adjoint) = (State::with_duals(program, anchors.duals.clone()), Adjoint::new(program));
+        program.forward(&anchors.x, &mut state, |_, atom, args, dual| atom.payoff(dual, args));
+        program.backward_nodes(&state, objective_weight, &anchors.multipliers, &mut adjoint);
+        let (mut sizes, units) = (sizes_at(program, &anchors.x), program.units());
+        let mut terms = program.term_sizes(&sizes, &state);
+        terms.iter_mut().zip(&units.forms).filter(|(size, _)| !size.is_normal()).for_each(|(size, unit)| *size = *unit);
+        let weighed = |sizes: &[f64]| linalg::dot(&program.magnitudes(sizes), &linalg::magnitudes(&adjoint.forms));
+        let of_objective = program.objective.map_or(1.0, |form| objective_weight * terms[form]);
+        let energies = [weighed(&linalg::magnitudes(&anchors.x)), weighed(&sizes), of_objective];
+        let energy = energies.into_iter().find(|energy| energy.is_normal()).unwrap_or(1.0);
+        let usable = |rho: f64| if rho.is_normal() { rho } else { 1.0 };
+        let step =
+            |weight: f64, size: f64, count: usize| usable((weight * size).max(energy / count as f64) / (size * size));
+        let rows = program.rows.iter().zip(&anchors.multipliers);
+        let rows = rows.map(|(row, multiplier)| step(multiplier.abs(), terms[row.form], program.rows.len())).collect();
+        let mut weights = program.slope_terms(&adjoint);
+        for entries in program.domain.blocks.iter().map(|block| block.entries.clone()) {
+            for values in [&mut sizes[entries.clone()], &mut weights[entries]] {
+                values.fill(linalg::norm(values) / (values.len() as f64).sqrt());
+            }
+        }
+        let domain = weights.iter().zip(&sizes).map(|(&weight, &size)| step(weight, size, sizes.len())).collect();
+        let node_step = |node: &crate::program::Node| {
+            let atom = program.atom(node);
+            usable(atom.natural_rho(atom.typical_size(&terms[node.args.clone()])))
+        };
+        Self { nodes: program.nodes.iter().map(node_step).collect(), rows, domain, energy }
+    }
+}

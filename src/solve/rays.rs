@@ -1,0 +1,108 @@
+//! Turns a rough direction of descent into a ray, by least squares on the slopes that must not grow along it.
+
+use crate::certify::Recession;
+use crate::conic::nearest_solution;
+use crate::linalg::{self, Csr};
+use crate::program::{Adjoint, Program, State};
+
+/// How often further slopes may be held at zero.
+const ROUNDS: usize = 12;
+/// A direction is not worth polishing if a row grows along it by more than this share of its terms.
+const ROUGHEST: f64 = 0.1;
+/// An entry below this share of the largest, in the decisions' units, is what rounding left of a zero.
+const NOISE: f64 = 1e-13;
+/// The slopes that are held may have this many coefficients in all.
+const MOST_ENTRIES: usize = 2_000_000;
+
+/// The direction without its entries that head for a bound, or are below `noise`, with its largest entry one unit.
+pub(super) fn cleaned(program: &Program, direction: &[f64], noise: f64) -> Option<Vec<f64>> {
+    let (domain, units) = (&program.domain, program.units());
+    let open = |(j, &entry): (usize, &f64)| match if entry > 0.0 { domain.upper[j] } else { domain.lower[j] } {
+        bound if bound.is_infinite() => entry,
+        _ => 0.0,
+    };
+    let mut ray: Vec<f64> = direction.iter().enumerate().map(open).collect();
+    let length = Some(units.reach(&ray)).filter(|length| length.is_normal() && linalg::all_finite(&ray))?;
+    for (entry, unit) in ray.iter_mut().zip(&units.variables) {
+        *entry = if entry.abs() < noise * length * unit { 0.0 } else { *entry / length };
+    }
+    Some(ray)
+}
+
+/// Moves a direction until `accept` takes it, each time to the nearest one along which the slopes that were found to
+/// grow are zero. Says whether it was taken.
+pub(super) fn polish(program: &Program, mut ray: Vec<f64>, mut accept: impl FnMut(&[f64]) -> bool) -> bool {
+    let units = &program.units().variables;
+    let mut held = Csr::new(ray.len());
+    let mut is_held = vec![false; program.forms()];
+    for round in 0..ROUNDS {
+        let Some(growing) = growing_slopes(program, &ray, round == 0) else { return false };
+        for (form, slope) in growing {
+            // The slope of a form that reads nodes changes with the direction, so it is held again.
+            if !std::mem::replace(&mut is_held[form], true) || !program.links.row(form).0.is_empty() {
+                held.push_row(slope.into_iter().map(|(j, value)| (j as u32, value * units[j])));
+            }
+        }
+        let mut scaled: Vec<f64> = ray.iter().zip(units).map(|(entry, unit)| entry / unit).collect();
+        if held.values.len() > MOST_ENTRIES || nearest_solution(&held, &mut scaled, |j| ray[j] != 0.0).is_none() {
+            return false;
+        }
+        scaled.iter_mut().zip(units).for_each(|(entry, unit)| *entry *= unit);
+        let Some(next) = cleaned(program, &scaled, NOISE) else { return false };
+        ray = next;
+        if accept(&ray) {
+            return true;
+        }
+    }
+    false
+}
+
+type Slope = Vec<(usize, f64)>;
+
+/// The forms that keep a direction from being a ray, each with its gradient far along it: the rows that grow, and
+/// the arguments along which a node grows faster than any slope. `None` if the direction is hopeless.
+fn growing_slopes(program: &Program, ray: &[f64], is_rough: bool) -> Option<Vec<(usize, Slope)>> {
+    let Recession { slopes, terms } = Recession::along(program, ray);
+    let mut growing = Vec::new();
+    let mut state = State::new(program);
+    state.forms.fill(0.0);
+    for node in &program.nodes {
+        let (atom, args) = (program.atom(node), &slopes[node.args.clone()]);
+        if !linalg::all_finite(args) {
+            continue;
+        }
+        if atom.recession(args).is_finite() {
+            // Far out, a node's slope is the one at a large multiple of its arguments' slopes.
+            let far = 1e30 / linalg::max_norm(args).max(1e-200);
+            state.forms[node.args.clone()].iter_mut().zip(args).for_each(|(form, arg)| *form = far * arg);
+            atom.exact(&state.forms[node.args.clone()], &mut state.duals[node.duals.clone()]);
+            continue;
+        }
+        let mut alone = vec![0.0; args.len()];
+        for (position, form) in node.args.clone().enumerate() {
+            alone[position] = if args[position] == 0.0 { 1.0 } else { args[position] };
+            growing.extend(Some(form).filter(|_| !atom.recession(&alone).is_finite()));
+            alone[position] = 0.0;
+        }
+    }
+    let objective = slopes[program.objective?];
+    let rows =
+        program.rows.iter().filter(|row| slopes[row.form].is_finite() && (row.equality || slopes[row.form] > 0.0));
+    growing.extend(rows.map(|row| row.form));
+    let scale = |form: usize| terms[form].max(program.units().forms[form]);
+    let is_far = is_rough && growing.iter().any(|&form| slopes[form].abs() > ROUGHEST * scale(form));
+    let can_fall = !objective.is_finite() || objective <= 0.0 || program.endless_gains().next().is_some();
+    (can_fall && !is_far && !growing.is_empty())
+        .then(|| growing.into_iter().map(|form| (form, gradient(program, &state, form))).collect())
+}
+
+/// A form's gradient at the state's duals, by its nonzeros in order.
+fn gradient(program: &Program, state: &State, form: usize) -> Slope {
+    if program.links.row(form).0.is_empty() {
+        let entries = program.operator.entries(form).map(|(j, value)| (0, j as u32, value)).collect();
+        return Csr::from_triplets(1, program.variables(), entries).entries(0).collect();
+    }
+    let mut adjoint = Adjoint::new(program);
+    program.differentiate_form(state, form, &mut adjoint);
+    adjoint.gradient.into_iter().enumerate().filter(|entry| entry.1 != 0.0).collect()
+}
