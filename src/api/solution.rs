@@ -1,7 +1,7 @@
 //! The answer to a problem.
 
 use super::{Array, Constraint, Error, Problem, parts};
-use crate::certify::{CheckedBound, CheckedPoint, Overflow, Verdict};
+use crate::certify::{CheckedBound, CheckedPoint, Overflow, Ray, Verdict};
 use crate::compile::{Scenario, Target};
 use crate::solve::{Outcome, Stop, TracePoint};
 use std::fmt;
@@ -54,7 +54,7 @@ pub struct Solution {
     /// Behind the infeasibility if that is the verdict, and otherwise behind the bound.
     proof: Option<CheckedBound>,
     gap: Option<f64>,
-    pub(crate) ray: Option<Vec<f64>>,
+    pub(crate) ray: Option<Ray>,
     pub(crate) tolerance: f64,
     pub(crate) trace: Vec<TracePoint>,
     method: &'static str,

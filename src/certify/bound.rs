@@ -6,10 +6,13 @@
 //! Along an unbounded direction that minimum exists only if the slope is zero. A slope `gⱼ = Σ wᵢaᵢⱼ` counts as zero
 //! when `|gⱼ| ≤ ROUNDING · Σ |wᵢaᵢⱼ|`: it is then exactly zero for coefficients that differ by rounding.
 
-use super::thresholds::{EVALUATION, FAR_BOUND, INFEASIBLE_MARGIN, INFEASIBLE_RESIDUAL, ROUNDING, residual_share};
+use super::thresholds::{
+    EVALUATION, FAR_BOUND, INFEASIBLE_MARGIN, INFEASIBLE_RESIDUAL, MOST_DRIFT, ROUNDING, residual_share,
+};
 use super::{CheckedBound, Evidence};
 use crate::linalg;
 use crate::program::{Adjoint, Pattern, Program, State};
+use std::cell::LazyCell;
 use std::sync::OnceLock;
 
 pub(super) struct Bounder<'a> {
@@ -37,8 +40,10 @@ impl Assessment {
 }
 
 /// The Lagrangian's tangent at the evidence's point.
-struct Tangent {
-    evidence: Evidence,
+struct Tangent<'e> {
+    evidence: &'e Evidence,
+    multipliers: Vec<f64>,
+    state: State,
     value: f64,
     adjoint: Adjoint,
     /// Each form's size times its weight, and their sum.
@@ -68,12 +73,12 @@ impl<'a> Bounder<'a> {
         let sizes = self.program.magnitudes(&linalg::magnitudes(&evidence.point));
         let margin = INFEASIBLE_MARGIN * tangent.terms
             + ROUNDING * linalg::dot(&sizes, &linalg::magnitudes(&tangent.adjoint.forms))
-            + 2.0 * linalg::dot(residues, &linalg::magnitudes(&tangent.evidence.multipliers));
+            + 2.0 * linalg::dot(residues, &linalg::magnitudes(&tangent.multipliers));
         Some((self.minimize(tangent, INFEASIBLE_RESIDUAL, 0.0), margin))
     }
 
     /// `None` if the evidence is malformed, or would weigh a convex node negatively.
-    fn tangent(&self, evidence: &Evidence, objective_weight: f64) -> Option<Tangent> {
+    fn tangent<'e>(&self, evidence: &'e Evidence, objective_weight: f64) -> Option<Tangent<'e>> {
         let program = self.program;
         if !evidence.fits(program) {
             return None;
@@ -86,15 +91,13 @@ impl<'a> Bounder<'a> {
             return None;
         }
         let value: f64 = program.tops().map(|form| adjoint.forms[form] * state.forms[form]).sum();
-        let mut sizes = state.forms;
+        let mut sizes = state.forms.clone();
         for ((size, constant), weight) in sizes.iter_mut().zip(&program.operator.constants).zip(&adjoint.forms) {
             *size = (size.abs() + constant.abs()) * weight.abs();
         }
         let terms = sizes.iter().sum();
-        let (point, correction) = (evidence.point.clone(), evidence.correction.clone());
-        let evidence = Evidence { point, correction, multipliers, duals: state.duals };
         let is_finite = value.is_finite() && linalg::all_finite(&adjoint.gradient);
-        is_finite.then_some(Tangent { evidence, value, adjoint, sizes, terms })
+        is_finite.then_some(Tangent { evidence, multipliers, state, value, adjoint, sizes, terms })
     }
 
     /// The operator's part of each form. Where a payoff's slope moves with its arguments and all of them are only
@@ -127,7 +130,7 @@ impl<'a> Bounder<'a> {
     }
 
     /// The part of the tangent's slope that is the objective's own coefficients.
-    fn costs(&self, tangent: &Tangent) -> Vec<f64> {
+    fn costs(&self, tangent: &Tangent<'_>) -> Vec<f64> {
         let mut costs = vec![0.0; self.program.variables()];
         if let Some(form) = self.program.objective {
             self.program.operator.add_forms(&[form as u32], &[tangent.adjoint.forms[form]], 1.0, &mut costs);
@@ -136,7 +139,7 @@ impl<'a> Bounder<'a> {
     }
 
     /// How far a decision can go downhill from the tangent's point, by its own bounds or those that rows imply.
-    fn room(&self, tangent: &Tangent, j: usize) -> f64 {
+    fn room(&self, tangent: &Tangent<'_>, j: usize) -> f64 {
         let (x, is_falling) = (tangent.evidence.point[j], tangent.adjoint.gradient[j] > 0.0);
         let within = |lower: &[f64], upper: &[f64]| if is_falling { x - lower[j] } else { upper[j] - x };
         match within(&self.program.domain.lower, &self.program.domain.upper) {
@@ -151,7 +154,7 @@ impl<'a> Bounder<'a> {
     /// The tangent's least value over the domain. A slope is a residual when it is within `own_share` of its terms,
     /// or moves the value by at most `total_share` of the Lagrangian's terms over its decision's size. One that is
     /// mostly the objective's own coefficient is never a residual, since nothing holds its decision back.
-    fn minimize(&self, tangent: Tangent, own_share: f64, total_share: f64) -> Assessment {
+    fn minimize(&self, tangent: Tangent<'_>, own_share: f64, total_share: f64) -> Assessment {
         let (program, x, slopes) = (self.program, &tangent.evidence.point, &tangent.adjoint.gradient);
         let mut near = tangent.value;
         for block in &program.domain.blocks {
@@ -162,16 +165,26 @@ impl<'a> Bounder<'a> {
         let mut far = Vec::new();
         for j in program.domain.intervals().flatten().filter(|&j| slopes[j] != 0.0) {
             let room = self.room(&tangent, j);
-            if room <= FAR_BOUND * x[j].abs() { near -= slopes[j].abs() * room } else { far.push((j, room)) }
+            // On large data, a slope towards a near bound is not worth a pass to learn that it is rounding.
+            if room <= 0.0 || (room <= FAR_BOUND * x[j].abs() && !program.operator.is_compensated()) {
+                near -= slopes[j].abs() * room
+            } else {
+                far.push((j, room))
+            }
         }
-        let far_fall: f64 = far.iter().map(|&(j, room)| slopes[j].abs() * room).sum();
         let (mut proved, mut estimate, mut is_residual) = (near, near, true);
-        if far_fall <= own_share * near.abs() {
-            (proved, estimate) = (near - far_fall, near - far_fall);
-        } else {
-            let (terms, costs) = (program.slope_terms(&tangent.adjoint), self.costs(&tangent));
-            far.retain(|&(j, _)| !(terms[j].is_finite() && slopes[j].abs() <= ROUNDING * terms[j]));
-            let weights = if far.is_empty() { Vec::new() } else { self.weighted_sizes(&tangent) };
+        if !(far.is_empty() && program.domain.is_bounded()) {
+            let terms = program.slope_terms(&tangent.state, &tangent.adjoint);
+            let is_rounding = |j: usize| terms[j].is_finite() && slopes[j].abs() <= ROUNDING * terms[j];
+            // At a point that is far enough out, slopes that are only rounding could make up the whole value.
+            let doubt = |j: usize| (slopes[j].abs() + f64::EPSILON * terms[j]) * x[j].abs();
+            let drift: f64 = (0..x.len()).filter(|&j| is_rounding(j)).map(doubt).sum();
+            if drift > MOST_DRIFT * near.abs() {
+                (proved, estimate) = (near - drift, near - drift);
+            }
+            far.retain(|&(j, _)| !is_rounding(j));
+            let (weights, costs) =
+                (LazyCell::new(|| self.weighted_sizes(&tangent)), LazyCell::new(|| self.costs(&tangent)));
             for (j, room) in far {
                 // Past this size the decision would outweigh the forms that read it.
                 let (slope, size) = (slopes[j].abs(), x[j].abs().max(weights[j] / terms[j]));
@@ -181,16 +194,18 @@ impl<'a> Bounder<'a> {
                 } else {
                     estimate -= slope * size;
                     let is_held = terms[j].is_finite() && (costs[j] * slopes[j].signum()).min(slope) < 0.5 * terms[j];
-                    is_residual &=
-                        is_held && (slope <= own_share * terms[j] || slope * size <= total_share * tangent.terms);
+                    let is_small = slope <= own_share * terms[j] || slope * size <= total_share * tangent.terms;
+                    is_residual &= is_held && is_small;
                 }
             }
         }
-        Assessment { evidence: tangent.evidence, proved, estimate, is_residual }
+        let (point, correction) = (x.clone(), tangent.evidence.correction.clone());
+        let evidence = Evidence { point, correction, multipliers: tangent.multipliers, duals: tangent.state.duals };
+        Assessment { evidence, proved, estimate, is_residual }
     }
 
     /// For each decision, the sum of the weighted sizes of the forms that read it.
-    fn weighted_sizes(&self, tangent: &Tangent) -> Vec<f64> {
+    fn weighted_sizes(&self, tangent: &Tangent<'_>) -> Vec<f64> {
         let mut sums = vec![0.0; self.program.variables()];
         self.program.operator.multiply_transpose(Pattern, &tangent.sizes, &mut sums);
         sums

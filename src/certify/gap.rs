@@ -16,7 +16,9 @@ pub(super) fn violation_cost(program: &Program, point: &CheckedPoint, bound: &Ch
         return 0.0;
     }
     let rows = program.rows.iter().zip(&bound.evidence.multipliers);
-    rows.map(|(row, multiplier)| multiplier.abs() * row.violation(point.state.forms[row.form])).sum()
+    rows.map(|(row, multiplier)| multiplier.abs() * row.violation(point.state.forms[row.form]))
+        .sum::<f64>()
+        .max(point.excused_cost)
 }
 
 /// `max(|objective − bound|, the violations' cost) / max(|objective|, |bound|)`, or zero if that is only rounding.
@@ -49,9 +51,11 @@ pub(super) fn is_near_zero(program: &Program, point: &CheckedPoint, bound: &Chec
         return false;
     }
     let (objective, terms) = without_rounding(program, point, zero_share(tolerance));
-    let floor = Sizes::new(program, &point.x, &point.state).floors()[form];
+    let floor = Sizes::new(program, &point.x, &point.state).floors(0.0)[form];
     let scale = terms.max(floor).max(lagrangian_terms(program, &bound.evidence));
-    others.max(objective.abs()) <= zero_share(tolerance) * scale
+    // Where everything is zero at the optimum, as for `minimize x^2`, nothing gives a scale.
+    let has_no_scale = floor == 0.0 && scale.max(others).max(point.objective.abs()) <= tolerance * tolerance;
+    has_no_scale || others.max(objective.abs()) <= zero_share(tolerance) * scale
 }
 
 fn surrounds_zero(point: &CheckedPoint, bound: &CheckedBound, tolerance: f64) -> bool {
@@ -97,7 +101,7 @@ fn without_rounding(program: &Program, point: &CheckedPoint, share: f64) -> (f64
 }
 
 /// The size of the terms that the evidence's Lagrangian adds up.
-fn lagrangian_terms(program: &Program, evidence: &Evidence) -> f64 {
+pub(super) fn lagrangian_terms(program: &Program, evidence: &Evidence) -> f64 {
     let (_, adjoint) = evidence.sweep(program, 1.0);
     linalg::dot(&program.magnitudes(&linalg::magnitudes(&evidence.point)), &linalg::magnitudes(&adjoint.forms))
 }
@@ -109,7 +113,8 @@ fn least_part(program: &Program, point: &CheckedPoint, multipliers: &[f64], with
     program.backward_nodes(&point.state, 1.0, multipliers, &mut adjoint);
     let sizes = linalg::magnitudes(&point.x);
     let forms = program.magnitudes(&sizes).into_iter().zip(&adjoint.forms).map(|(size, weight)| size * weight.abs());
-    let decisions = program.slope_terms(&adjoint).into_iter().zip(&sizes).filter(|(terms, _)| *terms > 0.0);
+    let decisions =
+        program.slope_terms(&point.state, &adjoint).into_iter().zip(&sizes).filter(|(terms, _)| *terms > 0.0);
     let decisions = decisions.map(|(terms, size)| terms * size).filter(|&part| with_zeros || part > 0.0);
     forms.filter(|&part| part > 0.0).chain(decisions).min_by(f64::total_cmp).unwrap_or(0.0)
 }

@@ -13,7 +13,7 @@ mod thresholds;
 
 pub(crate) use evidence::Evidence;
 pub(crate) use overflow::Overflow;
-pub(crate) use ray::Recession;
+pub(crate) use ray::{Ray, Recession, rows_lowered_by};
 pub(crate) use sizes::residues;
 
 use crate::program::{Program, State};
@@ -35,6 +35,8 @@ pub(crate) struct CheckedPoint {
     pub max_violation: f64,
     /// The largest violation as a share of its row's own scale; within the tolerance, the point is feasible.
     pub relative_violation: f64,
+    /// What meeting the rows that are violated beyond their own terms would add to the objective.
+    excused_cost: f64,
 }
 
 /// What the referee made of an offered point. Both are infinite if it could not be evaluated.
@@ -99,8 +101,7 @@ pub(crate) struct Findings {
     pub point: Option<CheckedPoint>,
     pub bound: Option<CheckedBound>,
     pub infeasibility: Option<CheckedBound>,
-    /// A direction along which the rows keep holding and the objective falls without end.
-    pub ray: Option<Vec<f64>>,
+    pub ray: Option<Ray>,
     /// From the point's objective to the bound, as a share of the larger. It is at least what the point's violations
     /// are worth at the bound's multipliers, and zero for an optimum of zero.
     pub gap: Option<f64>,
@@ -109,6 +110,10 @@ pub(crate) struct Findings {
 pub(crate) struct Referee<'a> {
     program: &'a Program,
     tolerance: f64,
+    /// The relative violation that a feasible point may have; at most the tolerance.
+    feasibility: f64,
+    /// The best point before that was lowered.
+    set_aside: Option<CheckedPoint>,
     bounder: Bounder<'a>,
     /// For each row, what rounding left of a side of zero.
     residues: Vec<f64>,
@@ -128,6 +133,8 @@ impl<'a> Referee<'a> {
         Self {
             program,
             tolerance,
+            feasibility: tolerance,
+            set_aside: None,
             bounder: Bounder::new(program, tolerance),
             residues: residues(program),
             findings: Findings::default(),
@@ -202,13 +209,25 @@ impl<'a> Referee<'a> {
         Infeasibility::Likely
     }
 
-    /// Whether the direction is a ray. The verdict `Unbounded` also needs a feasible point.
-    pub fn offer_ray(&mut self, direction: &[f64]) -> bool {
-        let is_ray = !self.is_bounded() && ray::is_ray(self.program, direction);
+    /// Whether the ray holds. The verdict `Unbounded` also needs a feasible point.
+    pub fn offer_ray(&mut self, ray: Ray) -> bool {
+        let is_ray = !self.is_bounded() && ray.holds(self.program);
         if is_ray {
-            (self.findings.ray, self.findings.bound, self.findings.gap) = (Some(direction.to_vec()), None, None);
+            (self.findings.ray, self.findings.bound, self.findings.gap) = (Some(ray), None, None);
         }
         is_ray
+    }
+
+    /// Whether a feasible point lies below a supposed bound, by more than the tolerance and its violations' worth.
+    pub fn refutes(&self, bound: f64) -> bool {
+        let point = self.findings.point.as_ref().filter(|point| self.is_feasible(point));
+        point.is_some_and(|point| self.merit(point) < bound - self.tolerance * bound.abs())
+    }
+
+    /// Sets aside the bounds so far, for one that is not certified or for none.
+    pub fn replace_bound(&mut self, bound: Option<CheckedBound>) {
+        (self.findings.bound, self.fallback) = (bound.filter(|bound| !bound.certified), None);
+        self.measure_gap();
     }
 
     /// Whether some bound is proved.
@@ -219,6 +238,27 @@ impl<'a> Referee<'a> {
     /// For where polishing is too costly: lets a verdict rest on small residuals. It is then not certified.
     pub fn accept_residuals(&mut self) {
         self.accepts_residuals = true;
+    }
+
+    /// Holds points to a smaller violation than the tolerance, until [`Self::relax`] is called.
+    pub fn tighten(&mut self, feasibility: f64) {
+        self.feasibility = feasibility.min(self.tolerance);
+        self.runner_up = None;
+        self.set_aside = self.set_aside.take().or_else(|| self.findings.point.clone());
+    }
+
+    /// Goes back to the tolerance, unless there is a verdict without it.
+    pub fn relax(&mut self) {
+        if self.verdict().is_none() {
+            self.feasibility = self.tolerance;
+            self.set_aside.take().into_iter().for_each(|point| self.consider(point));
+        }
+    }
+
+    /// How many times the terms of the best bound's Lagrangian outweigh its value.
+    pub fn cancellation(&self) -> f64 {
+        let bound = self.findings.bound.as_ref();
+        bound.map_or(1.0, |bound| gap::lagrangian_terms(self.program, &bound.evidence) / bound.value.abs())
     }
 
     /// Whether small residuals are all that stands between the findings and a verdict.
@@ -301,7 +341,7 @@ impl<'a> Referee<'a> {
     }
 
     fn is_feasible(&self, point: &CheckedPoint) -> bool {
-        point.relative_violation <= self.tolerance
+        point.relative_violation <= self.feasibility
     }
 
     /// With this penalty a point gains nothing by leaning on the tolerance.

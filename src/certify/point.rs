@@ -6,9 +6,9 @@
 use super::CheckedPoint;
 use super::overflow::{self, Overflow};
 use super::sizes::Sizes;
-use super::thresholds::{EVALUATION, NEGLIGIBLE_CONSTANT, RESIDUE, ROUNDING};
+use super::thresholds::{EVALUATION, NEGLIGIBLE_CONSTANT, RESIDUE, ROUNDING, TINY_SHARE};
 use crate::linalg;
-use crate::program::{Program, Row, State};
+use crate::program::{Adjoint, Program, Row, State};
 use std::cell::LazyCell;
 
 /// `residues` has one entry a row.
@@ -23,12 +23,32 @@ pub(super) fn check(program: &Program, x: &[f64], residues: &[f64], tolerance: f
     }
     let objective = program.objective.map_or(0.0, |form| state.forms[form]);
     let max_violation = program.rows.iter().map(|row| row.violation(state.forms[row.form])).fold(0.0, f64::max);
-    let mut relative_violation = max_violation / linalg::max_norm(&x).max(1.0);
+    let (mut relative_violation, mut excused_cost) = (max_violation / linalg::max_norm(&x).max(1.0), 0.0);
     if !program.rows.is_empty() {
         let sizes = Sizes::new(program, &x, &state);
         relative_violation = relative_violation.max(largest_share(program, &state, &sizes, residues, tolerance));
+        if relative_violation <= tolerance {
+            excused_cost = cost_of_excused(program, &state, &sizes.terms, tolerance);
+        }
     }
-    Ok(CheckedPoint { x, state, objective, max_violation, relative_violation })
+    Ok(CheckedPoint { x, state, objective, max_violation, relative_violation, excused_cost })
+}
+
+/// The least that it would cost the objective to meet the rows that hold only as residues or by their floors. No
+/// multiplier need show it, since a method cannot tell such a row's side from zero.
+fn cost_of_excused(program: &Program, state: &State, terms: &[f64], tolerance: f64) -> f64 {
+    let violation = |row: &Row| row.violation(state.forms[row.form]);
+    let mut excused = program.rows.iter().filter(|row| violation(row) > tolerance * terms[row.form]).peekable();
+    if program.objective.is_none() || excused.peek().is_none() {
+        return 0.0;
+    }
+    let mut adjoint = Adjoint::new(program);
+    program.backward(state, 1.0, &vec![0.0; program.rows.len()], &mut adjoint);
+    let cost = |row: &Row| {
+        let prices = program.operator.entries(row.form).map(|(j, value)| (adjoint.gradient[j] / value).abs());
+        violation(row) * prices.filter(|price| price.is_finite()).min_by(f64::total_cmp).unwrap_or(0.0)
+    };
+    Some(excused.map(cost).sum()).filter(|&total: &f64| total > TINY_SHARE * tolerance).unwrap_or(0.0)
 }
 
 /// The largest violation as a share of its row's scale.
@@ -38,10 +58,13 @@ fn largest_share(program: &Program, state: &State, sizes: &Sizes<'_>, residues: 
     let residue = 2.0 * linalg::max_norm(residues);
     let excess = |row: &Row| {
         let value = state.forms[row.form];
-        (if row.equality { value.abs() } else { value }) + EVALUATION * terms[row.form] - residue.min(RESIDUE)
+        let is_exact = program.operator.is_compensated() && program.links.row(row.form).0.is_empty();
+        let hidden = if is_exact { 0.0 } else { EVALUATION * terms[row.form] };
+        (if row.equality { value.abs() } else { value }) + hidden - residue.min(RESIDUE)
     };
     // Each of these takes several passes over the data, and most points need neither.
-    let (floors, supported) = (LazyCell::new(|| sizes.floors()), LazyCell::new(|| sizes.supported_terms()));
+    let (floors, supported) =
+        (LazyCell::new(|| sizes.floors(NEGLIGIBLE_CONSTANT / tolerance)), LazyCell::new(|| sizes.supported_terms()));
     let floor = |row: &Row| match constant(row) <= NEGLIGIBLE_CONSTANT {
         true => floors[row.form],
         false => 0.0,

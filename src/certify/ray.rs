@@ -3,7 +3,7 @@
 use super::evidence::fits;
 use super::thresholds::{RAY_DESCENT, ROUNDING};
 use crate::linalg;
-use crate::program::{Absolute, Plain, Program};
+use crate::program::{Absolute, Plain, Program, Row};
 
 /// Each form's slope far along a direction, and the size of the terms that it adds up.
 pub(crate) struct Recession {
@@ -31,20 +31,60 @@ impl Recession {
     }
 }
 
-/// Whether the direction is a ray for data that differs by no more than rounding.
-pub(super) fn is_ray(program: &Program, direction: &[f64]) -> bool {
-    let Some(objective) = program.objective.filter(|_| fits(direction, program.variables())) else { return false };
+/// A path along which the rows keep holding and the objective falls without end.
+#[derive(Clone, Debug)]
+pub(crate) struct Ray {
+    pub direction: Vec<f64>,
+    /// Empty for a straight path. Otherwise the direction breaks some rows, but this one lowers them without end and
+    /// worsens nothing, so enough of it mends them. `maximize x` with `x² ≤ y` has only such curved paths.
+    pub slack_direction: Vec<f64>,
+}
+
+impl Ray {
+    pub fn straight(direction: Vec<f64>) -> Self {
+        Self { direction, slack_direction: Vec::new() }
+    }
+
+    /// Its one or two directions, by their names in a result.
+    pub fn directions(&self) -> impl Iterator<Item = (&'static str, &[f64])> {
+        let named = [("ray", &self.direction[..]), ("slack_direction", &self.slack_direction[..])];
+        named.into_iter().filter(|(_, direction)| !direction.is_empty())
+    }
+
+    /// Whether it is such a path for data that differs by no more than rounding.
+    pub(super) fn holds(&self, program: &Program) -> bool {
+        let (Some(objective), true) = (program.objective, is_open(program, &self.direction)) else { return false };
+        let mended = match &self.slack_direction[..] {
+            [] => Some(vec![false; program.rows.len()]),
+            direction => rows_lowered_by(program, direction),
+        };
+        let (Some(mended), Recession { slopes, terms }) = (mended, Recession::along(program, &self.direction)) else {
+            return false;
+        };
+        let rises = |form: usize| slopes[form] > RAY_DESCENT * terms[form];
+        program.rows.iter().zip(mended).all(|(row, is_mended)| is_mended || keeps_holding(row, &slopes))
+            && (slopes[objective] < -RAY_DESCENT * terms[objective]
+                || (slopes[objective] <= 0.0 && program.endless_gains().any(rises)))
+    }
+}
+
+/// Marks the rows that fall without end along a direction, if no row and no objective grows along it.
+pub(crate) fn rows_lowered_by(program: &Program, direction: &[f64]) -> Option<Vec<bool>> {
+    let Recession { slopes, terms } = is_open(program, direction).then(|| Recession::along(program, direction))?;
+    let is_harmless = program.rows.iter().all(|row| keeps_holding(row, &slopes))
+        && program.objective.is_none_or(|form| slopes[form] <= 0.0);
+    is_harmless.then(|| program.rows.iter().map(|row| slopes[row.form] < -RAY_DESCENT * terms[row.form]).collect())
+}
+
+fn keeps_holding(row: &Row, slopes: &[f64]) -> bool {
+    if row.equality { slopes[row.form] == 0.0 } else { slopes[row.form] <= 0.0 }
+}
+
+/// Whether the direction fits the program and heads for no bound.
+fn is_open(program: &Program, direction: &[f64]) -> bool {
     let domain = &program.domain;
     let is_open = |(j, &entry): (usize, &f64)| {
         entry == 0.0 || if entry > 0.0 { domain.upper[j] } else { domain.lower[j] }.is_infinite()
     };
-    if !direction.iter().enumerate().all(is_open) {
-        return false;
-    }
-    let Recession { slopes, terms } = Recession::along(program, direction);
-    let holds = |slope: f64, equality: bool| if equality { slope == 0.0 } else { slope <= 0.0 };
-    let rises = |form: usize| slopes[form] > RAY_DESCENT * terms[form];
-    program.rows.iter().all(|row| holds(slopes[row.form], row.equality))
-        && (slopes[objective] < -RAY_DESCENT * terms[objective]
-            || (slopes[objective] <= 0.0 && program.endless_gains().any(rises)))
+    fits(direction, program.variables()) && direction.iter().enumerate().all(is_open)
 }

@@ -65,8 +65,16 @@ impl<'a> Sizes<'a> {
     }
 
     /// For each form, a scale to use when all of its own terms are near zero, or zero if nothing gives one.
-    pub fn floors(&self) -> Vec<f64> {
-        let (program, resolutions) = (self.program, self.resolutions());
+    ///
+    /// One tiny coefficient in a form with no constant can make that far too strict. So up to `lenient`, only the
+    /// forms with a constant have a say.
+    pub fn floors(&self, lenient: f64) -> Vec<f64> {
+        let [rough, fine] = [1, RESOLUTION_ROUNDS].map(|rounds| self.floors_from(&self.resolutions(rounds)));
+        rough.into_iter().zip(fine).map(|(rough, fine)| fine.max(rough.min(lenient))).collect()
+    }
+
+    fn floors_from(&self, resolutions: &[f64]) -> Vec<f64> {
+        let program = self.program;
         let mut floors = vec![0.0; program.forms()];
         let least = |form: usize, _: f64, outputs: &[f64]| {
             let direct = coefficients(program, form).map(|(j, size)| ZERO_DECISION_SHARE * size * resolutions[j]);
@@ -82,7 +90,7 @@ impl<'a> Sizes<'a> {
 
     /// For each decision, the least size at which it would outweigh a form whose terms are not near zero, or zero
     /// if it is in no such form. Those are the forms with a constant, and then those with a decision away from zero.
-    fn resolutions(&self) -> Vec<f64> {
+    fn resolutions(&self, rounds: usize) -> Vec<f64> {
         let (program, domain) = (self.program, &self.program.domain);
         let mut is_source: Vec<bool> = self.telling_constants().iter().map(|&constant| constant > 0.0).collect();
         let mut fresh: Vec<usize> = (0..program.forms()).filter(|&form| is_source[form]).collect();
@@ -94,13 +102,13 @@ impl<'a> Sizes<'a> {
             }
         }
         domain.blocks.iter().for_each(|block| resolutions[block.entries.clone()].fill(block.set.spread()));
-        for round in 1..=RESOLUTION_ROUNDS {
+        for round in 1..=rounds {
             for form in fresh.drain(..) {
                 coefficients(program, form).for_each(|(j, size)| {
                     resolutions[j] = resolutions[j].min(self.terms[form] / size);
                 });
             }
-            if round < RESOLUTION_ROUNDS {
+            if round < rounds {
                 let is_away = |j: usize| self.x[j].abs() >= NEAR_ZERO * resolutions[j];
                 let away = program.readers(|form| coefficients(program, form).any(|(j, _)| is_away(j)));
                 fresh.extend(

@@ -1,6 +1,6 @@
 //! The referee against false claims, as a faulty method might make them.
 
-use super::{Evidence, Referee, Verdict};
+use super::{Evidence, Infeasibility, Ray, Referee, Verdict};
 use crate::program::{Form, Program, ProgramBuilder};
 use crate::{atoms, sets};
 use proptest::prelude::*;
@@ -39,8 +39,8 @@ proptest! {
         let program = builder.finish();
         let mut referee = Referee::new(&program, 1e-6);
         let evidence = Evidence::new(numbers[..2].to_vec(), vec![numbers[2]], numbers[3..].to_vec());
-        prop_assert!(referee.offer_bound(&evidence).unwrap() <= -2f64.sqrt() + 1e-12);
-        prop_assert!(!referee.offer_infeasibility(&evidence));
+        prop_assert!(referee.offer_bound(&evidence).unwrap().bound.unwrap() <= -2f64.sqrt() + 1e-12);
+        prop_assert_ne!(referee.offer_infeasibility(&evidence), Infeasibility::Proved);
     }
 }
 
@@ -48,8 +48,8 @@ proptest! {
 fn a_slope_along_a_free_direction_gives_no_bound() {
     let program = linear((0.0, f64::INFINITY), [-1.0001, 1.0], &[(-1.0, [1.0, -1.0])]);
     let mut referee = Referee::new(&program, 2e-3);
-    assert_eq!(referee.offer_bound(&weights([1.0, 0.0], &[1.0])), None);
-    assert!(referee.offer_ray(&[1.0, 1.0]));
+    assert_eq!(referee.offer_bound(&weights([1.0, 0.0], &[1.0])).unwrap().bound, None);
+    assert!(referee.offer_ray(Ray::straight(vec![1.0, 1.0])));
     assert_eq!(referee.verdict(), None);
     referee.offer_point(&[1.0, 0.0]);
     assert_eq!(referee.verdict(), Some(Verdict::Unbounded));
@@ -59,9 +59,9 @@ fn a_slope_along_a_free_direction_gives_no_bound() {
 fn rows_that_bound_the_decisions_make_a_bound_certified() {
     let program = linear((0.0, f64::INFINITY), [-1.0, -1.0], &[(-1.0, [1.0, 1.0])]);
     let mut referee = Referee::new(&program, 1e-6);
-    assert!((referee.offer_bound(&weights([0.5, 0.5], &[0.5])).unwrap() + 1.5).abs() < 1e-9);
+    assert!((referee.offer_bound(&weights([0.5, 0.5], &[0.5])).unwrap().bound.unwrap() + 1.5).abs() < 1e-9);
     assert!(referee.findings.bound.as_ref().unwrap().certified);
-    assert!(!referee.offer_ray(&[1.0, 0.0]));
+    assert!(!referee.offer_ray(Ray::straight(vec![1.0, 0.0])));
 }
 
 #[test]
@@ -77,10 +77,10 @@ fn a_far_point_does_not_hide_a_conflict() {
     let program = linear(FREE, [-1.0, -1.0], &[(1.0, [1.0, -1.0]), (1.0, [-1.0, 1.0])]);
     let mut referee = Referee::new(&program, 1e-6);
     referee.offer_point(&[1e12, 1e12]);
-    assert!(referee.offer_ray(&[1.0, 1.0]));
+    assert!(referee.offer_ray(Ray::straight(vec![1.0, 1.0])));
     assert_eq!(referee.verdict(), None);
-    assert!(!referee.offer_infeasibility(&weights([0.0, 0.0], &[1.0, 0.999])));
-    assert!(referee.offer_infeasibility(&weights([0.0, 0.0], &[1.0, 1.0])));
+    assert_ne!(referee.offer_infeasibility(&weights([0.0, 0.0], &[1.0, 0.999])), Infeasibility::Proved);
+    assert_eq!(referee.offer_infeasibility(&weights([0.0, 0.0], &[1.0, 1.0])), Infeasibility::Proved);
     assert_eq!(referee.verdict(), Some(Verdict::Infeasible));
 }
 
@@ -93,4 +93,37 @@ fn a_point_gains_nothing_by_leaning_on_the_tolerance() {
     referee.offer_bound(&weights([1.0, 0.0], &[1.0]));
     assert_eq!(referee.verdict(), Some(Verdict::Optimal));
     assert_eq!(referee.findings.point.unwrap().x[0], 1.0);
+}
+
+#[test]
+fn a_small_residual_is_no_proof_and_decides_only_where_that_is_allowed() {
+    let program = linear(FREE, [1.0, 1.0], &[(1.0, [-1.0, -1.0])]);
+    let mut referee = Referee::new(&program, 1e-6);
+    referee.offer_point(&[0.5, 0.5]);
+    referee.offer_bound(&weights([0.5, 0.5], &[1.0 + 1e-10]));
+    assert!(referee.verdict().is_none() && referee.lacks_only_proof());
+    referee.accept_residuals();
+    assert!(referee.verdict() == Some(Verdict::Optimal) && !referee.is_bounded());
+    referee.offer_bound(&weights([0.5, 0.5], &[1.0 + f64::EPSILON]));
+    assert!(referee.findings.bound.unwrap().certified);
+}
+
+#[test]
+fn a_slope_that_is_rounding_does_not_lift_a_bound_from_far_away() {
+    let program = linear(FREE, [1.0, 1.0], &[(1.0, [-1.0, -1.0])]);
+    let bound = Referee::new(&program, 1e-6).offer_bound(&weights([1e18, 1e18], &[1.0 - 1e-14])).unwrap().bound;
+    assert!(bound.unwrap() <= 1.0, "{bound:?}");
+}
+
+#[test]
+fn a_direction_that_a_row_stops_far_out_is_no_ray() {
+    let program = linear(FREE, [-1.0, 0.0], &[(-1.0, [-1.0, 1.0]), (0.0, [1.0 + 1e-10, -1.0])]);
+    assert!(!Referee::new(&program, 1e-6).offer_ray(Ray::straight(vec![1.0, 1.0])));
+}
+
+#[test]
+fn a_conflict_that_is_only_rounding_proves_nothing() {
+    let program = linear(FREE, [0.0, 0.0], &[(0.1 + 0.2, [-1.0, -1.0]), (-0.3, [1.0, 1.0])]);
+    let shown = Referee::new(&program, 1e-6).offer_infeasibility(&weights([0.0, 0.0], &[1.0, 1.0]));
+    assert_eq!(shown, Infeasibility::NotShown);
 }

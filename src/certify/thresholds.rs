@@ -35,6 +35,9 @@ pub(super) const NEAR_ZERO: f64 = 1e-4;
 /// A decision's bound is treated like none if it is this many times farther than the decision's size.
 pub(super) const FAR_BOUND: f64 = 1e3;
 
+/// Slopes that are rounding are charged over their decisions' sizes once that is this share of the bound.
+pub(super) const MOST_DRIFT: f64 = 0.1;
+
 /// A proof of infeasibility must clear this share of its terms.
 pub(super) const INFEASIBLE_MARGIN: f64 = 1e-11;
 

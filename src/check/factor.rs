@@ -281,7 +281,16 @@ fn eliminate_dense(rows: &[Column], block: &[usize]) -> Option<Vec<Column>> {
         let (row, root, earlier) = (dense_row(pivot), diagonal[pivot].sqrt(), factor[pivot].clone());
         let mut column = Column::with_capacity(waiting.len());
         for &i in &waiting {
-            let value = if i == pivot { root } else { (row[i] - linalg::dot(&factor[i], &earlier)) / root };
+            let left = row[i] - linalg::dot(&factor[i], &earlier);
+            // What rounding leaves of a row that the earlier pivots used up would give its decision a false slope.
+            let is_spent = diagonal[i] <= NEGLIGIBLE && left.abs() <= NEGLIGIBLE;
+            let value = if i == pivot {
+                root
+            } else if is_spent {
+                0.0
+            } else {
+                left / root
+            };
             diagonal[i] -= value * value;
             factor[i].push(value);
             column.push((block[i], value));

@@ -174,6 +174,11 @@ pub(crate) fn add_product(weight: f64, square: &[f64], order: usize, matrix: &[f
     Arch::new().dispatch(AddProduct(weight, square, order, matrix, sum));
 }
 
+/// The upper median, which reorders the values.
+pub(crate) fn median(values: &mut [f64]) -> Option<f64> {
+    (!values.is_empty()).then(|| *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1)
+}
+
 pub(crate) fn magnitudes(x: &[f64]) -> Vec<f64> {
     x.iter().map(|entry| entry.abs()).collect()
 }

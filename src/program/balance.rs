@@ -1,12 +1,14 @@
 //! Finds the decisions' units by equilibration: within each row, the objective and each node's arguments, the terms
 //! should be alike in size, and together about as large as the constant.
 
-use super::{Program, Squared, Units};
+use super::{Program, Side, Squared, Units};
 use crate::linalg;
 use std::ops::Range;
 
 pub(super) struct Balance<'a> {
     program: &'a Program,
+    /// One a row.
+    sides: Vec<Side>,
     units: Vec<f64>,
     /// The least and the greatest unit that the domain allows.
     limits: Vec<(f64, f64)>,
@@ -21,7 +23,7 @@ pub(super) struct Balance<'a> {
 }
 
 impl<'a> Balance<'a> {
-    pub fn new(program: &'a Program) -> Self {
+    pub fn new(program: &'a Program, sides: Vec<Side>) -> Self {
         let domain = &program.domain;
         let mut limits: Vec<(f64, f64)> = (domain.lower.iter().zip(&domain.upper))
             .map(|(&lower, &upper)| (lower.max(-upper).max(0.0), lower.abs().max(upper.abs())))
@@ -35,7 +37,16 @@ impl<'a> Balance<'a> {
         limits.iter_mut().filter(|limit| limit.1 == 0.0).for_each(|limit| limit.1 = f64::INFINITY);
         let units = limits.iter().map(|&(least, most)| if most < 1e9 { most } else { least.max(1.0) }).collect();
         let forms = vec![0.0; program.forms()];
-        Self { program, units, limits, counts: Vec::new(), resting: Vec::new(), direct: forms.clone(), linked: forms }
+        Self {
+            program,
+            sides,
+            units,
+            limits,
+            counts: Vec::new(),
+            resting: Vec::new(),
+            direct: forms.clone(),
+            linked: forms,
+        }
     }
 
     /// Takes the given units, as far as the domain allows them.
@@ -78,13 +89,16 @@ impl<'a> Balance<'a> {
         self.measure();
         let mut weights = vec![0.0; program.forms()];
         let mut misfits = Vec::new();
-        for group in program.groups() {
+        let sides =
+            std::iter::repeat_n(&Side::Ordinary, program.nodes.len()).chain(&self.sides).chain([&Side::Ordinary]);
+        for (group, &side) in program.groups().zip(sides).filter(|(_, side)| **side != Side::Remote) {
             let total = |square: &dyn Fn(usize) -> f64| group.clone().map(square).sum::<f64>();
             let direct = total(&|form| self.direct[form]);
             let linked = total(&|form| (self.linked[form].sqrt() - self.resting[form]).powi(2));
+            let own = |form: usize| if side == Side::Margin { 0.0 } else { operator.constants[form].abs() };
             let constant = match program.objective == Some(group.start) {
                 true => 0.0,
-                false => total(&|form| (operator.constants[form].abs() + self.resting[form]).powi(2)),
+                false => total(&|form| (own(form) + self.resting[form]).powi(2)),
             };
             if constant > 0.0 && direct + linked > 0.0 {
                 misfits.push(constant / (direct + linked));
@@ -100,7 +114,7 @@ impl<'a> Balance<'a> {
         }
         let mut loads = vec![0.0; self.units.len()];
         operator.multiply_transpose(Squared, &weights, &mut loads);
-        let common = median(&mut misfits).map_or(1.0, |misfit| misfit.powf(0.125));
+        let common = linalg::median(&mut misfits).map_or(1.0, |misfit| misfit.powf(0.125));
         self.count_coefficients();
         for (j, unit) in self.units.iter_mut().enumerate() {
             let balanced = common * (self.counts[j] / loads[j]).sqrt();
@@ -136,12 +150,8 @@ impl<'a> Balance<'a> {
             forms[group].iter_mut().filter(|unit| **unit == 0.0).for_each(|unit| *unit = typical.unwrap_or(1.0));
         }
         forms.iter_mut().filter(|unit| **unit == 0.0).for_each(|unit| *unit = 1.0);
-        Units { variables: self.units, forms }
+        Units { variables: self.units, forms, sides: self.sides }
     }
-}
-
-fn median(values: &mut [f64]) -> Option<f64> {
-    (!values.is_empty()).then(|| *values.select_nth_unstable_by(values.len() / 2, f64::total_cmp).1)
 }
 
 impl Program {

@@ -20,8 +20,17 @@ pub(crate) struct Form {
 }
 
 impl Program {
+    /// The start of a program over another domain, with the same nodes.
+    pub(super) fn copy_nodes(&self, domain: Domain) -> ProgramBuilder {
+        let mut builder = ProgramBuilder::over(domain);
+        for node in &self.nodes {
+            builder.node(&self.atoms[node.atom as usize], node.args.clone().map(|form| self.form(form)));
+        }
+        builder
+    }
+
     /// A copy of a form, for a program with the same decisions and nodes.
-    pub(super) fn form(&self, form: usize) -> Form {
+    pub fn form(&self, form: usize) -> Form {
         let narrow = |(index, value): (usize, f64)| (index as u32, value);
         Form {
             constant: self.operator.constants[form],

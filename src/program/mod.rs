@@ -12,6 +12,7 @@ mod domain;
 mod fold;
 mod implied;
 mod operator;
+mod outliers;
 mod passes;
 mod presolve;
 mod prune;
@@ -25,6 +26,7 @@ mod units;
 pub(crate) use builder::{Form, ProgramBuilder};
 pub(crate) use domain::{Block, Domain};
 pub(crate) use operator::{Operator, Run};
+pub(crate) use outliers::Side;
 pub(crate) use passes::{Absolute, Pattern, Plain, Squared};
 pub(crate) use presolve::Presolved;
 pub(crate) use prune::Pruned;
@@ -113,6 +115,12 @@ impl Program {
     /// Rough nanoseconds to evaluate every node.
     pub fn node_cost(&self) -> f64 {
         self.node_costs.iter().sum()
+    }
+
+    /// Whether a worst case or a projection needs a conic solve.
+    pub fn has_costly_set(&self) -> bool {
+        let noise_sets = self.atoms.iter().filter_map(|atom| Some(atom.adversary()?.noise_set()));
+        noise_sets.chain(self.domain.blocks.iter().map(|block| &block.set)).any(|set| !set.is_cheap())
     }
 
     /// The proximal step at which arguments of their natural size move a node's dual across its range.

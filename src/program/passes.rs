@@ -106,9 +106,14 @@ impl Operator {
         }
     }
 
+    /// Whether the accurate products use compensated sums.
+    pub fn is_compensated(&self) -> bool {
+        self.stored_entries() <= MOST_COMPENSATED
+    }
+
     /// Writes nothing, and returns false, if the data is too large.
     fn compensated(&self, x: &[f64], constant_weight: f64, forms: &mut [f64]) -> bool {
-        let is_small = self.stored_entries() <= MOST_COMPENSATED;
+        let is_small = self.is_compensated();
         Arch::new().dispatch(
             #[inline(always)]
             || {

@@ -1,6 +1,7 @@
-//! An equivalent program that is easier to scale and to solve: rows on a single decision become its bounds.
+//! An equivalent program that is easier to scale and to solve: rows on a single decision become its bounds, and
+//! sides that are only residues of rounding become zero.
 
-use super::{Adjoint, Program, ProgramBuilder};
+use super::{Adjoint, Form, Program, Row, State};
 
 /// Has the same decisions and nodes as the program that it came from.
 pub(crate) struct Presolved {
@@ -20,7 +21,7 @@ struct BoundRow {
 }
 
 impl Program {
-    /// Takes `residues[i]` off the magnitude of row `i`'s constant. `None` if there is nothing to simplify.
+    /// A row with a positive entry in `residues` gets a side of zero. `None` if there is nothing to simplify.
     pub fn presolve(&self, residues: &[f64]) -> Option<Presolved> {
         let constant =
             |row: usize| if residues[row] > 0.0 { 0.0 } else { self.operator.constants[self.rows[row].form] };
@@ -45,14 +46,10 @@ impl Program {
         if rows.len() == self.rows.len() && residues.iter().all(|&residue| residue == 0.0) {
             return None;
         }
-        let mut builder = ProgramBuilder::over(domain);
-        for node in &self.nodes {
-            builder.node(&self.atoms[node.atom as usize], node.args.clone().map(|form| self.form(form)));
-        }
+        let mut builder = self.copy_nodes(domain);
         for &index in &rows {
-            let mut form = self.form(self.rows[index].form);
-            form.constant = constant(index);
-            builder.row(&form, self.rows[index].equality);
+            let Row { form, equality } = self.rows[index];
+            builder.row(&Form { constant: constant(index), ..self.form(form) }, equality);
         }
         self.objective.into_iter().for_each(|form| builder.minimize(&self.form(form)));
         Some(Presolved { program: builder.finish(), rows, bounds })
@@ -70,15 +67,21 @@ impl Presolved {
     }
 
     /// The multipliers of the `original` rows. One that became a bound takes up the Lagrangian's slope towards it,
-    /// unless that slope is within `rounding` of its terms. `adjoint` is that of this program's Lagrangian.
-    pub fn widen(&self, original: &Program, multipliers: &[f64], adjoint: &Adjoint, rounding: f64) -> Vec<f64> {
+    /// unless that slope is within `rounding` of its terms. The sweep is that of this program's Lagrangian.
+    pub fn widen(
+        &self,
+        original: &Program,
+        multipliers: &[f64],
+        (state, adjoint): &(State, Adjoint),
+        rounding: f64,
+    ) -> Vec<f64> {
         let mut wide = vec![0.0; original.rows.len()];
         self.rows.iter().zip(multipliers).for_each(|(&row, &multiplier)| wide[row] = multiplier);
         if self.bounds.is_empty() {
             return wide;
         }
         let (domain, mut slopes) = (&self.program.domain, adjoint.gradient.clone());
-        let terms = self.program.slope_terms(adjoint);
+        let terms = self.program.slope_terms(state, adjoint);
         for &BoundRow { row, decision: j, coefficient, bound, equality } in &self.bounds {
             let slope = slopes[j];
             let is_met = bound == if slope > 0.0 { domain.lower[j] } else { domain.upper[j] };

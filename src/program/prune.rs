@@ -1,6 +1,6 @@
 //! A relaxation in which some `max` nodes keep only a few of their arguments.
 
-use super::{Program, ProgramBuilder};
+use super::{Form, Program, ProgramBuilder};
 use crate::atoms;
 use std::collections::BTreeMap;
 
@@ -51,5 +51,18 @@ impl Program {
             builder.minimize(&copy(objective));
         }
         Pruned { program: builder.finish(), nodes }
+    }
+}
+
+impl Program {
+    /// The same decisions under other rows, each with whether it is an equality, and another objective. Their forms
+    /// read this program's nodes.
+    pub fn with_tops(&self, rows: impl IntoIterator<Item = (Form, bool)>, objective: &Form) -> Program {
+        let mut builder = self.copy_nodes(self.domain.clone());
+        rows.into_iter().for_each(|(form, equality)| _ = builder.row(&form, equality));
+        builder.minimize(objective);
+        let program = builder.finish().prune(&BTreeMap::new()).program;
+        program.inherit_units(self.units().variables.clone());
+        program
     }
 }

@@ -61,9 +61,20 @@ impl Program {
     }
 
     /// For each decision, the sum of the magnitudes of the terms that make up its slope.
-    pub fn slope_terms(&self, adjoint: &Adjoint) -> Vec<f64> {
+    pub fn slope_terms(&self, state: &State, adjoint: &Adjoint) -> Vec<f64> {
+        let mut weights = linalg::magnitudes(&adjoint.forms);
+        // Where the slope moves with the arguments, each weight is itself a sum whose terms may cancel.
+        for (node, &weight) in
+            self.nodes.iter().zip(&adjoint.outputs).filter(|(node, _)| !self.atom(node).is_bilinear())
+        {
+            let [dual, args] =
+                [&state.duals[node.duals.clone()], &state.forms[node.args.clone()]].map(linalg::magnitudes);
+            let mut sizes = vec![0.0; args.len()];
+            self.atom(node).add_slope(&dual, &args, weight.abs(), &mut sizes);
+            weights[node.args.clone()].iter_mut().zip(sizes).for_each(|(weight, size)| *weight = weight.max(size));
+        }
         let mut terms = vec![0.0; self.variables()];
-        self.operator.multiply_transpose(Absolute, &linalg::magnitudes(&adjoint.forms), &mut terms);
+        self.operator.multiply_transpose(Absolute, &weights, &mut terms);
         terms
     }
 

@@ -1,7 +1,8 @@
 //! Natural sizes for the decisions and the forms, which move with any rescaling of the model.
 
-use super::Program;
 use super::balance::Balance;
+use super::{Program, Side};
+use crate::linalg;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Units {
@@ -9,6 +10,8 @@ pub(crate) struct Units {
     pub variables: Vec<f64>,
     /// How much each form varies when the decisions move by their units; positive.
     pub forms: Vec<f64>,
+    /// One a row. The outliers had no say in the units.
+    pub sides: Vec<Side>,
 }
 
 impl Units {
@@ -21,24 +24,52 @@ impl Units {
 /// Equilibration reads about this many coefficients in all, so large data gets few rounds.
 const READING_BUDGET: usize = 1_000_000;
 const MOST_ROUNDS: usize = 24;
+/// At a point, a decision below this share of the largest, in their units, is at zero.
+const ZERO_SHARE: f64 = 1e-12;
+/// Its new unit is at least this share of what the typical decision's would suggest.
+const SMALL_SHARE: f64 = 0.1;
 
 impl Program {
     /// Computed on first use.
     pub fn units(&self) -> &Units {
         self.units.get_or_init(|| {
-            let mut balance = Balance::new(self);
-            let least = usize::from(!self.domain.is_bounded()) * 2;
-            for _ in 0..(READING_BUDGET / (self.operator.stored_entries() + self.forms() + 1)).clamp(least, MOST_ROUNDS)
-            {
-                balance.round();
-            }
-            balance.finish()
+            let mut sides = self.suspect_sides();
+            let units = self.equilibrate(sides.clone());
+            let has_suspects = sides.iter().any(|&side| side != Side::Ordinary);
+            if has_suspects && self.clear_suspects(&mut sides, &units.forms) { self.equilibrate(sides) } else { units }
         })
+    }
+
+    /// A copy in the units that suit a point, for when the first guess has failed. A decision at zero keeps its
+    /// place among the others.
+    pub fn rescaled_at(&self, x: &[f64]) -> Program {
+        let old = self.units();
+        let reach = old.reach(x);
+        let mut ratios: Vec<f64> = x.iter().zip(&old.variables).map(|(entry, unit)| entry.abs() / unit).collect();
+        ratios.retain(|&ratio| ratio > ZERO_SHARE * reach);
+        let program = Program { units: Default::default(), ..self.clone() };
+        match linalg::median(&mut ratios) {
+            Some(typical) => {
+                let unit = |(entry, unit): (&f64, &f64)| entry.abs().max(SMALL_SHARE * typical * unit);
+                program.inherit_units(x.iter().zip(&old.variables).map(unit).collect());
+            }
+            None => _ = program.units.get_or_init(|| self.equilibrate(vec![Side::Ordinary; self.rows.len()])),
+        }
+        program
+    }
+
+    fn equilibrate(&self, sides: Vec<Side>) -> Units {
+        let mut balance = Balance::new(self, sides);
+        let least = usize::from(!self.domain.is_bounded()) * 2;
+        for _ in 0..(READING_BUDGET / (self.operator.stored_entries() + self.forms() + 1)).clamp(least, MOST_ROUNDS) {
+            balance.round();
+        }
+        balance.finish()
     }
 
     /// Takes the decisions' units from a larger program, raised to what this one's domain needs.
     pub(super) fn inherit_units(&self, variables: Vec<f64>) {
-        let mut balance = Balance::new(self);
+        let mut balance = Balance::new(self, vec![Side::Ordinary; self.rows.len()]);
         balance.adopt(variables);
         self.units.get_or_init(|| balance.finish());
     }

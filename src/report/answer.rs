@@ -260,10 +260,20 @@ pub(crate) fn show_ray(document: &mut Document, solution: &Solution, most: usize
     let (compiled, Some(ray)) = (solution.problem.compiled(), &solution.ray) else { return };
     let trend = if compiled.sense == Sense::Maximize { "rises" } else { "falls" };
     document.heading("Direction of no bound");
-    document.text(format!("Along it every row keeps holding and the objective {trend} without end."));
-    let length = ray.iter().fold(f64::MIN_POSITIVE, |top, value| top.max(value.abs()));
-    for (position, declared) in compiled.decisions().iter().enumerate().take(2 * most) {
-        let direction = Array::of(declared, compiled.values(position, ray)).map(|value| value / length);
-        show_array(document, &declared.name, &cleaned(&direction), most);
+    let show = |document: &mut Document, direction: &[f64]| {
+        let length = crate::linalg::max_norm(direction).max(f64::MIN_POSITIVE);
+        for (position, declared) in compiled.decisions().iter().enumerate().take(2 * most) {
+            let direction = Array::of(declared, compiled.values(position, direction)).map(|value| value / length);
+            show_array(document, &declared.name, &cleaned(&direction), most);
+        }
+    };
+    if ray.slack_direction.is_empty() {
+        document.text(format!("Along it every row keeps holding and the objective {trend} without end."));
+        return show(document, &ray.direction);
     }
+    document.text(format!("Along it the objective {trend} without end, though some rows stop holding."));
+    show(document, &ray.direction);
+    document.heading("Direction that makes room");
+    document.text("Enough of this one makes those rows hold again, at no cost.");
+    show(document, &ray.slack_direction);
 }

@@ -172,11 +172,13 @@ fn write_certificate(json: &mut Json<'_>, solution: &Solution, objective_length:
     let compiled = solution.problem.compiled();
     if let Some(ray) = &solution.ray {
         json.key("kind").value("ray");
-        json.key("ray").object(|json| {
-            for (position, declared) in compiled.decisions().iter().enumerate() {
-                json.key(&declared.name).array(&declared.shape, &compiled.values(position, ray));
-            }
-        });
+        for (key, direction) in ray.directions() {
+            json.key(key).object(|json| {
+                for (position, declared) in compiled.decisions().iter().enumerate() {
+                    json.key(&declared.name).array(&declared.shape, &compiled.values(position, direction));
+                }
+            });
+        }
     } else if let Some((proof, sum)) = solution.proof().zip(WeightedSum::of(solution)) {
         json.key("kind").value(if solution.bound().is_some() { "bound" } else { "infeasibility" });
         json.key("value").number(solution.bound().unwrap_or(proof.value));
@@ -196,9 +198,7 @@ fn write_certificate(json: &mut Json<'_>, solution: &Solution, objective_length:
     json.key("evidence").object(|json| {
         json.key("version").value(EVIDENCE_VERSION);
         json.key("layout").value(format!("{:08x}", solution.problem.layout()));
-        if let Some(ray) = &solution.ray {
-            vector(json, "ray", ray);
-        }
+        solution.ray.iter().flat_map(|ray| ray.directions()).for_each(|(key, direction)| vector(json, key, direction));
         if let Some(evidence) = solution.proof().map(|proof| &proof.evidence) {
             if evidence.point != solution.point.x {
                 vector(json, "point", &evidence.point);

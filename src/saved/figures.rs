@@ -141,7 +141,7 @@ impl Check<'_> {
             };
             let is_same = values(&listed)
                 .iter()
-                .zip(values(ray))
+                .zip(values(&ray.direction))
                 .all(|(saved, fresh)| (saved - fresh).abs() <= slack(fresh, 0.0));
             require(is_same, || "the listed ray is not that of the evidence".into())?;
             return Ok(self.proved());

@@ -92,9 +92,11 @@ struct SavedEvidence {
     layout: String,
     /// The result's own point, when it is left out.
     point: Option<Vec<f64>>,
+    correction: Vec<f64>,
     multipliers: Vec<f64>,
     duals: Vec<f64>,
     ray: Vec<f64>,
+    slack_direction: Vec<f64>,
 }
 
 impl Saved {

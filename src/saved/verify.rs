@@ -4,11 +4,11 @@
 use super::Saved;
 use super::figures::Check;
 use crate::api::{Error, Options, Problem, Solution, Start};
-use crate::certify::{Evidence, Referee};
+use crate::certify::{Evidence, Ray};
 use crate::linalg;
 use crate::report::number::magnitude;
 use crate::report::{Document, Tone};
-use crate::solve::{Outcome, Stop};
+use crate::solve::{Claim, Outcome, Stop, recheck};
 
 /// What was confirmed, or what is wrong.
 pub(super) type Finding = Result<String, String>;
@@ -102,29 +102,30 @@ fn point(problem: &Problem, saved: &Saved, start: &Start) -> Result<Vec<f64>, St
 /// The solution that the referee makes of the saved point and evidence.
 fn replay(problem: &Problem, saved: &Saved, x: &[f64], tolerance: f64) -> Result<Solution, String> {
     let (compiled, program) = (problem.compiled(), &problem.compiled().program);
-    let mut referee = Referee::new(program, tolerance);
     let raw = saved.evidence_for(problem);
     let evidence = || match raw {
         Some(raw) => {
             let point = raw.point.clone().unwrap_or_else(|| x.into());
-            Evidence::new(point, raw.multipliers.clone(), raw.duals.clone())
+            Evidence {
+                correction: raw.correction.clone(),
+                ..Evidence::new(point, raw.multipliers.clone(), raw.duals.clone())
+            }
         }
         // The listed multipliers, with the worst cases at the point, are evidence under any lowering.
         None => Evidence::new(x.into(), saved.listed_multipliers(compiled), program.evaluate(x).duals),
     };
-    referee.offer_point(x);
+    let claim = match (saved.status.as_str(), saved.bound.and_then(|bound| problem.as_written(bound))) {
+        ("infeasible", _) => Claim::Infeasible(evidence()),
+        ("unbounded", _) => Claim::Unbounded(match raw {
+            Some(raw) => Ray { direction: raw.ray.clone(), slack_direction: raw.slack_direction.clone() },
+            None => Ray::straight(listed_ray(problem, saved)),
+        }),
+        (status, Some(value)) => Claim::Bound { value, evidence: evidence(), is_optimal: status == "optimal" },
+        _ => Claim::Nothing,
+    };
+    let referee = recheck(program, x, claim, tolerance);
     if let Some(overflow) = referee.overflow_everywhere() {
         return Err(format!("{} overflows at these values", problem.overflow_title(overflow)));
-    }
-    if saved.status == "infeasible" {
-        referee.offer_infeasibility(&evidence());
-    } else if saved.status == "unbounded" {
-        referee.offer_ray(&raw.map_or_else(|| listed_ray(problem, saved), |raw| raw.ray.clone()));
-    } else if saved.bound.is_some() {
-        referee.offer_bound(&evidence());
-    }
-    if saved.status == "optimal" {
-        referee.settle();
     }
     let end = referee.verdict().ok_or(Stop::Stalled);
     let outcome = Outcome { end, findings: referee.findings, method: "", iterations: 0, trace: Vec::new() };

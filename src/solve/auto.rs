@@ -2,6 +2,7 @@
 
 use super::{Contest, MethodEntry, counterpart, prox};
 use crate::atoms::AtomKind;
+use crate::certify;
 use crate::program::Program;
 
 /// Past this many coefficients, or this many decisions and rows both, a factorization may be very slow.
@@ -16,6 +17,8 @@ const HOPELESS_ENTRIES: usize = 5_000_000;
 
 /// The method that `auto` starts with, and why.
 pub(crate) fn choose(program: &Program) -> (&'static MethodEntry, String) {
+    let presolved = program.presolve(&certify::residues(program));
+    let program = presolved.as_ref().map_or(program, |presolved| &presolved.program);
     match leaning(program) {
         Err(reason) => (&prox::ENTRY, reason.into()),
         Ok(reason) => match (counterpart::ENTRY.accepts)(program) {
@@ -28,10 +31,9 @@ pub(crate) fn choose(program: &Program) -> (&'static MethodEntry, String) {
 /// Why the counterpart would suit the program, or why not.
 fn leaning(program: &Program) -> Result<&'static str, &'static str> {
     let operator = &program.operator;
-    let noise_sets = program.atoms.iter().filter_map(|atom| Some(atom.adversary()?.noise_set()));
     if operator.stored_entries() > HOPELESS_ENTRIES {
         Err("the model is too large to factorize")
-    } else if noise_sets.chain(program.domain.blocks.iter().map(|block| &block.set)).any(|set| !set.is_cheap()) {
+    } else if program.has_costly_set() {
         Ok("a set has no quick projection")
     } else if operator.stored_entries() > CONIC_ENTRIES || program.variables().min(program.rows.len()) > CONIC_ORDER {
         Err("the model is large")

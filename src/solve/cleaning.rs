@@ -36,7 +36,7 @@ pub(super) fn without_negligible_weights(
     let (mut evidence, sizes, mut changed) = (evidence.clone(), sizes_at(program, &evidence.point), false);
     for _ in 0..ROUNDS {
         let (state, adjoint) = evidence.sweep(program, objective_weight);
-        let (weights, terms) = (linalg::magnitudes(&adjoint.forms), program.slope_terms(&adjoint));
+        let (weights, terms) = (linalg::magnitudes(&adjoint.forms), program.slope_terms(&state, &adjoint));
         let least = share * linalg::dot(&program.magnitudes(&linalg::magnitudes(&evidence.point)), &weights);
         let is_noisy = |j: usize| adjoint.gradient[j].abs() > SLOPED * terms[j] && terms[j] * sizes[j] <= least;
         if !(0..sizes.len()).any(is_noisy) {

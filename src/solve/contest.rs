@@ -102,6 +102,8 @@ pub(crate) struct Contest<'a> {
     pub(super) backoffs: [Backoff; 2],
     /// Whether polishing was given up for its cost.
     pub(super) is_too_costly: bool,
+    /// Whether a point that earned a verdict has had its violations polished.
+    pub(super) has_tightened: bool,
     started: Instant,
 }
 
@@ -121,6 +123,7 @@ impl<'a> Contest<'a> {
             allowance: None,
             backoffs: Default::default(),
             is_too_costly: false,
+            has_tightened: false,
             started: Instant::now(),
         }
     }

@@ -9,13 +9,16 @@ mod long_max;
 mod offers;
 mod prox;
 mod rays;
+mod recheck;
 
 pub(crate) use auto::choose;
 pub(crate) use contest::{Contest, Progress, ProgressCallback, Settings, Stop, TracePoint};
+pub(crate) use recheck::{Claim, recheck};
 
 use crate::certify::{self, Findings, Overflow, Verdict};
 use crate::program::Program;
 use game::methods;
+use std::cell::OnceCell;
 
 /// A method's entry in the registry.
 pub(crate) struct MethodEntry {
@@ -69,6 +72,7 @@ pub(crate) fn solve(program: &Program, method: &str, settings: &Settings) -> Res
             start.multipliers =
                 if start.multipliers_fit(program) { presolved.narrow(&start.multipliers) } else { Vec::new() };
         }
+        let rescaled = OnceCell::new();
         let mut contest = Contest::presolved(program, presolved.as_ref(), &settings);
         let method = match named {
             Some(entry) => {
@@ -77,6 +81,17 @@ pub(crate) fn solve(program: &Program, method: &str, settings: &Settings) -> Res
             }
             None => auto::run(&mut contest),
         };
+        contest.finish();
+        if method == prox::ENTRY.name {
+            counterpart::search_for_ray(&mut contest);
+        }
+        let best = contest.referee.findings.point.as_ref().filter(|_| method == prox::ENTRY.name && !contest.is_over());
+        if let Some(best) = best {
+            // The guessed units may be what stalled it.
+            contest.program = rescaled.get_or_init(|| contest.program.rescaled_at(&best.x));
+            prox::resume(&mut contest);
+            contest.finish();
+        }
         conclude(contest, method)
     })
 }
@@ -95,7 +110,6 @@ fn conclude(mut contest: Contest<'_>, method: &'static str) -> Result<Outcome, S
     if contest.referee.findings.point.is_none() {
         contest.offer_point(&contest.program.domain.start());
     }
-    contest.polish_best();
     if !contest.is_over() {
         contest.referee.settle();
     }

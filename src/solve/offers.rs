@@ -2,7 +2,8 @@
 //! those that fall just short of a verdict are cleaned or polished. The units steer this, and the referee has none.
 
 use super::{Contest, Stop, cleaning, prox, rays};
-use crate::certify::{CheckedPoint, Evidence, Infeasibility, Reading, Standing};
+use crate::atoms::AtomRef;
+use crate::certify::{CheckedPoint, Evidence, Infeasibility, Ray, Reading, Standing, Verdict};
 
 /// The shares of a unit below which a decision is tried at zero.
 const POINT_NOISE: [f64; 3] = [1e-14, 1e-11, 1e-8];
@@ -14,6 +15,12 @@ const WEIGHT_NOISE: f64 = 1e-3;
 const SLOPED: f64 = 3e-14;
 /// An objective below this share of the tolerance, in its unit, may be an optimum of zero.
 const NEAR_ZERO: f64 = 1e-3;
+/// Up to this many coefficients, polishing takes milliseconds.
+const SMALL_ENTRIES: usize = 30_000;
+/// Polishing aims at a relative violation of the tolerance's square, or else at this, which rounding allows.
+const LEAST_VIOLATION: f64 = 1e-12;
+/// The terms of a Lagrangian are often this many times its value, with no shift of the origin.
+const ORDINARY_CANCELLATION: f64 = 300.0;
 
 /// Makes a step that keeps failing wait for twice as many chances each time.
 #[derive(Default)]
@@ -39,7 +46,9 @@ struct Outlook {
 impl Contest<'_> {
     /// Offers a point, and the same without its noise if only that keeps it from passing.
     pub fn offer_point(&mut self, x: &[f64]) -> Standing {
-        self.offer_and_snap(x).standing
+        let standing = self.offer_and_snap(x).standing;
+        self.tighten();
+        standing
     }
 
     /// Offers a point and the evidence that goes with it. Returns the bound, if there is one, and the point's standing.
@@ -47,6 +56,7 @@ impl Contest<'_> {
         let reading = self.submit_bound(evidence);
         let outlook = self.offer_and_snap(x);
         self.polish_if_close(evidence, reading, outlook);
+        self.tighten();
         (reading.and_then(|reading| reading.bound), outlook.standing)
     }
 
@@ -56,6 +66,7 @@ impl Contest<'_> {
         if let Some(outlook) = self.referee.findings.point.as_ref().map(|point| self.outlook(point)) {
             self.polish_if_close(evidence, reading, outlook);
         }
+        self.tighten();
         reading?.bound
     }
 
@@ -64,7 +75,7 @@ impl Contest<'_> {
         if self.submit_infeasibility(evidence) == Infeasibility::Likely && self.backoffs[1].is_due() {
             self.polish(evidence, 0.0);
         }
-        self.referee.verdict() == Some(crate::certify::Verdict::Infeasible)
+        self.referee.verdict() == Some(Verdict::Infeasible)
     }
 
     /// Whether the direction, or one near it, is a ray.
@@ -74,13 +85,17 @@ impl Contest<'_> {
             return false;
         }
         let tries = || RAY_NOISE.into_iter().filter_map(|noise| rays::cleaned(program, direction, noise));
-        tries().any(|ray| self.referee.offer_ray(&ray))
-            || tries().step_by(2).any(|ray| rays::polish(program, ray, |ray| self.referee.offer_ray(ray)))
+        let is_ray = tries().any(|ray| self.referee.offer_ray(Ray::straight(ray)))
+            || tries()
+                .step_by(2)
+                .any(|ray| rays::polish(program, ray, |ray| self.referee.offer_ray(Ray::straight(ray.into()))));
+        self.tighten();
+        is_ray
     }
 
     /// Offers what a round of polishing came to.
     pub(super) fn offer_polished(&mut self, evidence: &Evidence, objective_weight: f64, x: &[f64]) {
-        self.offer_point(x);
+        self.offer_and_snap(x);
         if objective_weight == 0.0 {
             self.submit_infeasibility(evidence);
         } else if self.submit_bound(evidence).is_some_and(|reading| reading.is_open) {
@@ -88,8 +103,22 @@ impl Contest<'_> {
         }
     }
 
-    /// Polishes the best that has been found, for when a method can do no more.
-    pub(super) fn polish_best(&mut self) {
+    /// For when a method can do no more. A point that is feasible only within the tolerance may hide a conflict.
+    pub(super) fn finish(&mut self) {
+        self.polish_best();
+        if !self.is_over() && self.is_small() && self.referee.has_feasible_point() {
+            self.polish_within(self.least_violation());
+        }
+    }
+
+    /// Polishes evidence for a bound, unless there is a verdict.
+    pub(super) fn polish_evidence(&mut self, evidence: &Evidence) {
+        if self.referee.verdict().is_none() {
+            self.polish(evidence, 1.0);
+        }
+    }
+
+    fn polish_best(&mut self) {
         let Some(point) = self.referee.findings.point.as_ref().filter(|_| !self.is_over()) else { return };
         let at_point = Evidence::new(point.x.clone(), vec![0.0; self.program.rows.len()], point.state.duals.clone());
         if self.program.objective.is_some() && self.referee.findings.ray.is_none() {
@@ -97,6 +126,38 @@ impl Contest<'_> {
         }
         if !self.is_over() && !self.referee.has_feasible_point() {
             self.polish(&at_point, 0.0);
+        }
+    }
+
+    /// Polishes the violations out of the first point that earns a verdict. A row's terms grow with a shift of the
+    /// origin, so a violation that is small beside them may still be worth much, or hide a conflict. On a large model
+    /// this is done only as far as the objective's terms show such a shift by cancelling.
+    fn tighten(&mut self) {
+        let (tolerance, verdict) = (self.settings.tolerance, self.referee.verdict());
+        let violation = self.referee.findings.point.as_ref().map_or(0.0, |point| point.relative_violation);
+        let least = self.least_violation();
+        if self.has_tightened || violation <= least || verdict.is_none_or(|verdict| verdict == Verdict::Infeasible) {
+            return;
+        }
+        let wanted = if self.is_small() {
+            least
+        } else {
+            (tolerance * ORDINARY_CANCELLATION / self.referee.cancellation()).max(least)
+        };
+        self.polish_within(wanted);
+    }
+
+    fn least_violation(&self) -> f64 {
+        self.settings.tolerance.powi(2).max(LEAST_VIOLATION)
+    }
+
+    /// Polishes a best point that has more than this relative violation.
+    fn polish_within(&mut self, violation: f64) {
+        if self.referee.findings.point.as_ref().is_some_and(|point| point.relative_violation > violation) {
+            self.has_tightened = true;
+            self.referee.tighten(violation);
+            self.polish_best();
+            self.referee.relax();
         }
     }
 
@@ -180,8 +241,14 @@ impl Contest<'_> {
         }
     }
 
-    fn is_small(&self) -> bool {
-        self.program.operator.stored_entries() < 100_000
+    /// Whether polishing takes only milliseconds.
+    pub fn is_small(&self) -> bool {
+        let program = self.program;
+        let is_solved_apart =
+            |atom: &AtomRef| atom.adversary().is_some_and(|adversary| adversary.penalties().is_some());
+        program.operator.stored_entries() <= SMALL_ENTRIES
+            && !program.has_costly_set()
+            && !program.atoms.iter().any(is_solved_apart)
     }
 
     fn polish(&mut self, evidence: &Evidence, objective_weight: f64) {
@@ -231,8 +298,8 @@ impl Contest<'_> {
         if !evidence.fits(program) {
             return Some(Evidence::new(Vec::new(), Vec::new(), Vec::new()));
         }
-        let (_, adjoint) = evidence.sweep(program, objective_weight);
-        let multipliers = presolved.widen(original, &evidence.admitted_multipliers(program), &adjoint, SLOPED);
+        let sweep = evidence.sweep(program, objective_weight);
+        let multipliers = presolved.widen(original, &evidence.admitted_multipliers(program), &sweep, SLOPED);
         Some(Evidence { multipliers, ..evidence.clone() })
     }
 }

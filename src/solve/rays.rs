@@ -37,6 +37,7 @@ pub(super) fn polish(program: &Program, mut ray: Vec<f64>, mut accept: impl FnMu
     let mut is_held = vec![false; program.forms()];
     for round in 0..ROUNDS {
         let Some(growing) = growing_slopes(program, &ray, round == 0) else { return false };
+        let before = held.rows();
         for (form, slope) in growing {
             // The slope of a form that reads nodes changes with the direction, so it is held again.
             if !std::mem::replace(&mut is_held[form], true) || !program.links.row(form).0.is_empty() {
@@ -44,7 +45,10 @@ pub(super) fn polish(program: &Program, mut ray: Vec<f64>, mut accept: impl FnMu
             }
         }
         let mut scaled: Vec<f64> = ray.iter().zip(units).map(|(entry, unit)| entry / unit).collect();
-        if held.values.len() > MOST_ENTRIES || nearest_solution(&held, &mut scaled, |j| ray[j] != 0.0).is_none() {
+        if held.rows() == before
+            || held.values.len() > MOST_ENTRIES
+            || nearest_solution(&held, &mut scaled, |j| ray[j] != 0.0).is_none()
+        {
             return false;
         }
         scaled.iter_mut().zip(units).for_each(|(entry, unit)| *entry *= unit);
@@ -65,7 +69,6 @@ fn growing_slopes(program: &Program, ray: &[f64], is_rough: bool) -> Option<Vec<
     let Recession { slopes, terms } = Recession::along(program, ray);
     let mut growing = Vec::new();
     let mut state = State::new(program);
-    state.forms.fill(0.0);
     for node in &program.nodes {
         let (atom, args) = (program.atom(node), &slopes[node.args.clone()]);
         if !linalg::all_finite(args) {

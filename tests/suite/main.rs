@@ -17,4 +17,5 @@ mod studies;
 mod terminal;
 #[cfg(unix)]
 mod tutorial;
+mod verdicts;
 mod verify;

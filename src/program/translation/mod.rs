@@ -4,7 +4,7 @@ mod nodes;
 mod recover;
 mod template;
 
-use super::Program;
+use super::{Program, Side};
 use crate::conic::{Affine, Cone, ConicModel, NoConicForm, clean_sum};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -36,6 +36,8 @@ pub(crate) struct Plan<'a> {
     pub frozen: &'a [Vec<Vec<f64>>],
     /// For some `max` nodes, the only arguments that count, by position.
     pub chosen: BTreeMap<usize, Vec<usize>>,
+    /// For each row, or for none, its kind of side. A margin is written as zero, and a remote limit is left out.
+    pub sides: &'a [Side],
 }
 
 /// How a node is written.
@@ -154,7 +156,12 @@ impl<'a> Translation<'a> {
     /// Lets each row that has a scale be violated by that many times `slack`.
     fn write_rows(&mut self, scales: &[f64], slack: &Affine, model: &mut ConicModel) {
         for (index, row) in self.program.rows.iter().enumerate() {
-            let (form, scale) = (self.form(row.form), scales.get(index).copied().unwrap_or(0.0));
+            let form = match self.plan.sides.get(index) {
+                Some(Side::Remote) => continue,
+                Some(Side::Margin) => self.form(row.form).shifted(-self.program.operator.constants[row.form]),
+                _ => self.form(row.form),
+            };
+            let scale = scales.get(index).copied().unwrap_or(0.0);
             let (cone, signs): (Cone, &[f64]) = match row.equality {
                 true if scale == 0.0 => (Cone::Zero, &[1.0]),
                 true => (Cone::Nonnegative, &[1.0, -1.0]),

@@ -4,6 +4,7 @@ use super::template::Template;
 use super::{Goal, Piece, Translation};
 use crate::atoms::{self, AtomKind};
 use crate::conic::{Affine, Cone, ConicModel, NoConicForm};
+use crate::program::Side;
 use crate::sets::Kind;
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
@@ -45,7 +46,9 @@ impl Translation<'_> {
         let program = self.program;
         let mut readers = vec![0; program.nodes.len()];
         let count = |form, readers: &mut [usize]| program.links.entries(form).for_each(|(node, _)| readers[node] += 1);
-        program.rows.iter().map(|row| &row.form).chain(wanted).for_each(|&form| count(form, &mut readers));
+        let rows =
+            program.rows.iter().enumerate().filter(|(index, _)| self.plan.sides.get(*index) != Some(&Side::Remote));
+        rows.map(|(_, row)| &row.form).chain(wanted).for_each(|&form| count(form, &mut readers));
         for index in (0..readers.len()).rev() {
             if readers[index] > 0 && program.nodes[index].nested {
                 self.arguments(index).into_iter().for_each(|form| count(form, &mut readers));

@@ -4,12 +4,13 @@ mod nominal;
 mod ray;
 
 pub(crate) use nominal::{Nominal, accepts_nominal, solve_nominal};
+pub(super) use ray::search as search_for_ray;
 
 use super::{Contest, MethodEntry, long_max};
 use crate::atoms::Atom;
 use crate::certify::Evidence;
 use crate::conic::{Affine, ConicModel, ConicSolution, ConicStatus, NoConicForm, Watch};
-use crate::program::{Goal, Plan, Program, Translation};
+use crate::program::{Goal, Plan, Program, Side, Translation};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -38,11 +39,13 @@ fn has_conic_form(program: &Program, counts: impl Fn(&dyn Atom) -> bool) -> Resu
 
 fn run(contest: &mut Contest<'_>) {
     let mut plan = Plan { chosen: long_max::first_choice(contest.program), ..Plan::default() };
-    pursue(contest, &mut plan);
-    let is_bounded = contest.program.objective.is_none() || contest.referee.is_bounded();
-    if !contest.is_over() && !is_bounded && contest.referee.findings.ray.is_none() {
-        ray::search(contest);
+    // Outliers among the sides upset Clarabel's scaling, and the answer without them is nearly always the same.
+    let sides = &contest.program.units().sides;
+    if sides.iter().any(|&side| side != Side::Ordinary) {
+        pursue(contest, &mut Plan { sides, ..plan.clone() });
     }
+    pursue(contest, &mut plan);
+    ray::search(contest);
     // A ray shows the model unbounded only together with a point that meets every row.
     if !contest.is_over() && contest.referee.findings.ray.is_some() {
         plan.goal = Goal::Smallest;
@@ -74,7 +77,13 @@ fn pursue(contest: &mut Contest<'_>, plan: &mut Plan<'_>) {
                     solution.status == ConicStatus::Unbounded,
                 );
             }
-            if is_done || wider.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            let is_relaxation_solved =
+                !plan.sides.is_empty() && (solution.error <= tolerance || !solution.status.has_point());
+            if is_done || wider.is_some() || is_relaxation_solved {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
         });
         let Some(wider) = wider else { return };
         plan.chosen = wider;

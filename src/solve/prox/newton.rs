@@ -9,7 +9,6 @@ use super::smoothed::Smoothed;
 use crate::certify::Evidence;
 use crate::linalg;
 
-const MOST_STEPS: usize = 60;
 /// A gradient within this share of its terms is as small as rounding lets it be.
 const ROUNDING: f64 = 1e-14;
 /// Below this relative gradient, a few steps that do not halve it show that only rounding is left.
@@ -57,7 +56,7 @@ impl<'a> Newton<'a> {
     }
 
     /// Returns the gradient that is left, relative to the Lagrangian's terms.
-    pub fn minimize(&mut self, must_stop: &dyn Fn() -> bool) -> f64 {
+    pub fn minimize(&mut self, most_steps: usize, must_stop: &dyn Fn() -> bool) -> f64 {
         let mut start = self.function.evidence();
         start.correction.clone_from(&self.correction);
         start.write_forms(self.function.program, &mut self.function.affine);
@@ -65,7 +64,7 @@ impl<'a> Newton<'a> {
         self.function.evaluate();
         let (mut residual, mut damping, mut idle) = (self.differentiate(), FIRST_DAMPING, 0);
         let mut least = residual;
-        for _ in 0..MOST_STEPS {
+        for _ in 0..most_steps {
             if !residual.is_finite() || self.is_stationary() || self.is_too_costly || must_stop() {
                 break;
             }
@@ -98,7 +97,7 @@ impl<'a> Newton<'a> {
     }
 
     fn is_stationary(&self) -> bool {
-        let terms = self.function.program.slope_terms(&self.function.adjoint);
+        let terms = self.function.program.slope_terms(&self.function.state, &self.function.adjoint);
         self.gradient.iter().zip(terms).all(|(slope, terms)| slope.abs() <= ROUNDING * terms)
     }
 

@@ -14,7 +14,11 @@ use crate::solve::Contest;
 
 /// The factor on the steps in each round. Long steps bring the point to the optimum, but amplify the rounding in
 /// the duals, which the short step after each one removes.
-const STEP_FACTORS: [f64; 9] = [10.0, 1e3, 10.0, 1e5, 10.0, 1e7, 10.0, 1e3, 1.0];
+const STEP_FACTORS: [f64; 13] = [10.0, 1e3, 10.0, 1e5, 10.0, 1e7, 10.0, 1e9, 10.0, 1e11, 1e3, 10.0, 1.0];
+/// The Newton steps in a round; and the rounds and the steps where they take more than milliseconds.
+const MOST_STEPS: usize = 60;
+const COSTLY_ROUNDS: usize = 5;
+const COSTLY_STEPS: usize = 20;
 /// A round that ends above this relative gradient has failed.
 const FAILED: f64 = 1e-7;
 /// A decision at zero is taken to have this share of the size that its unit and the other decisions suggest.
@@ -31,11 +35,13 @@ pub(in crate::solve) fn polish(start: &Evidence, objective_weight: f64, contest:
     let passes = FEWEST_PASSES.max((PASS_SHARE * contest.iterations as f64) as usize);
     let mut newton = Newton::new(Smoothed::new(program, anchors, objective_weight), passes);
     let mut failures = 0;
-    for factor in STEP_FACTORS {
+    let (rounds, steps) =
+        if contest.is_small() { (STEP_FACTORS.len(), MOST_STEPS) } else { (COSTLY_ROUNDS, COSTLY_STEPS) };
+    for factor in STEP_FACTORS.into_iter().take(rounds) {
         let function = &mut newton.function;
         function.steps = Steps::at(program, &function.anchors, objective_weight);
         function.sigma = ByPlayer { nodes: factor, rows: factor, domain: factor, decisions: f64::INFINITY };
-        let residual = newton.minimize(&|| contest.is_out_of_time());
+        let residual = newton.minimize(steps, &|| contest.is_out_of_time());
         if !residual.is_finite() {
             break;
         }
@@ -98,7 +104,7 @@ impl Steps {
             |weight: f64, size: f64, count: usize| usable((weight * size).max(energy / count as f64) / (size * size));
         let rows = program.rows.iter().zip(&anchors.multipliers);
         let rows = rows.map(|(row, multiplier)| step(multiplier.abs(), terms[row.form], program.rows.len())).collect();
-        let mut weights = program.slope_terms(&adjoint);
+        let mut weights = program.slope_terms(&state, &adjoint);
         for entries in program.domain.blocks.iter().map(|block| block.entries.clone()) {
             for values in [&mut sizes[entries.clone()], &mut weights[entries]] {
                 values.fill(linalg::norm(values) / (values.len() as f64).sqrt());

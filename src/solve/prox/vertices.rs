@@ -2,7 +2,7 @@
 
 use super::opening::Opening;
 use super::whole;
-use crate::certify::Evidence;
+use crate::certify::{Evidence, Ray};
 use crate::program::{Program, Pruned, State};
 use crate::solve::{Contest, Settings, long_max};
 
@@ -28,7 +28,9 @@ pub(super) fn play(contest: &mut Contest<'_>) {
         let Some(point) = found.point else { return };
         contest.offer_point(&point.x);
         let wider = match found.ray {
-            Some(ray) if !contest.offer_ray(&ray) => long_max::widen(program, &chosen, &ray, true),
+            Some(Ray { direction: ray, .. }) if !contest.offer_ray(&ray) => {
+                long_max::widen(program, &chosen, &ray, true)
+            }
             _ => (!contest.is_over()).then(|| long_max::widen(program, &chosen, &point.x, false)).flatten(),
         };
         chosen = wider.unwrap_or_default();

@@ -3,12 +3,15 @@
 use super::engine::Engine;
 use super::hearing::Hearing;
 use super::opening::Opening;
-use crate::solve::Contest;
+use crate::solve::{Contest, counterpart};
 
 /// The game is given up after this many checks that bring neither the residual nor the gap to a new low.
 const PATIENCE: usize = 40;
 /// After this many checks that do not halve the violation, feasibility is sought on its own.
 const SUSPICION: usize = 5;
+/// A move of this many units may follow a ray. After this many that do not, a ray is sought on its own.
+const LONG_MOVE: f64 = 10.0;
+const RAY_SUSPICION: usize = 6;
 /// A check costs a few passes, so on more data than this it waits until it may succeed or enough steps have passed.
 const CHEAP_CHECK_ENTRIES: usize = 100_000;
 const MOST_UNCHECKED_STEPS: usize = 60;
@@ -37,7 +40,7 @@ pub(super) fn play(Opening { anchors, mut pace }: Opening, optimizing: bool, con
     let (program, tolerance) = (contest.program, contest.settings.tolerance);
     let mut engine = Engine::new(program, anchors, f64::from(optimizing));
     let (mut residuals, mut gaps, mut violations) = (Record::NEW, Record::NEW, Record::NEW);
-    let (mut checked_at, mut sought_feasibility) = (contest.iterations, false);
+    let (mut checked_at, mut sought_feasibility, mut long_moves) = (contest.iterations, false, 0);
     let always_check = !optimizing || program.operator.stored_entries() < CHEAP_CHECK_ENTRIES;
     while residuals.since.min(gaps.since) < PATIENCE {
         engine.descend(&mut pace, contest);
@@ -58,7 +61,7 @@ pub(super) fn play(Opening { anchors, mut pace }: Opening, optimizing: bool, con
             if stuck > 0 && contest.offer_infeasibility(&evidence) {
                 return;
             }
-            let runs_away = optimizing && offer_ray(&engine, contest);
+            let runs_away = optimizing && offer_ray(&engine, &mut long_moves, contest);
             if optimizing && !contest.is_over() && (runs_away || (stuck >= SUSPICION && !sought_feasibility)) {
                 // Without the objective, nothing blurs the multipliers that prove infeasibility.
                 sought_feasibility = true;
@@ -80,9 +83,15 @@ pub(super) fn play(Opening { anchors, mut pace }: Opening, optimizing: bool, con
     }
 }
 
-/// Offers the last round's move as a ray if it was a long one.
-fn offer_ray(engine: &Engine<'_>, contest: &mut Contest<'_>) -> bool {
+/// Offers the last round's move as a ray if it was a long one, and says whether there is a ray.
+fn offer_ray(engine: &Engine<'_>, long_moves: &mut usize, contest: &mut Contest<'_>) -> bool {
     let function = &engine.function;
     let moved: Vec<f64> = function.x.iter().zip(&function.anchors.x).map(|(x, anchor)| x - anchor).collect();
-    function.program.units().reach(&moved) > 10.0 && contest.offer_ray(&moved)
+    if function.program.units().reach(&moved) > LONG_MOVE && !contest.offer_ray(&moved) {
+        *long_moves += 1;
+        if *long_moves == RAY_SUSPICION && contest.is_small() {
+            counterpart::search_for_ray(contest);
+        }
+    }
+    contest.referee.findings.ray.is_some()
 }

@@ -33,6 +33,10 @@ pub struct Draft {
 pub struct Style {
     /// Each decision is this multiple of the declared one.
     pub units: Vec<f64>,
+    /// Each decision is also this much less than the declared one, before the multiple is taken.
+    pub origin: f64,
+    /// Statements that no optimum feels.
+    pub harmless: String,
     /// Each term is multiplied by its scale.
     pub scales: Vec<f64>,
     /// Uses every second spelling, and puts the statements in reverse order.
@@ -41,11 +45,11 @@ pub struct Style {
     pub growth: f64,
 }
 
-/// Each as a declaration of `x`, and as a declaration of `y` with constraints on `x = units .* y`.
+/// Each as a declaration of `x`, and as a declaration of `y` with constraints on `x = units .* (y - origin)`.
 const DOMAINS: [[&str; 2]; 5] = [
-    ["var y[n] in box(-1, 2);", "var y in box(-1 ./ units, 2 ./ units);"],
+    ["var y[n] in box(-1, 2);", "var y in box(origin - 1 ./ units, origin + 2 ./ units);"],
     ["var y in ball(n, 1.5);", "var y[n]; constraint ||x|| <= 1.5;"],
-    ["var y in simplex(n);", "var y[n] >= 0; constraint sum(x) == 1;"],
+    ["var y in simplex(n);", "var y[n] >= origin; constraint sum(x) == 1;"],
     ["var y[n] >= 0;", "var y[n]; constraint x >= 0;"],
     ["var y[n];", "var y[n] in box(-inf, inf);"],
 ];
@@ -105,13 +109,15 @@ impl Draft {
 
     pub fn plain(&self) -> Style {
         let (units, scales) = (vec![1.0; self.terms[0].tilt.len()], vec![1.0; self.terms.len()]);
-        Style { units, scales, respelt: false, growth: 1.0 }
+        Style { units, origin: 0.0, harmless: String::new(), scales, respelt: false, growth: 1.0 }
     }
 
     pub fn write(&self, style: &Style) -> String {
-        let Style { units, respelt, .. } = style;
-        let domain = DOMAINS[self.domain][usize::from(*respelt || units.iter().any(|&unit| unit != 1.0))];
-        let mut text = format!("let n = {}; let units = {units:?};\n{domain}\nlet x = units .* y;\n", units.len());
+        let Style { units, origin, respelt, harmless, .. } = style;
+        let domain =
+            DOMAINS[self.domain][usize::from(*respelt || *origin != 0.0 || units.iter().any(|&unit| unit != 1.0))];
+        let mut text = format!("let n = {}; let units = {units:?}; let origin = {origin:e};\n", units.len());
+        writeln!(text, "{domain}\nlet x = units .* (y - origin);\n{harmless}").unwrap();
         text += &Noise::preamble();
         if let Some((row, level)) = &self.equality {
             writeln!(text, "constraint {row:?}'x == {level};").unwrap();

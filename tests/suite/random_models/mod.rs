@@ -41,6 +41,9 @@ fn solve_by(draft: &Draft, style: &Style, method: &str) -> Result<Option<Answer>
         Err(error) if error.to_string().contains("semidefinite") => return Ok(None),
         Err(error) => return Err(format!("{method} fails: {error}\n{text}")),
     };
+    if !solution.is_certified() && solution.status() != Status::Limit {
+        return Err(format!("{method} has no proof of {:?}\n{text}", solution.status()));
+    }
     let value = match solution.status() {
         Status::Optimal => solution.objective().unwrap() / style.scales[0],
         Status::Infeasible => f64::INFINITY,
@@ -76,6 +79,37 @@ fn rescaling_leaves_the_answer_alone() {
         }
         agree(&plain, &solve(draft, &style)?)?;
         solve_by(draft, &style, "counterpart")?.map_or(Ok(()), |conic| agree(&plain, &conic))
+    });
+}
+
+#[test]
+fn a_harmless_row_leaves_the_answer_alone() {
+    const LIMITS: [&str; 4] = [
+        "constraint x <= 1e9;",
+        "constraint sum(x) <= 1e20;",
+        "constraint ||x|| <= 1e12;",
+        "constraint -1e15 <= x_1 - x_2;",
+    ];
+    const SPARES: [&str; 4] = [
+        "var s >= 0; constraint s >= 1e-9; constraint s >= x_1 + 1e-9;",
+        "var s; constraint s - x_1 == 5.6e-17;",
+        "var s[2] >= 0; constraint sum(s) <= -2.8e-17;",
+        "var s[2] >= 0; constraint sum(s) == 1e8;",
+    ];
+    for_all(|draft, rng| {
+        let plain = solve(draft, &draft.plain())?;
+        // A limit is not harmless to a model that is unbounded.
+        let limit = if plain.value == f64::NEG_INFINITY { "" } else { LIMITS.choose(rng).unwrap() };
+        let harmless = format!("{limit} {}", SPARES.choose(rng).unwrap());
+        agree(&plain, &solve(draft, &Style { harmless, ..draft.plain() })?)
+    });
+}
+
+#[test]
+fn a_shift_of_the_origin_leaves_the_answer_alone() {
+    for_all(|draft, rng| {
+        let origin = *[-1e3, 1e2, 1e4, 1e5].choose(rng).unwrap();
+        agree(&solve(draft, &draft.plain())?, &solve(draft, &Style { origin, ..draft.plain() })?)
     });
 }
 
