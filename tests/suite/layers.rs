@@ -29,12 +29,13 @@ const STAGES: &[(&str, &[&str])] = &[
     ("cli", &["solve", "api", "report", "saved", "explore", "repl"]),
 ];
 
+/// The names of the files and folders that hold only tests.
+const TEST_NAMES: &[&str] = &["tests", "tests.rs", "fuzz", "snapshots"];
+
 /// Each source file under a folder that is not a test, with its text before any test module.
 fn sources(folder: &Path) -> Vec<(PathBuf, String)> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let kept = paths.filter(|path| {
-        !["test", "fuzz", "snapshot"].iter().any(|word| path.file_name().unwrap().to_string_lossy().contains(word))
-    });
+    let kept = paths.filter(|path| !TEST_NAMES.iter().any(|name| path.ends_with(name)));
     kept.flat_map(|path| match path.extension() {
         None => sources(&path),
         Some(extension) if extension == "rs" => {
@@ -57,6 +58,16 @@ fn imports(text: &str) -> impl Iterator<Item = &str> {
         None => vec![rest],
     });
     paths.filter_map(|path| path.split(|c: char| !c.is_alphanumeric()).next())
+}
+
+#[test]
+fn only_tests_are_passed_over() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("tests")).unwrap();
+    for name in ["contest.rs", "tests.rs", "tests/inner.rs"] {
+        fs::write(folder.path().join(name), "").unwrap();
+    }
+    assert_eq!(sources(folder.path()), [(folder.path().join("contest.rs"), String::new())]);
 }
 
 #[test]
