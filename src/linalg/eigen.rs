@@ -2,6 +2,8 @@
 //!
 //! The engine decomposes matrices of order 10 to 20 thousands of times a second, where nalgebra's
 //! allocations cost as much as the arithmetic. The method is Householder reduction, then implicit QL.
+//!
+//! When the iteration fails to converge, every value and vector is NaN, so nothing finite can be built on them.
 
 /// A decomposition and the room to compute the next one.
 #[derive(Clone, Debug, Default)]
@@ -12,26 +14,48 @@ pub(crate) struct SmallEigen {
     reflectors: Vec<f64>,
     coupling: Vec<f64>,
     work: Vec<f64>,
+    /// Stands in for [`MOST_SWEEPS`], so that tests can make the iteration fail.
+    most_sweeps: Option<usize>,
 }
 
+/// For one eigenvalue; two or three are usual.
 const MOST_SWEEPS: usize = 60;
 
+/// The largest eigenvalue of the symmetric matrix with the given entries, or NaN if it cannot be found.
+pub(crate) fn largest_eigenvalue(order: usize, entry: impl Fn(usize, usize) -> f64) -> f64 {
+    let mut eigen = SmallEigen::default();
+    eigen.run(order, entry, false);
+    eigen.values[eigen.top()]
+}
+
 /// Compiles the loops below for the processor's widest instructions.
-struct Decomposition<'a>(&'a mut SmallEigen);
+struct Decomposition<'a> {
+    eigen: &'a mut SmallEigen,
+    with_vectors: bool,
+}
 
 impl pulp::WithSimd for Decomposition<'_> {
-    type Output = ();
+    /// Whether it converged.
+    type Output = bool;
 
     #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) {
-        let order = self.0.values.len();
-        self.0.tridiagonalize(order);
-        self.0.gather_reflectors(order);
-        self.0.diagonalize(order);
+    fn with_simd<S: pulp::Simd>(self, _: S) -> bool {
+        let order = self.eigen.values.len();
+        self.eigen.tridiagonalize(order);
+        self.eigen.vectors.clear();
+        if self.with_vectors {
+            self.eigen.gather_reflectors(order);
+        }
+        self.eigen.diagonalize(order)
     }
 }
 
 impl SmallEigen {
+    #[cfg(test)]
+    pub fn with_most_sweeps(most: usize) -> Self {
+        Self { most_sweeps: Some(most), ..Self::default() }
+    }
+
     /// The unit eigenvector of `values[index]`.
     #[inline]
     pub fn vector(&self, index: usize) -> &[f64] {
@@ -44,8 +68,12 @@ impl SmallEigen {
         (0..self.values.len()).max_by(|&a, &b| self.values[a].total_cmp(&self.values[b])).unwrap_or(0)
     }
 
-    /// Decomposes the symmetric matrix with the given entries.
+    /// Decomposes the symmetric matrix with the given entries. If that fails, the values and vectors are NaN.
     pub fn decompose(&mut self, order: usize, entry: impl Fn(usize, usize) -> f64) {
+        self.run(order, entry, true);
+    }
+
+    fn run(&mut self, order: usize, entry: impl Fn(usize, usize) -> f64, with_vectors: bool) {
         self.reflectors.clear();
         for row in 0..order {
             self.reflectors.extend((0..order).map(|column| entry(row, column)));
@@ -57,8 +85,13 @@ impl SmallEigen {
             buffer.clear();
             buffer.resize(order, 0.0);
         }
-        pulp::Arch::new().dispatch(Decomposition(self));
-        super::scale(size, &mut self.values);
+        let converged = pulp::Arch::new().dispatch(Decomposition { eigen: self, with_vectors });
+        if converged && super::all_finite(&self.values) {
+            super::scale(size, &mut self.values);
+        } else {
+            self.values.fill(f64::NAN);
+            self.vectors.fill(f64::NAN);
+        }
     }
 
     /// Leaves reflector `k`, scaled so that the reflection is `I − v vᵀ`, right of the diagonal in row `k`.
@@ -95,7 +128,6 @@ impl SmallEigen {
     /// Sets `vectors` to the product of the reflections, last first.
     #[inline(always)]
     fn gather_reflectors(&mut self, order: usize) {
-        self.vectors.clear();
         self.vectors.resize(order * order, 0.0);
         self.vectors.iter_mut().step_by(order + 1).for_each(|entry| *entry = 1.0);
         for k in 0..order.saturating_sub(1) {
@@ -111,18 +143,23 @@ impl SmallEigen {
         }
     }
 
+    /// Returns whether every eigenvalue converged.
     #[inline(always)]
-    fn diagonalize(&mut self, order: usize) {
+    fn diagonalize(&mut self, order: usize) -> bool {
         for first in 0..order {
-            for _ in 0..MOST_SWEEPS {
+            for sweeps in 0.. {
                 let last =
                     (first..order - 1).find(|&k| self.coupling[k].abs() <= 0.25 * f64::EPSILON).unwrap_or(order - 1);
                 if last == first {
                     break;
                 }
+                if sweeps == self.most_sweeps.unwrap_or(MOST_SWEEPS) {
+                    return false;
+                }
                 self.sweep(order, first, last);
             }
         }
+        true
     }
 
     /// One implicit QL step with Wilkinson's shift on the block `first..=last`.
@@ -148,7 +185,8 @@ impl SmallEigen {
             carried = sine * mixed;
             diagonal[k + 1] = lower + carried;
             pivot = cosine * mixed - kept;
-            let (upper_row, lower_row) = self.vectors[k * order..(k + 2) * order].split_at_mut(order);
+            let Some(rows) = self.vectors.get_mut(k * order..(k + 2) * order) else { continue };
+            let (upper_row, lower_row) = rows.split_at_mut(order);
             for (a, b) in upper_row.iter_mut().zip(lower_row) {
                 (*a, *b) = (cosine * *a - sine * *b, sine * *a + cosine * *b);
             }
@@ -165,6 +203,18 @@ mod tests {
     use crate::linalg::dot;
 
     #[test]
+    fn a_failure_leaves_nothing_finite() {
+        let entry = |i: usize, j: usize| ((i * j + i + j) as f64).sin();
+        let mut hurried = SmallEigen::with_most_sweeps(1);
+        hurried.decompose(6, entry);
+        assert!(hurried.values.iter().chain(&hurried.vectors).all(|value| value.is_nan()));
+        for bad in [f64::NAN, f64::INFINITY] {
+            assert!(largest_eigenvalue(6, |i, j| if i + j == 3 { bad } else { entry(i, j) }).is_nan());
+            assert!(largest_eigenvalue(2, |i, j| if i + j == 2 { bad } else { 0.0 }).is_nan());
+        }
+    }
+
+    #[test]
     fn rebuilds_the_matrix_from_orthonormal_vectors() {
         let families: [fn(usize, usize) -> f64; 5] = [
             |i, j| ((i * j + i + j) as f64).sin(),
@@ -177,6 +227,7 @@ mod tests {
         for entry in families {
             for order in [1, 2, 3, 7, 16, 33] {
                 eigen.decompose(order, entry);
+                assert_eq!(largest_eigenvalue(order, entry), eigen.values[eigen.top()]);
                 let size = crate::linalg::max_norm(&eigen.values);
                 for (i, j) in (0..order).flat_map(|i| (0..order).map(move |j| (i, j))) {
                     let rebuilt: f64 =

@@ -13,7 +13,7 @@ mod values;
 
 pub(crate) use curvature::Curvature;
 pub(crate) use dense::{DenseSystem, add_combinations};
-pub(crate) use eigen::SmallEigen;
+pub(crate) use eigen::{SmallEigen, largest_eigenvalue};
 pub(crate) use elementary::{exp_each, ln_each};
 pub(crate) use kernels::*;
 pub(crate) use pages::prefer_huge_pages;

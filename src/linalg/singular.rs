@@ -7,7 +7,7 @@ use faer::{MatMut, MatRef, Par};
 use nalgebra::DMatrix;
 
 /// The singular values of a matrix that is not zero, and its left singular vectors as columns. If the iteration fails,
-/// the vectors are NaN.
+/// both are NaN.
 pub(crate) fn left_singular_pairs(matrix: &DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
     let ((rows, columns), size) = (matrix.shape(), matrix.amax());
     let (unit, count) = (matrix / size, rows.min(columns));
@@ -25,6 +25,7 @@ pub(crate) fn left_singular_pairs(matrix: &DMatrix<f64>) -> (Vec<f64>, DMatrix<f
     );
     if outcome.is_err() {
         vectors.fill(f64::NAN);
+        return (vec![f64::NAN; count], vectors);
     }
     (values.column_vector().iter().map(|value| value * size).collect(), vectors)
 }

@@ -44,19 +44,20 @@ struct Spectraplex {
 }
 
 impl Spectraplex {
-    /// The eigenvalues and eigenvectors of a matrix's symmetric part.
+    /// The eigenvalues and eigenvectors of a matrix's symmetric part; NaN if they cannot be found.
     fn spectrum(&self, matrix: &[f64]) -> (Vec<f64>, DMatrix<f64>) {
         let (n, scale) = (self.order, linalg::max_norm(matrix).max(f64::MIN_POSITIVE));
         let symmetric = DMatrix::from_fn(n, n, |i, j| 0.5 * (matrix[i * n + j] + matrix[j * n + i]) / scale);
         match symmetric.try_symmetric_eigen(f64::EPSILON, 100 * n) {
             Some(eigen) => (eigen.eigenvalues.iter().map(|value| value * scale).collect(), eigen.eigenvectors),
-            None => (vec![f64::NAN; n], DMatrix::identity(n, n)),
+            None => (vec![f64::NAN; n], DMatrix::from_element(n, n, f64::NAN)),
         }
     }
 
     /// Writes `Σ weight · v vᵀ`.
     fn compose(&self, weights: &[f64], vectors: &DMatrix<f64>, matrix: &mut [f64]) {
-        matrix.fill(0.0);
+        // After a failed decomposition, a matrix of zeros would pass for a member.
+        matrix.fill(if linalg::all_finite(vectors.as_slice()) { 0.0 } else { f64::NAN });
         for (weight, vector) in weights.iter().zip(vectors.column_iter()).filter(|term| *term.0 > 0.0) {
             let scaled: DVector<f64> = vector * weight.sqrt();
             for (row, &entry) in matrix.chunks_exact_mut(self.order).zip(scaled.iter()) {

@@ -37,3 +37,18 @@ pub(super) fn maximize(gram: &[f64], eigen: &mut SmallEigen, along: &mut Vec<f64
         linalg::axpy((1.0 - squares).sqrt(), eigen.vector(top), u);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn there_is_no_worst_case_when_the_eigensolver_fails() {
+        let gram = Vec::from_iter((0..16).map(|at| f64::from((at / 4 + 1) * (at % 4 + 1)).sin()));
+        let mut u = [0.0; 3];
+        maximize(&gram, &mut SmallEigen::default(), &mut Vec::new(), &mut u);
+        assert!(linalg::all_finite(&u));
+        maximize(&gram, &mut SmallEigen::with_most_sweeps(1), &mut Vec::new(), &mut u);
+        assert!(u.iter().all(|entry| entry.is_nan()));
+    }
+}

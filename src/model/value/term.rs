@@ -3,7 +3,7 @@
 use super::poly::{Factor, Item, Poly};
 use crate::atoms::{self, FunctionEntry};
 use crate::diagnostic::Span;
-use crate::linalg::all_finite;
+use crate::linalg::largest_eigenvalue;
 use rustc_hash::FxHasher;
 use smallvec::SmallVec;
 use std::cell::{Cell, OnceCell};
@@ -83,11 +83,10 @@ impl Function {
                 let top = largest(&mut args.iter().copied());
                 top + args.iter().map(|arg| (arg - top).exp()).sum::<f64>().ln()
             }
-            Function::LambdaMax if all_finite(args) => {
-                let matrix = nalgebra::DMatrix::from_row_slice(args.len().isqrt(), args.len().isqrt(), args);
-                (matrix.transpose() + matrix).symmetric_eigenvalues().max() / 2.0
+            Function::LambdaMax => {
+                let order = args.len().isqrt();
+                largest_eigenvalue(order, |i, j| 0.5 * args[i * order + j] + 0.5 * args[j * order + i])
             }
-            Function::LambdaMax => f64::NAN,
             Function::Product => args[0] * args[1],
         }
     }
