@@ -31,6 +31,61 @@ fn constants_have_their_values() {
 }
 
 #[test]
+fn constants_that_cancel_are_exactly_zero() {
+    let compiled = from_text(
+        "let spent = ones(1000) / 10; let rest = 1234567.89 - 1234567; let big = [1234567.89, 0.3, 5];
+        let S = diag(big); let cents = [0.89, 0.3, 5]; let whole = [1234567, 0, 0];",
+    );
+    let zeros = [
+        "0.3 - 0.1 - 0.2",
+        "0.1 * 3 - 0.3",
+        "1234567.89 - 1234567 - 0.89",
+        "0.89 - (1234567.89 - 1234567)",
+        "rest - 0.89",
+        "100 - sum(spent)",
+        "100 - sum(spent_i for i in 1..1000)",
+        "cumsum(spent)[1000] - 100",
+        "sum([1234567.89, -1234567, -0.89])",
+        "sum([0.3, 1; -0.1, -0.9; -0.2, -0.1], 1)",
+        "big - whole - cents",
+        "S - diag(whole) - diag(cents)",
+        "[0.3, 0.3] - 0.1 - 0.2",
+    ];
+    for text in zeros {
+        assert!(value(&compiled, text, None).unwrap().to_values().iter().all(|&entry| entry == 0.0), "{text}");
+    }
+    let kept = [
+        ("1e16 + 2 - 1e16", 2.0),
+        ("([1e16, 1] + 2 - [1e16, 1])[1]", 2.0),
+        ("1e15 + 0.5 - 1e15", 0.5),
+        ("1e-20 + 1e-30 - 1e-30", 1e-20),
+        ("1234567.89 - 1234567.89 + 1e-12", 1e-12),
+        ("0.30000000000001 - 0.3", 0.30000000000001 - 0.3),
+    ];
+    for (text, wanted) in kept {
+        assert_eq!(*value(&compiled, text, None).unwrap().to_values(), [wanted], "{text}");
+    }
+}
+
+#[test]
+fn constants_cancel_beside_decisions_and_across_a_row() {
+    let constants = |row: &str| {
+        let program = from_text(&format!("var x[2]; constraint {row};")).program;
+        Vec::from_iter(program.rows.iter().map(|row| program.operator.constants[row.form]))
+    };
+    let rows = [
+        "x + 0.1 + 0.2 <= 0.3",
+        "x_i + 0.1 + 0.2 <= 0.3 for i in 1..2",
+        "0.89 >= x + 1234567.89 - 1234567",
+        "x_i + 0.89 == 1234567.89 - 1234567 for i in 1..2",
+        "[x_1 + 0.1, x_2 + 0.2] + [0.2, 0.1] <= 0.3",
+        "1234567.89 + (x_i - 1234567) - 0.89 <= 0 for i in 1..2",
+    ];
+    rows.into_iter().for_each(|row| assert_eq!(constants(row), [0.0; 2], "{row}"));
+    assert_eq!(constants("x + 1e16 + 2 <= 1e16"), [2.0; 2]);
+}
+
+#[test]
 fn a_setting_beats_data_which_beats_a_default() {
     let text = "param a = 1; param b = 1; param c = 1; let all = [a, b, c];";
     let mut sources = Sources::default();

@@ -4,7 +4,9 @@ use super::{Action, Entry, axis_of, shape_of};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::linalg::Values;
 use crate::model::Fallible;
-use crate::model::value::{Constant, Growth, Poly, Shape, Value, axis_labels, check_items, gather_labels, gathered};
+use crate::model::value::{
+    Constant, Growth, Poly, Shape, Total, Value, axis_labels, check_items, gather_labels, gathered,
+};
 
 pub(super) const ENTRIES: &[Entry] = &[
     Entry {
@@ -66,10 +68,17 @@ pub(super) const ENTRIES: &[Entry] = &[
 /// Moves each entry to the flat position that `place` gives, if any, and adds up those that meet.
 fn scattered(value: Value, shape: Shape, place: impl Fn(usize) -> Option<usize>) -> Fallible<Value> {
     if let Value::Constant(constant) = &value {
-        let mut sums = vec![0.0; shape.dense_size()?];
-        constant
-            .visit(0..constant.shape.size(), |flat, value| place(flat).into_iter().for_each(|at| sums[at] += value));
-        return Ok(Constant::dense(shape, sums).into());
+        let mut sums = vec![Total::default(); shape.dense_size()?];
+        let mut add = |flat, value| place(flat).into_iter().for_each(|at| sums[at].add(value));
+        if constant.is_sparse() {
+            constant.visit(0..constant.shape.size(), add);
+        } else {
+            constant.values()?.iter().enumerate().for_each(|(flat, &value)| add(flat, value));
+        }
+        if shape.is_empty() {
+            return Ok(sums[0].to_constant().into());
+        }
+        return Ok(Constant::dense(shape, Values::from_iter(sums.into_iter().map(Total::value))).into());
     }
     let entries = value.into_tensor().entries()?.into_iter().filter_map(|(flat, poly)| Some((place(flat)?, poly)));
     Value::from_entries(shape, gathered(entries.collect()))
@@ -103,15 +112,20 @@ fn cumsum(mut args: Vec<Value>, _: Span) -> Fallible<Value> {
         None => return Err(Diagnostic::new(format!("`cumsum` of {shape} needs an axis")).hint("write `cumsum(X, 1)`")),
     };
     let stride: usize = shape[axis + 1..].iter().product();
-    let later = (0..shape.size()).filter(|flat| !(flat / stride).is_multiple_of(shape[axis]));
     if let Value::Constant(constant) = &args[0] {
-        let mut totals = constant.values()?.to_vec();
-        later.for_each(|flat| totals[flat] += totals[flat - stride]);
+        let (mut totals, mut running) = (constant.values()?.to_vec(), vec![Total::default(); stride]);
+        for block in totals.chunks_mut((stride * shape[axis]).max(1)) {
+            running.fill(Total::default());
+            for (entry, lane) in block.iter_mut().zip((0..stride).cycle()) {
+                running[lane].add(*entry);
+                *entry = running[lane].value();
+            }
+        }
         return Ok(Constant::dense(shape, totals).labelled(labels).into());
     }
     let (mut totals, mut items) = (args.swap_remove(0).into_polys()?, 0);
     let (ones, mut growth) = (Values::from(vec![1.0; shape[axis]]), Growth::default());
-    for flat in later {
+    for flat in (0..shape.size()).filter(|flat| !(flat / stride).is_multiple_of(shape[axis])) {
         let mut total: Poly = totals[flat - stride].clone();
         total.absorb(std::mem::take(&mut totals[flat]));
         totals[flat] = total.tidy().with_level_runs(&ones);

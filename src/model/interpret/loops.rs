@@ -7,7 +7,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
 use crate::model::builtins::extreme;
 use crate::model::ir::{Comparison, Expr, Fold, Loop, Op};
-use crate::model::value::{Growth, Shape, Value, check_items, gather_labels};
+use crate::model::value::{Growth, Shape, Summands, Value, check_items, gather_labels};
 use crate::model::{Fallible, located};
 use crate::syntax::ast::Relation;
 
@@ -126,9 +126,13 @@ impl Interpreter {
     /// The sum of the body's values, and their number.
     fn total(&mut self, loops: &[Loop], body: &Expr) -> Fallible<(Value, usize)> {
         let (mut sum, mut count, mut untidy) = (None::<Value>, 0, UNTIDY_ITEMS);
-        let mut growth = Growth::default();
+        // Arrays are too large to keep, so their constants cancel only against the sum so far.
+        let (mut growth, mut scalars) = (Growth::default(), Summands::default());
         self.each(loops, &mut |this| {
             let term = this.value(body)?;
+            if term.shape().is_empty() {
+                scalars.note(1.0, &term);
+            }
             count += 1;
             growth.add(term.bytes())?;
             match (&mut sum, term) {
@@ -154,6 +158,7 @@ impl Interpreter {
         })?;
         Ok(match sum {
             Some(Value::Tensor(tensor)) => (Value::Tensor(tensor.compacted()?), count),
+            Some(sum) if sum.shape().is_empty() => (scalars.correct(sum)?, count),
             sum => (sum.unwrap_or(0.0.into()), count),
         })
     }

@@ -5,7 +5,7 @@ mod loops;
 
 use super::builtins::{self, Callee};
 use super::ir::{Comparison, Expr, Loop, Op};
-use super::value::{Constant, Poly, Shape, Value, exact_sum, within_rounding};
+use super::value::{Constant, Poly, Shape, Summands, Value, exact_sum, within_rounding};
 use super::{Fallible, located};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::ast::{ProductOp, Relation};
@@ -28,7 +28,12 @@ impl Interpreter {
     }
 
     pub fn value(&mut self, expr: &Expr) -> Fallible<Value> {
-        let mut result = self.unchecked(expr);
+        let result = self.unchecked(expr);
+        self.checked(expr, result)
+    }
+
+    #[inline]
+    fn checked(&mut self, expr: &Expr, mut result: Fallible<Value>) -> Fallible<Value> {
         let computes = matches!(expr.op, Op::Sum(_) | Op::Product(_) | Op::Power | Op::Call(_) | Op::Over(..));
         match &mut result {
             Err(fault) if fault.labels.is_empty() => fault.labels.push((expr.span, String::new())),
@@ -55,7 +60,9 @@ impl Interpreter {
     pub fn differences(&mut self, comparison: &Comparison) -> Fallible<Vec<(Relation, Value, Span)>> {
         let mut differences = Vec::with_capacity(comparison.relations.len());
         for (&relation, sides) in comparison.relations.iter().zip(comparison.sides.windows(2)) {
-            let (left, right) = (self.value(&sides[0])?, self.value(&sides[1])?);
+            let (mut summands, sign) = (Summands::default(), if relation == Relation::AtLeast { -1.0 } else { 1.0 });
+            let left = self.summand(&sides[0], sign, &mut summands)?;
+            let right = self.summand(&sides[1], -sign, &mut summands)?;
             let span = sides[0].span.to(sides[1].span);
             let shapes = |fault: Diagnostic| {
                 fault.label(sides[0].span, left.shape().to_string()).label(sides[1].span, right.shape().to_string())
@@ -65,6 +72,10 @@ impl Interpreter {
             let difference = match (&more, &less) {
                 (Value::Constant(a), Value::Constant(b)) => a.zip(b, |a, b| exact_sum([a, -b])).map(Value::from),
                 _ => more.plus(-1.0, less),
+            };
+            let difference = match difference {
+                Ok(difference) if difference.as_number() != Some(0.0) => summands.correct(difference),
+                zero_or_fault => zero_or_fault,
             };
             let difference = difference.map_err(|fault| located(fault, span))?;
             if !self.lenient && difference.is_non_finite() && !self.any_infinite(&[], sides)? {
@@ -89,7 +100,11 @@ impl Interpreter {
             Op::Transpose => self.value(&args[0])?.transposed(),
             Op::Index => self.index(&args[0], &args[1..]),
             Op::Range | Op::Extent(_) => self.range(expr)?.to_constant().map(Value::from),
-            Op::Sum(signs) => self.sum(signs, args),
+            Op::Sum(signs) => {
+                let mut summands = Summands::default();
+                let sum = self.sum(signs, args, 1.0, &mut summands)?;
+                summands.correct(sum)
+            }
             Op::Product(operators) => self.product(operators, args),
             Op::Power => self.value(&args[0])?.power(self.value(&args[1])?, expr.span),
             Op::Brackets(lengths) => {
@@ -155,13 +170,19 @@ impl Interpreter {
         Ok(value)
     }
 
-    fn sum(&mut self, signs: &[f64], terms: &[Expr]) -> Fallible<Value> {
-        let mut sum = self.value(&terms[0])?;
-        if signs[0] != 1.0 {
-            sum = sum.scaled(signs[0])?;
+    /// The value of a term that has the given sign in a sum. If it is a sum too, its own terms are noted in its place.
+    fn summand(&mut self, term: &Expr, sign: f64, summands: &mut Summands) -> Fallible<Value> {
+        if let Op::Sum(signs) = &term.op {
+            let sum = self.sum(signs, &term.args, sign, summands);
+            return self.checked(term, sum);
         }
+        self.value(term).inspect(|value| summands.note(sign, value))
+    }
+
+    fn sum(&mut self, signs: &[f64], terms: &[Expr], sign: f64, summands: &mut Summands) -> Fallible<Value> {
+        let mut sum = self.summand(&terms[0], sign * signs[0], summands)?.scaled(signs[0])?;
         for at in 1..terms.len() {
-            let term = self.value(&terms[at])?;
+            let term = self.summand(&terms[at], sign * signs[at], summands)?;
             let shapes = [sum.shape(), term.shape()];
             sum = sum.plus(signs[at], term).map_err(|fault| with_operands(fault, &terms[..=at], shapes))?;
         }

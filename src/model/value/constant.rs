@@ -19,7 +19,8 @@ pub(crate) struct Constant {
 
 #[derive(Clone, Debug)]
 enum Store {
-    Number(f64),
+    /// With the rounding that its terms came with, if it is a sum.
+    Number(f64, f64),
     Dense(Values, View),
     Sparse(Arc<Sparse>),
 }
@@ -40,7 +41,7 @@ impl Sparse {
 
 impl Constant {
     pub fn number(value: f64) -> Self {
-        Self { shape: Shape::SCALAR, labels: None, store: Store::Number(value) }
+        Self { shape: Shape::SCALAR, labels: None, store: Store::Number(value, 0.0) }
     }
 
     pub fn dense(shape: Shape, values: impl Into<Values>) -> Self {
@@ -109,6 +110,18 @@ impl Constant {
         self
     }
 
+    pub(super) fn with_rounding(mut self, rounding: f64) -> Self {
+        if let Store::Number(_, own) = &mut self.store {
+            *own = rounding;
+        }
+        self
+    }
+
+    /// For a scalar that is a sum, the rounding that its terms came with.
+    pub(super) fn rounding(&self) -> f64 {
+        if let Store::Number(_, rounding) = self.store { rounding } else { 0.0 }
+    }
+
     /// The value, if there is exactly one entry.
     pub fn as_number(&self) -> Option<f64> {
         (self.shape.size() == 1).then(|| self.get(0))
@@ -126,7 +139,7 @@ impl Constant {
     #[inline]
     pub fn get(&self, flat: usize) -> f64 {
         match &self.store {
-            Store::Number(value) => *value,
+            Store::Number(value, _) => *value,
             Store::Dense(values, view) => values[view.position(&self.shape, flat)],
             Store::Sparse(sparse) => {
                 let (columns, values) = sparse.rows.row(flat / sparse.rows.columns);
@@ -177,7 +190,7 @@ impl Constant {
     /// Whether any stored number passes the test.
     pub fn any(&self, test: impl Fn(f64) -> bool) -> bool {
         match &self.store {
-            Store::Number(value) => test(*value),
+            Store::Number(value, _) => test(*value),
             Store::Sparse(sparse) => sparse.rows.values.iter().any(|&value| test(value)),
             Store::Dense(..) => self.values().is_ok_and(|values| values.iter().any(|&value| test(value))),
         }
@@ -240,7 +253,7 @@ impl Constant {
 
     pub fn map(&self, f: impl Fn(f64) -> f64) -> Fallible<Self> {
         let mapped = match &self.store {
-            Store::Number(value) => return Ok(Self::number(f(*value))),
+            Store::Number(value, _) => return Ok(Self::number(f(*value))),
             Store::Sparse(sparse) if f(0.0) == 0.0 => {
                 let mut rows = Csr::clone(&sparse.rows);
                 rows.values.iter_mut().for_each(|value| *value = f(*value));
@@ -259,9 +272,9 @@ impl Constant {
     /// Combines arrays of one shape, or an array and a scalar.
     pub fn zip(&self, other: &Self, f: impl Fn(f64, f64) -> f64) -> Fallible<Self> {
         let zipped = match (&self.store, &other.store) {
-            (Store::Number(a), Store::Number(b)) => return Ok(Self::number(f(*a, *b))),
-            (Store::Number(a), _) => return other.map(|b| f(*a, b)),
-            (_, Store::Number(b)) => return self.map(|a| f(a, *b)),
+            (Store::Number(a, _), Store::Number(b, _)) => return Ok(Self::number(f(*a, *b))),
+            (Store::Number(a, _), _) => return other.map(|b| f(*a, b)),
+            (_, Store::Number(b, _)) => return self.map(|a| f(a, *b)),
             (Store::Sparse(_), Store::Sparse(_)) if f(0.0, 0.0) == 0.0 => {
                 let mut flats = Vec::from_iter([self, other].into_iter().flat_map(Self::nonzeros).map(|entry| entry.0));
                 flats.sort();

@@ -1,5 +1,6 @@
 //! What an expression evaluates to, numbers or symbols, and the arithmetic on it.
 
+mod cancel;
 mod constant;
 mod join;
 mod multiply;
@@ -10,6 +11,7 @@ mod shape;
 mod tensor;
 mod term;
 
+pub(crate) use cancel::{Summands, Total};
 pub(crate) use constant::Constant;
 pub(crate) use poly::{Factor, Item, Poly, exact_sum};
 pub(crate) use room::{Growth, check_items, check_room};
@@ -220,7 +222,7 @@ impl Value {
         };
         let shape = this.common_shape(&other, if sign < 0.0 { "subtract" } else { "add" })?;
         if let (Value::Constant(a), Value::Constant(b)) = (&this, &other) {
-            return a.zip(b, |a, b| a + sign * b).map(Value::from);
+            return a.zip(b, |a, b| cancel::add(a, sign * b)).map(Value::from);
         }
         if shape.is_empty() {
             let mut sum = this.into_poly()?;

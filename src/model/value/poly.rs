@@ -1,5 +1,6 @@
 //! Symbolic scalars: a constant plus weighted items, each at most one uncertain entry times one factor.
 
+use super::cancel;
 use super::term::Term;
 use crate::linalg::{self, Values};
 use smallvec::{SmallVec, smallvec};
@@ -167,7 +168,7 @@ impl Poly {
     }
 
     pub fn absorb(&mut self, other: Poly) {
-        self.constant += other.constant;
+        self.constant = cancel::add(self.constant, other.constant);
         if self.items.is_empty() && self.items.capacity() <= other.items.len() {
             self.items = other.items;
         } else {
@@ -271,10 +272,13 @@ impl Poly {
     }
 }
 
-/// A sum in which terms that cancel leave exactly nothing.
+/// A sum of coefficients in which terms that cancel leave exactly nothing, unless none of them was rounded.
 pub(crate) fn exact_sum(terms: impl IntoIterator<Item = f64>) -> f64 {
-    let (sum, size) = terms.into_iter().fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
-    if sum.abs() < CANCELLED * size { 0.0 } else { sum }
+    let (mut sum, mut size, mut is_exact) = (0.0, 0.0, true);
+    for term in terms {
+        (sum, size, is_exact) = (sum + term, size + term.abs(), is_exact && cancel::is_exact(term));
+    }
+    if sum.abs() < CANCELLED * size && !is_exact { 0.0 } else { sum }
 }
 
 fn sum_of_runs(items: &[Item], length: usize) -> Values {

@@ -1,5 +1,6 @@
 //! Symbolic arrays, held as a sum of structured parts so that data is neither copied nor visited entry by entry.
 
+use super::cancel;
 use super::constant::Constant;
 use super::poly::{Factor, Item, Poly};
 use super::room::{check_items, check_room, collected};
@@ -247,7 +248,7 @@ impl Tensor {
 
     pub fn push(&mut self, part: Part) -> Fallible<()> {
         match (self.parts.first_mut(), part) {
-            (Some(Part::Constant(sum)), Part::Constant(constant)) => *sum = sum.zip(&constant, |a, b| a + b)?,
+            (Some(Part::Constant(sum)), Part::Constant(constant)) => *sum = sum.zip(&constant, cancel::add)?,
             (_, constant @ Part::Constant(_)) => self.parts.insert(0, constant),
             (_, part) => self.parts.push(part),
         }
