@@ -28,7 +28,8 @@ impl<'a> Constraint<'a> {
     /// The worst case of left minus right for `<=`, and of the reverse for `>=`, so positive when the row is violated.
     /// For `==` it is the difference farthest from zero.
     pub fn worst_value(&self) -> f64 {
-        self.solution.problem.compiled().worst_value(self.row, &self.solution.point.state)
+        let written = self.solution.mismatch.as_ref().and_then(|mismatch| mismatch.row(self.row));
+        written.unwrap_or_else(|| self.solution.problem.compiled().worst_value(self.row, &self.solution.point.state))
     }
 
     /// The value of the named uncertain data at which the row is worst, if the row depends on it.
@@ -48,7 +49,7 @@ impl<'a> Constraint<'a> {
     }
 
     pub(crate) fn scenario(&self) -> Scenario {
-        self.solution.worst_scenario(Target::Row(self.row))
+        self.solution.worst_scenario(Target::Row(self.row)).into_owned()
     }
 }
 

@@ -12,6 +12,7 @@ mod proof;
 mod provenance;
 mod solution;
 mod start;
+mod written;
 
 pub use array::Array;
 pub use constraint::Constraint;

@@ -2,9 +2,11 @@
 
 use super::{Array, Constraint, Error, Problem, parts};
 use crate::certify::{CheckedBound, CheckedPoint, Overflow, Verdict};
-use crate::compile::{Scenario, Target};
+use crate::compile::{Mismatch, Scenario, Target};
 use crate::solve::{Outcome, Stop, TracePoint};
+use std::borrow::Cow;
 use std::fmt;
+use std::sync::Arc;
 
 /// How a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,7 +20,8 @@ pub enum Status {
     Infeasible,
     /// The objective improves without end.
     Unbounded,
-    /// Time or iterations ran out, or the method stalled. The solution is the best point found.
+    /// Time or iterations ran out, the method stalled, or the model as written does not bear out the answer. The
+    /// solution is the best point found.
     Limit,
     /// The solve was cancelled. The solution is the best point found.
     Interrupted,
@@ -52,8 +55,12 @@ pub struct Solution {
     pub(crate) end: Result<Verdict, Stop>,
     pub(crate) point: CheckedPoint,
     /// Behind the infeasibility if that is the verdict, and otherwise behind the bound.
-    proof: Option<CheckedBound>,
+    pub(super) proof: Option<CheckedBound>,
     pub(crate) ray: Option<Vec<f64>>,
+    /// Kept, since it may be long and both the check and the result need it.
+    pub(super) objective_case: Arc<Scenario>,
+    /// How the model as written contradicts the lowered one at the point, if it does.
+    pub(crate) mismatch: Option<Mismatch>,
     pub(crate) tolerance: f64,
     pub(crate) trace: Vec<TracePoint>,
     method: &'static str,
@@ -74,9 +81,10 @@ impl Solution {
         }
     }
 
-    /// The worst case of the objective at the point; `None` if there is no objective, or no optimum to approach.
+    /// The worst case of the objective at the point; `None` if there is no objective, no optimum to approach, or no
+    /// finite value.
     pub fn objective(&self) -> Option<f64> {
-        self.reported(self.point.objective)
+        self.reported(self.point.objective).filter(|value| value.is_finite())
     }
 
     /// The other side of the optimum, if one was found.
@@ -139,7 +147,32 @@ impl Solution {
             Ok(Verdict::Unbounded) => (None, findings.ray),
             _ => (findings.bound.filter(|_| problem.compiled().program.objective.is_some()), None),
         };
-        Ok(Self { problem, end, point, proof, ray, tolerance, trace, method, iterations, seconds })
+        let (objective_case, mismatch) = (Arc::new(problem.compiled().scenario(Target::Objective, &point.state)), None);
+        let solution = Self {
+            problem,
+            end,
+            point,
+            proof,
+            ray,
+            objective_case,
+            mismatch,
+            tolerance,
+            trace,
+            method,
+            iterations,
+            seconds,
+        };
+        Ok(solution.checked_as_written())
+    }
+
+    /// Whether the point meets the rows within the tolerance, as lowered and as written.
+    pub(crate) fn is_feasible(&self) -> bool {
+        self.point.relative_violation <= self.tolerance && self.mismatch.as_ref().is_none_or(Mismatch::is_feasible)
+    }
+
+    /// Why the status is `limit`, if it is.
+    pub(crate) fn reason(&self) -> Option<&'static str> {
+        self.end.err()?.reason()
     }
 
     pub(crate) fn proof(&self) -> Option<&CheckedBound> {
@@ -155,12 +188,11 @@ impl Solution {
         Array::of(&compiled.decisions()[position], compiled.values(position, &self.point.x))
     }
 
-    pub(crate) fn worst_scenario(&self, target: Target) -> Scenario {
-        let compiled = self.problem.compiled();
-        if target == Target::Objective && compiled.program.objective.is_none() {
-            return Scenario::new();
+    pub(crate) fn worst_scenario(&self, target: Target) -> Cow<'_, Scenario> {
+        match target {
+            Target::Objective => Cow::Borrowed(&self.objective_case),
+            Target::Row(_) => Cow::Owned(self.problem.compiled().scenario(target, &self.point.state)),
         }
-        compiled.scenario(target, &self.point.state)
     }
 
     pub(crate) fn value_in(&self, scenario: &Scenario, name: &str) -> Option<Array> {

@@ -10,7 +10,8 @@ use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
-/// On a unit diagonal, a pivot this small is rounding error.
+/// On a unit diagonal, a pivot this small is mostly rounding error, and keeping it would give an answer with few right
+/// digits. A point that goes far enough for it to matter fails the check of the model as written.
 const NEGLIGIBLE: f64 = 1e-13;
 
 /// What may be left over when the pivots run out, in a matrix that is semidefinite but for rounding.

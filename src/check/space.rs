@@ -136,6 +136,12 @@ impl Space {
         &self.regions[self.regions.partition_point(|region| region.entries.end <= entry)]
     }
 
+    /// The largest magnitude that an entry of `u` takes.
+    pub fn extent(&self, entry: u32) -> f64 {
+        let (lower, upper) = self.region(entry).interval(entry);
+        lower.abs().max(upper.abs())
+    }
+
     /// Cuts things that are in the order of their entries into one run a region.
     pub fn by_region<'a, T>(
         &'a self,

@@ -6,7 +6,7 @@ use crate::diagnostic::Span;
 use crate::lower::{self, Balance, Witness};
 use crate::model::Fallible;
 use crate::model::value::Growth;
-use crate::program::State;
+use crate::program::{self, State};
 use crate::syntax::ast::Relation;
 use std::ops::Range;
 
@@ -110,6 +110,17 @@ impl Catalogue {
         Ok(())
     }
 
+    /// The rows that have one of a run of headings.
+    pub fn rows_under(&self, headings: Range<usize>) -> Range<usize> {
+        let before = |end: usize| self.rows.partition_point(|row| (row.heading as usize) < end);
+        before(headings.start)..before(headings.end)
+    }
+
+    /// Whether the rows are indexed by their loops alone, and so are no entries of arrays.
+    pub fn are_scalar(&self, rows: &Range<usize>, loops: usize) -> bool {
+        self.starts(rows.end).0 - self.starts(rows.start).0 == rows.len() * loops
+    }
+
     fn starts(&self, row: usize) -> (usize, usize) {
         row.checked_sub(1).map_or((0, 0), |previous| self.rows[previous].ends)
     }
@@ -144,10 +155,14 @@ impl Compiled {
         self.catalogue.rows.partition_point(|row| row.ends.1 <= program_row)
     }
 
+    /// The rows of the program that stand for a row.
+    pub fn program_rows(&self, row: usize) -> &[program::Row] {
+        &self.program.rows[self.catalogue.starts(row).1..self.catalogue.rows[row].ends.1]
+    }
+
     /// The value of a row's first form; a row against `inf` has none.
     fn first_value(&self, row: usize, state: &State) -> f64 {
-        let rows = &self.program.rows[self.catalogue.starts(row).1..self.catalogue.rows[row].ends.1];
-        rows.first().map_or(f64::NEG_INFINITY, |first| state.forms[first.form])
+        self.program_rows(row).first().map_or(f64::NEG_INFINITY, |first| state.forms[first.form])
     }
 
     /// A row's worst value, given `program.evaluate(x)`; for an equality, the one farthest from zero.

@@ -6,8 +6,10 @@ mod evaluate;
 mod facts;
 mod rules;
 mod statements;
+mod terms;
 #[cfg(test)]
 mod tests;
+mod written;
 
 pub(crate) use crate::check::Scenario;
 pub(crate) use crate::model::Inputs;
@@ -17,6 +19,7 @@ pub(crate) use declarations::{Declared, Member};
 pub(crate) use evaluate::Outcome;
 pub(crate) use facts::Facts;
 pub(crate) use rules::Rule;
+pub(crate) use written::{Claim, Evaluator, Mismatch, RowVisitor};
 
 use crate::check::Space;
 use crate::diagnostic::{Diagnostic, Sources};

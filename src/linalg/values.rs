@@ -14,6 +14,14 @@ impl Values {
         assert!(range.start <= range.end && range.end <= self.len());
         Values { buffer: self.buffer.clone(), range: self.range.start + range.start..self.range.start + range.end }
     }
+
+    /// The numbers, which are copied first if they are shared.
+    pub fn make_mut(&mut self) -> &mut [f64] {
+        if Arc::strong_count(&self.buffer) > 1 {
+            *self = self.to_vec().into();
+        }
+        &mut Arc::make_mut(&mut self.buffer)[self.range.clone()]
+    }
 }
 
 impl From<Vec<f64>> for Values {

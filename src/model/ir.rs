@@ -58,7 +58,7 @@ impl Uses {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Op {
     Constant(Constant),
     Text(String),

@@ -89,12 +89,16 @@ fn why_stopped(solution: &Solution, stop: Stop) -> String {
         Stop::Time => "The time limit was reached".into(),
         Stop::Iterations => "The limit on iterations was reached".into(),
         Stop::Interrupted => "The solve was interrupted".into(),
+        Stop::Mismatch | Stop::NotFinite => "The model as written does not bear out the solver's answer".into(),
+        Stop::RayMismatch => "The model as written does not bear out the solver's direction of no bound".into(),
         Stop::Stalled => {
             format!("`{}` stalled short of the tolerance {}", solution.method(), magnitude(solution.tolerance))
         }
     };
-    let caveat =
-        if solution.point.relative_violation > solution.tolerance { ", and it violates some rows" } else { "" };
+    if let Some(mismatch) = &solution.mismatch {
+        return format!("{reason}. {}", super::mismatch::explain(solution, mismatch));
+    }
+    let caveat = if solution.is_feasible() { "" } else { ", and it violates some rows" };
     let program = &solution.problem.compiled().program;
     let accepts = |name: &&str| METHODS.iter().any(|method| method.name == *name && (method.accepts)(program).is_ok());
     let mut others = ["counterpart", "prox", "cutting-set"].into_iter().filter(|name| *name != solution.method());

@@ -9,6 +9,7 @@ pub(crate) mod file;
 pub(crate) mod highlight;
 pub(crate) mod html;
 pub(crate) mod json;
+pub(crate) mod mismatch;
 pub(crate) mod number;
 pub(crate) mod page;
 pub(crate) mod pictures;

@@ -17,7 +17,7 @@ pub(crate) const EVIDENCE_VERSION: u32 = 1;
 /// Up to this size uncertain data is always written whole.
 const SHORT_VECTOR: usize = 100;
 /// The certificate leaves out a scenario longer than this, which its evidence holds in a shorter form.
-const LONGEST_SCENARIO: usize = 10_000;
+pub(crate) const LONGEST_SCENARIO: usize = 10_000;
 
 impl Solution {
     /// Writes the JSON object that `roc --json` prints and `roc verify` checks.
@@ -59,6 +59,9 @@ impl Export for Solution {
 
 pub(crate) fn write_outcome(json: &mut Json<'_>, solution: &Solution) {
     json.key("status").value(solution.status().to_string());
+    if let Some(reason) = solution.reason() {
+        json.key("reason").value(reason);
+    }
     json.key("objective").number(solution.objective());
     json.key("bound").number(solution.bound());
     json.key("certified").value(solution.is_certified());
@@ -112,26 +115,30 @@ fn write_row(json: &mut Json<'_>, solution: &Solution, row: &Constraint<'_>, lin
             json.key("label").value(label);
         }
         json.key("line").value(lines.of(row.info.span, &solution.problem.model().sources));
-        json.key("relation").value(match row.info.relation {
-            Relation::Equal => "==",
-            Relation::AtLeast => ">=",
-            _ => "<=",
-        });
+        json.key("relation").value(relation(row));
         json.key("worst_value").number(row.worst_value());
         write_scenario(json.key("worst_case"), solution, &row.scenario());
         json.key("multiplier").number(row.multiplier());
     });
 }
 
+pub(crate) fn relation(row: &Constraint<'_>) -> &'static str {
+    match row.info.relation {
+        Relation::Equal => "==",
+        Relation::AtLeast => ">=",
+        _ => "<=",
+    }
+}
+
 /// Finds the lines of statements that come in order in one pass over the text.
 #[derive(Default)]
-struct Lines {
+pub(crate) struct Lines {
     last: Span,
     newlines: usize,
 }
 
 impl Lines {
-    fn of(&mut self, span: Span, sources: &Sources) -> usize {
+    pub fn of(&mut self, span: Span, sources: &Sources) -> usize {
         if span.file != self.last.file || span.start < self.last.start {
             *self = Self::default();
         }

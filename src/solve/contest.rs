@@ -83,6 +83,27 @@ pub(crate) enum Stop {
     /// The method could make no more progress.
     Stalled,
     Interrupted,
+    /// At the point, the model as written contradicts the lowered one.
+    Mismatch,
+    /// At the point, the objective or a row as written has no finite value.
+    NotFinite,
+    /// Far along the ray, the model as written contradicts the lowered one.
+    RayMismatch,
+}
+
+impl Stop {
+    /// The word that a JSON result gives as the reason for a `limit`. An interruption is a status of its own.
+    pub fn reason(self) -> Option<&'static str> {
+        match self {
+            Stop::Time => Some("time"),
+            Stop::Iterations => Some("iterations"),
+            Stop::Stalled => Some("stalled"),
+            Stop::Mismatch => Some("mismatch"),
+            Stop::NotFinite => Some("not_finite"),
+            Stop::RayMismatch => Some("ray_mismatch"),
+            Stop::Interrupted => None,
+        }
+    }
 }
 
 pub(crate) struct Contest<'a> {

@@ -1,7 +1,7 @@
 //! Holds the lowered program against the model as written, which the evaluator runs with no part of the lowering.
 
 use super::{attempt, check_all, close, corpus};
-use crate::compile::{Compiled, Inputs, Outcome, Sense, Target, builtins};
+use crate::compile::{Claim, Compiled, Inputs, Outcome, Sense, Target, builtins};
 use crate::diagnostic::Sources;
 use crate::program::{Adjoint, State};
 use crate::syntax::ast::Relation;
@@ -110,7 +110,32 @@ fn check_point(compiled: &Compiled, rng: &mut ChaCha8Rng) -> Result<(), String> 
             format!("{target:?} is not convex")
         })?;
     }
+    check_mismatch(compiled, &x, &state)?;
     check_adjoints(compiled, &state)
+}
+
+/// The check of the model as written accepts the program's own figures, and notices each one that is wrong.
+fn check_mismatch(compiled: &Compiled, x: &[f64], state: &State) -> Result<(), String> {
+    const PLAIN: f64 = 1e-2;
+    if outside_domain(compiled, state) {
+        return Ok(());
+    }
+    let (program, objective_case) = (&compiled.program, &compiled.scenario(Target::Objective, state));
+    let max_violation = program.rows.iter().map(|row| row.violation(state.forms[row.form])).fold(0.0, f64::max);
+    let mismatch = |state| compiled.mismatch(&Claim { x, state, objective_case, max_violation, tolerance: 1e-6 });
+    require(mismatch(state).is_none(), || format!("{:?} at {x:?}", mismatch(state)))?;
+
+    let mut wrong = state.clone();
+    program.rows.iter().for_each(|row| wrong.forms[row.form] = 0.0);
+    program.objective.iter().for_each(|&form| wrong.forms[form] += 1.0 + state.forms[form].abs());
+    let found = mismatch(&wrong).unwrap_or_default();
+    let is_noticed = |&target: &Target| match target {
+        Target::Objective => found.objective.is_some(),
+        Target::Row(row) if compiled.row(row).uncertain_equality => true,
+        Target::Row(row) => lowered(compiled, target, state) < PLAIN || found.row(row).is_some(),
+    };
+    let missed = targets(compiled).into_iter().find(|target| !is_noticed(target));
+    require(missed.is_none(), || format!("a wrong value of {missed:?} passes at {x:?}"))
 }
 
 fn outside_domain(compiled: &Compiled, state: &State) -> bool {

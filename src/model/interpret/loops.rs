@@ -7,7 +7,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
 use crate::model::builtins::extreme;
 use crate::model::ir::{Comparison, Expr, Fold, Loop, Op};
-use crate::model::value::{Growth, Shape, Summands, Value, check_items, gather_labels};
+use crate::model::value::{Growth, Shape, Summands, Value, check_items};
 use crate::model::{Fallible, located};
 use crate::syntax::ast::Relation;
 
@@ -114,9 +114,7 @@ impl Interpreter {
         match fold {
             Fold::Stack => {
                 let labels = self.loop_labels(loops).filter(|labels| labels.len() == values.len());
-                let stack = Value::stacked(values)?;
-                let axes = std::iter::once(labels).chain(std::iter::repeat(None)).take(stack.shape().len());
-                Ok(stack.labelled(gather_labels(axes)))
+                Value::stacked_under(values, labels)
             }
             _ if values.is_empty() => Err(empty(if fold == Fold::Max { "max" } else { "min" })),
             _ => extreme(values, if fold == Fold::Max { 1.0 } else { -1.0 }, span),

@@ -1,7 +1,10 @@
 //! Evaluates the IR, on numbers or on symbols, and checks its shapes as it goes.
 
+mod edges;
 mod index;
 mod loops;
+
+pub(crate) use edges::Edges;
 
 use super::builtins::{self, Callee};
 use super::ir::{Comparison, Expr, Loop, Op};
@@ -17,12 +20,24 @@ pub(crate) struct Interpreter {
     pub locals: Vec<Value>,
     /// Lets NaN and overflow through, as when a model is evaluated at a point outside its domain.
     pub lenient: bool,
+    edges: Option<Edges>,
     shared: Vec<Option<Value>>,
     /// The lengths of the loops in progress.
     lengths: Vec<usize>,
 }
 
+/// The loops around the use of a `let`.
+pub(crate) struct OuterLoops {
+    locals: Vec<Value>,
+    lengths: Vec<usize>,
+}
+
 impl Interpreter {
+    /// A lenient interpreter, for leaves that hold a solver's point.
+    pub fn at_point(leaves: Vec<Value>, edges: Edges) -> Self {
+        Self { leaves, lenient: true, edges: Some(edges), ..Self::default() }
+    }
+
     pub fn new(leaves: Vec<Value>) -> Self {
         Self { leaves, ..Self::default() }
     }
@@ -59,31 +74,47 @@ impl Interpreter {
     /// For each link of a comparison, what must be at most zero or be zero, with the place of its two sides.
     pub fn differences(&mut self, comparison: &Comparison) -> Fallible<Vec<(Relation, Value, Span)>> {
         let mut differences = Vec::with_capacity(comparison.relations.len());
-        for (&relation, sides) in comparison.relations.iter().zip(comparison.sides.windows(2)) {
-            let (mut summands, sign) = (Summands::default(), if relation == Relation::AtLeast { -1.0 } else { 1.0 });
-            let left = self.summand(&sides[0], sign, &mut summands)?;
-            let right = self.summand(&sides[1], -sign, &mut summands)?;
-            let span = sides[0].span.to(sides[1].span);
-            let shapes = |fault: Diagnostic| {
-                fault.label(sides[0].span, left.shape().to_string()).label(sides[1].span, right.shape().to_string())
-            };
-            left.common_shape(&right, "compare").map_err(shapes)?;
-            let (more, less) = if relation == Relation::AtLeast { (right, left) } else { (left, right) };
-            let difference = match (&more, &less) {
-                (Value::Constant(a), Value::Constant(b)) => a.zip(b, |a, b| exact_sum([a, -b])).map(Value::from),
-                _ => more.plus(-1.0, less),
-            };
-            let difference = match difference {
-                Ok(difference) if difference.as_number() != Some(0.0) => summands.correct(difference),
-                zero_or_fault => zero_or_fault,
-            };
-            let difference = difference.map_err(|fault| located(fault, span))?;
-            if !self.lenient && difference.is_non_finite() && !self.any_infinite(&[], sides)? {
-                return Err(overflow(span, "the difference of these"));
-            }
+        for (link, &relation) in comparison.relations.iter().enumerate() {
+            let (difference, span) = self.difference(comparison, link)?;
             differences.push((relation, difference, span));
         }
         Ok(differences)
+    }
+
+    /// The same for one link.
+    pub fn difference(&mut self, comparison: &Comparison, link: usize) -> Fallible<(Value, Span)> {
+        let (sides, is_reversed) = (&comparison.sides[link..link + 2], comparison.relations[link] == Relation::AtLeast);
+        let (mut summands, sign) = (Summands::default(), if is_reversed { -1.0 } else { 1.0 });
+        let left = self.summand(&sides[0], sign, &mut summands)?;
+        let right = self.summand(&sides[1], -sign, &mut summands)?;
+        let span = sides[0].span.to(sides[1].span);
+        let shapes = |fault: Diagnostic| {
+            fault.label(sides[0].span, left.shape().to_string()).label(sides[1].span, right.shape().to_string())
+        };
+        left.common_shape(&right, "compare").map_err(shapes)?;
+        let (more, less) = if is_reversed { (right, left) } else { (left, right) };
+        let difference = match (&more, &less) {
+            (Value::Constant(a), Value::Constant(b)) => a.zip(b, |a, b| exact_sum([a, -b])).map(Value::from),
+            _ => more.plus(-1.0, less),
+        };
+        let difference = match difference {
+            Ok(difference) if difference.as_number() != Some(0.0) => summands.correct(difference),
+            zero_or_fault => zero_or_fault,
+        };
+        let difference = difference.map_err(|fault| located(fault, span))?;
+        if !self.lenient && difference.is_non_finite() && !self.any_infinite(&[], sides)? {
+            return Err(overflow(span, "the difference of these"));
+        }
+        Ok((difference, span))
+    }
+
+    /// A `let` numbers its own loops from zero, whatever loops it is used in.
+    pub fn enter_definition(&mut self) -> OuterLoops {
+        OuterLoops { locals: self.locals.clone(), lengths: std::mem::take(&mut self.lengths) }
+    }
+
+    pub fn leave_definition(&mut self, outer: OuterLoops) {
+        (self.locals, self.lengths) = (outer.locals, outer.lengths);
     }
 
     fn unchecked(&mut self, expr: &Expr) -> Fallible<Value> {
@@ -106,7 +137,7 @@ impl Interpreter {
                 summands.correct(sum)
             }
             Op::Product(operators) => self.product(operators, args),
-            Op::Power => self.value(&args[0])?.power(self.value(&args[1])?, expr.span),
+            Op::Power => self.power(&args[0], &args[1], expr.span),
             Op::Brackets(lengths) => {
                 let mut values = self.values(args)?.into_iter();
                 Value::from_rows(lengths.iter().map(|&length| values.by_ref().take(length).collect()).collect())
@@ -142,24 +173,42 @@ impl Interpreter {
             let whole = left.times(right, product.span).map_err(|fault| with_operands(fault, &product.args, shapes))?;
             return callee.apply(vec![whole], span);
         }
+        let edges = self.edges.filter(|_| args.first().is_some_and(|arg| arg.uses.symbols()));
         let mut args = self.values(args)?;
-        if let (true, Callee::Entrywise(function), Some(Value::Constant(arg))) =
-            (self.lenient, callee, args.first_mut())
-            && function.0.needs_nonnegative
-        {
-            *arg = arg.map(within_rounding)?;
+        let (true, Callee::Entrywise(function), Some(Value::Constant(arg))) = (self.lenient, callee, args.first_mut())
+        else {
+            return callee.apply(args, span);
+        };
+        if function.0.needs_nonnegative {
+            *arg = arg.map(|arg| within_rounding(edges.map_or(arg, |edges| edges.argument(arg))))?;
         }
-        callee.apply(args, span)
+        match callee.apply(args, span)? {
+            Value::Constant(value) if edges.is_some() && value.any(f64::is_infinite) => {
+                value.map(Edges::result).map(Value::from)
+            }
+            value => Ok(value),
+        }
+    }
+
+    fn power(&mut self, base: &Expr, exponent: &Expr, span: Span) -> Fallible<Value> {
+        let edges = self.edges.filter(|_| base.uses.symbols());
+        let (mut base, exponent) = (self.value(base)?, self.value(exponent)?);
+        if let (Some(edges), Value::Constant(base), Value::Constant(exponent)) = (edges, &mut base, &exponent)
+            && exponent.any(|exponent| exponent.fract() != 0.0)
+        {
+            *base =
+                base.zip(exponent, |base, exponent| if exponent.fract() == 0.0 { base } else { edges.argument(base) })?;
+        }
+        base.power(exponent, span)
     }
 
     fn shared(&mut self, slot: usize, expr: &Expr) -> Fallible<Value> {
         if let Some(Some(value)) = self.shared.get(slot) {
             return Ok(value.clone());
         }
-        // A `let` numbers its own loops from zero, whatever loops it is used in.
-        let (locals, lengths) = (self.locals.clone(), std::mem::take(&mut self.lengths));
+        let outer = self.enter_definition();
         let value = self.value(expr);
-        (self.locals, self.lengths) = (locals, lengths);
+        self.leave_definition(outer);
         let value = match value? {
             Value::Scalar(poly) => poly.tidy().into(),
             Value::Tensor(tensor) => Value::Tensor(tensor.compacted()?),

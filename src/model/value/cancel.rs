@@ -5,6 +5,7 @@
 
 use super::{Constant, Part, Value};
 use crate::model::Fallible;
+use smallvec::SmallVec;
 
 /// The relative error of a term that was read, or made by a few operations.
 const TERM_ROUNDING: f64 = 4.0 * f64::EPSILON;
@@ -91,7 +92,7 @@ pub(super) fn add(a: f64, b: f64) -> f64 {
 pub(crate) struct Summands {
     scalars: Total,
     /// With their signs.
-    arrays: Vec<(f64, Constant)>,
+    arrays: SmallVec<[(f64, Constant); 3]>,
     /// How many are not a plain zero.
     count: usize,
     /// Whether a scalar is itself a sum.
@@ -128,7 +129,7 @@ impl Summands {
     }
 
     /// The sum of the values that were noted, with its constant part corrected.
-    pub fn correct(self, mut sum: Value) -> Fallible<Value> {
+    pub fn correct(&self, mut sum: Value) -> Fallible<Value> {
         let was_pairwise = self.count <= 2 && !self.nested;
         match &mut sum {
             Value::Constant(scalar) if scalar.shape.is_empty() => {

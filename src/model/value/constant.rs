@@ -136,6 +136,17 @@ impl Constant {
         if let Store::Sparse(sparse) = &self.store { sparse.rows.values.len() } else { self.shape.size() }
     }
 
+    /// The entries, row-major, if they are held so. They are copied first if they are shared.
+    pub fn values_mut(&mut self) -> Option<&mut [f64]> {
+        match &mut self.store {
+            Store::Number(value, _) => Some(std::slice::from_mut(value)),
+            Store::Dense(values, view) if view.is_packed(&self.shape) => {
+                Some(&mut values.make_mut()[view.offset..][..self.shape.size()])
+            }
+            _ => None,
+        }
+    }
+
     #[inline]
     pub fn get(&self, flat: usize) -> f64 {
         match &self.store {

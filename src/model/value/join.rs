@@ -1,6 +1,7 @@
 //! Arrays built from smaller ones.
 
-use super::{Constant, Entries, Growth, Shape, Value};
+use super::{Constant, Entries, Growth, Shape, Value, gather_labels};
+use crate::data::Labels;
 use crate::diagnostic::Diagnostic;
 use crate::model::Fallible;
 
@@ -13,6 +14,13 @@ impl Value {
                 .hint("`,` stacks entries of one shape; `;` joins vectors end to end, as in `[x; y]`"));
         }
         laid_out(Shape::new(&[&[values.len()], &*inner].concat())?, values)
+    }
+
+    /// The same, with labels for the new axis alone.
+    pub fn stacked_under(values: Vec<Value>, labels: Option<Labels>) -> Fallible<Value> {
+        let stack = Value::stacked(values)?;
+        let axes = std::iter::once(labels).chain(std::iter::repeat(None)).take(stack.shape().len());
+        Ok(stack.labelled(gather_labels(axes)))
     }
 
     /// `[a, b; c, d]`: a matrix of scalars or of blocks, or vectors end to end.

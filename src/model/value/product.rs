@@ -1,6 +1,7 @@
 //! Matrix products of symbolic arrays.
 
 use super::poly::{Factor, Poly, SHORTEST_RUN};
+use super::room::collected;
 use super::shape::{Shape, View};
 use super::tensor::{Entries, Part, Symbols, Tensor, gathered};
 use super::{Constant, Growth, Value, check_items};
@@ -105,8 +106,25 @@ impl Product {
                     (0..rows).map(|row| (row, paired(noise, first(row), decisions, inner))).collect(),
                 ))
             }
+            (Part::Symbols(symbols), Part::Constant(vector), ..) if rank == (2, 1) => {
+                self.symbols_times(symbols, vector)?
+            }
             _ => self.by_entry(&Tensor::new(*left.1, left.0.clone()), &Tensor::new(*right.1, right.0.clone()))?,
         })
+    }
+
+    /// A matrix of symbols times a vector of numbers.
+    fn symbols_times(&self, matrix: &Symbols, vector: &Constant) -> Fallible<Part> {
+        let (rows, weights, view) = (self.lengths[0], vector.nonzeros(), matrix.view);
+        check_items(rows.saturating_mul(weights.len()))?;
+        let entry = |row: usize| {
+            let (mut sum, first) = (Poly::default(), view.offset + row * view.stride(0));
+            sum.items.reserve(weights.len());
+            weights.iter().for_each(|&(j, weight)| matrix.push_to(&mut sum, weight, first + j * view.stride(1)));
+            Ok((row, sum))
+        };
+        let filled = if weights.is_empty() { 0 } else { rows };
+        Ok(Part::Entries(Rc::new(collected((0..filled).map(entry))?)))
     }
 
     fn mapped_times(&self, mapped: Part, factor: &Poly) -> Fallible<Part> {

@@ -1,0 +1,67 @@
+//! Withdraws a verdict that the model as written does not bear out.
+
+use super::{STACK_BYTES, Solution};
+use crate::certify::Verdict;
+use crate::compile::{Claim, Mismatch, Target};
+use crate::linalg;
+use crate::solve::Stop;
+
+/// How many times the point's own size a ray is followed, for curvature that the lowering lost to outgrow the slope.
+const FAR: f64 = 1e12;
+
+impl Solution {
+    /// Nothing is claimed of the point of an infeasible model, or of a point that violates the rows.
+    pub(super) fn checked_as_written(mut self) -> Self {
+        if self.end != Ok(Verdict::Infeasible) && (self.end.is_ok() || self.is_feasible()) {
+            stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, || self.check());
+        }
+        self
+    }
+
+    fn check(&mut self) {
+        let (point, objective_case, tolerance) = (&self.point, &*self.objective_case, self.tolerance);
+        let claim =
+            Claim { x: &point.x, state: &point.state, objective_case, max_violation: point.max_violation, tolerance };
+        // A ray may start on the edge of a logarithm's domain, if it leads inside.
+        let leads_inside =
+            || matches!(self.along_ray(1.0), Some((violation, None)) if violation <= point.max_violation);
+        match self.problem.compiled().mismatch(&claim) {
+            Some(mismatch) if mismatch.is_finite() || !leads_inside() => self.withdraw(mismatch),
+            _ if matches!(self.along_ray(FAR), Some((_, Some(far))) if far.is_finite()) => {
+                (self.end, self.ray) = (Err(Stop::RayMismatch), None);
+                self.check();
+            }
+            _ => {}
+        }
+    }
+
+    /// The largest violation, and any mismatch, so many times the point's size along the ray. Nothing if there is no
+    /// ray, or the program overflows there.
+    fn along_ray(&self, distance: f64) -> Option<(f64, Option<Mismatch>)> {
+        let (compiled, ray, mut x) = (self.problem.compiled(), self.ray.as_ref()?, self.point.x.clone());
+        linalg::axpy(distance * linalg::max_norm(&x).max(1.0) / linalg::max_norm(ray), ray, &mut x);
+        compiled.program.domain.project(&mut x);
+        let state = Some(compiled.program.evaluate(&x)).filter(|state| linalg::all_finite(&state.forms))?;
+        let max_violation =
+            compiled.program.rows.iter().map(|row| row.violation(state.forms[row.form])).fold(0.0, f64::max);
+        let objective_case = &compiled.scenario(Target::Objective, &state);
+        let claim = Claim { x: &x, state: &state, objective_case, max_violation, tolerance: self.tolerance };
+        Some((max_violation, compiled.mismatch(&claim)))
+    }
+
+    fn withdraw(&mut self, mismatch: Mismatch) {
+        let point = &mut self.point;
+        point.objective = mismatch.objective.map_or(point.objective, |(written, _)| written);
+        for &(_, value) in &mismatch.rows {
+            point.max_violation = if value.is_nan() { f64::INFINITY } else { point.max_violation.max(value.abs()) };
+        }
+        // A solve that stopped early on the edge of a domain says nothing against its bound.
+        if self.end.is_ok() || mismatch.is_finite() {
+            (self.proof, self.ray) = (None, None);
+        }
+        if matches!(self.end, Ok(_) | Err(Stop::Stalled)) {
+            self.end = Err(if mismatch.is_finite() { Stop::Mismatch } else { Stop::NotFinite });
+        }
+        self.mismatch = Some(mismatch);
+    }
+}
