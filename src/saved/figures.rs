@@ -1,24 +1,23 @@
 //! Holds each figure of a saved result against the one computed afresh.
 
-use super::verify::{Finding, listed_ray};
-use super::{Saved, SavedRow, SavedTerm, worst_cases};
-use crate::api::{Constraint, Problem, Solution, Start, WeightedSum};
-use crate::certify::Verdict;
-use crate::compile::{Rule, Target};
+use super::scales::{Scales, slack};
+use super::verify::Finding;
+use super::{Saved, SavedRow, worst_cases};
+use crate::api::{Constraint, Problem, Solution, Start};
+use crate::compile::{Origin, Rule};
 use crate::counts::counted;
-use crate::report::answer::Scales;
+use crate::linalg;
 use crate::report::number::{magnitude, significant};
+use crate::report::result::{Lines, relation};
 use crate::report::values::entry_name;
 
-/// Two computations of a figure may differ by this share of it, and by a thousandth of that of its scale.
-const AGREEMENT: f64 = 1e-7;
-
-fn slack(value: f64, scale: f64) -> f64 {
-    AGREEMENT * (value.abs() + 1e-3 * scale)
-}
-
 /// A figure that is not finite is saved as none.
-fn agree(what: impl FnOnce() -> String, saved: Option<f64>, fresh: Option<f64>, scale: f64) -> Result<(), String> {
+pub(super) fn agree(
+    what: impl FnOnce() -> String,
+    saved: Option<f64>,
+    fresh: Option<f64>,
+    scale: f64,
+) -> Result<(), String> {
     let shown = |value: Option<f64>| value.map_or("none".into(), |value| significant(value, 10));
     match (saved, fresh.filter(|value| value.is_finite())) {
         (None, None) => Ok(()),
@@ -27,7 +26,7 @@ fn agree(what: impl FnOnce() -> String, saved: Option<f64>, fresh: Option<f64>, 
     }
 }
 
-fn require(condition: bool, fault: impl FnOnce() -> String) -> Result<(), String> {
+pub(super) fn require(condition: bool, fault: impl FnOnce() -> String) -> Result<(), String> {
     if condition { Ok(()) } else { Err(fault()) }
 }
 
@@ -37,41 +36,50 @@ pub(super) struct Check<'a> {
     pub problem: &'a Problem,
     /// Whether the raw evidence fits the model as it is lowered now.
     pub has_evidence: bool,
+    pub scales: Scales,
 }
 
 impl Check<'_> {
-    fn objective_scale(&self) -> f64 {
-        let program = &self.problem.compiled().program;
-        program.objective.map_or(0.0, |form| program.units().forms[form])
+    pub(super) fn row_scale(&self, row: &Constraint<'_>) -> f64 {
+        self.scales.rows[row.info.program_rows.clone()].iter().sum()
     }
 
     pub fn decisions(&self, start: &Start, x: &[f64]) -> Finding {
         let compiled = self.problem.compiled();
-        let units = &compiled.program.units().variables;
+        let sizes = &self.scales.decisions;
         for (position, (declared, saved)) in compiled.decisions().iter().zip(&start.decisions).enumerate() {
             for (at, entry) in declared.entries.clone().enumerate() {
-                let is_inside = (x[entry] - self.fresh.point.x[entry]).abs() <= slack(x[entry], units[entry]);
+                let is_inside = (x[entry] - self.fresh.point.x[entry]).abs() <= slack(x[entry], sizes[entry]);
                 require(is_inside, || format!("`{}` lies outside its set", entry_name(declared, at)))?;
             }
             let rules = compiled.rules(position, &self.fresh.point.x);
             let listed = self.saved.rules.get(&declared.name).map_or(0, Vec::len);
             let is_same = |(saved, fresh): (&Rule, &Rule)| {
-                is_same_rule(saved, fresh, units[declared.entries.start + fresh.entry])
+                is_same_rule(saved, fresh, sizes[declared.entries.start + fresh.entry])
             };
             let agree = [listed, saved.rules.len()] == [rules.len(); 2] && saved.rules.iter().zip(&rules).all(is_same);
             require(agree, || {
                 format!("the rules of `{}` do not agree with the model or with one another", declared.name)
             })?;
         }
+        if let Some(position) = self.fresh.mismatch.as_ref().and_then(|mismatch| mismatch.decision) {
+            return Err(format!("`{}` lies outside its set", compiled.decisions()[position].name));
+        }
+        for (name, saved) in &self.saved.labels {
+            let declared = compiled.decisions().iter().find(|declared| declared.name == *name);
+            let is_same = declared.is_some_and(|declared| {
+                declared.labels.iter().map(Option::as_deref).eq(saved.iter().map(Option::as_deref))
+            });
+            require(is_same, || format!("the labels of `{name}` are not those of the model"))?;
+        }
         Ok("each lies in its set".into())
     }
 
     pub fn objective(&self) -> Finding {
-        let scale = self.objective_scale();
+        let scale = self.scales.objective;
         agree(|| "the worst case at the point".into(), self.saved.objective, self.fresh.objective(), scale)?;
         if let Some(case) = &self.saved.objective_worst_case {
-            let is_worst =
-                worst_cases::is_worst(case, Target::Objective, self.fresh, slack(self.fresh.point.objective, scale));
+            let is_worst = worst_cases::is_objectives(case, self.fresh, slack(self.fresh.point.objective, scale));
             require(is_worst, || "the saved scenario is not a worst case".into())?;
         }
         Ok(self
@@ -83,131 +91,76 @@ impl Check<'_> {
     pub fn rows(&self) -> Finding {
         let (count, listed) = (self.fresh.constraints().len(), self.saved.constraints.len());
         require(count == listed, || format!("the model has {}, and the file {listed}", counted(count, "row")))?;
-        let scales = Scales::new(self.fresh);
         for (saved, fresh) in self.saved.constraints.iter().zip(self.fresh.constraints()) {
-            self.row(saved, &fresh, scales.of_row(fresh.row))?;
+            self.row(saved, &fresh)?;
         }
-        let program = &self.problem.compiled().program;
-        let scale = program.rows.iter().map(|row| program.units().forms[row.form]).fold(0.0, f64::max);
-        agree(
-            || "the largest violation".into(),
-            self.saved.max_violation,
-            Some(self.fresh.max_violation()),
-            1e-2 * scale,
-        )?;
-        Ok(format!(
-            "{} rechecked; the largest violation is {}",
-            counted(count, "row"),
-            magnitude(self.fresh.max_violation())
-        ))
+        let slack = |row: &Constraint<'_>| slack(row.worst_value(), self.row_scale(row));
+        if let Some(row) = worst_cases::first_not_worst(&self.saved.constraints, self.fresh, slack) {
+            return Err(format!("the saved scenario of `{}` is not a worst case", self.problem.row_title(row)));
+        }
+        let (violation, scale) = (self.fresh.max_violation(), self.violation_scale());
+        agree(|| "the largest violation".into(), self.saved.max_violation, Some(violation), scale)?;
+        let moved = if self.lines_have_moved()? { ", on other lines than when the result was made" } else { "" };
+        Ok(format!("{} rechecked{moved}; the largest violation is {}", counted(count, "row"), magnitude(violation)))
     }
 
-    fn row(&self, saved: &SavedRow, fresh: &Constraint<'_>, scale: f64) -> Result<(), String> {
+    /// The largest scale of the rows that may, within their own rounding, be the most violated.
+    fn violation_scale(&self) -> f64 {
+        let (point, rows) = (&self.fresh.point, &self.problem.compiled().program.rows);
+        let contenders = rows.iter().zip(&self.scales.rows).filter(|&(row, &scale)| {
+            let value = point.state.forms[row.form];
+            (if row.equality { value.abs() } else { value }) + slack(value, scale) >= point.max_violation
+        });
+        contenders.fold(0.0, |largest, (_, scale)| scale.max(largest))
+    }
+
+    fn row(&self, saved: &SavedRow, fresh: &Constraint<'_>) -> Result<(), String> {
         let title = || self.problem.row_title(fresh.row);
         let is_named_alike = saved.name.as_deref() == fresh.name() && saved.index == fresh.index();
         require(is_named_alike, || format!("the file lists another row in place of `{}`", title()))?;
+        let words = [("label", &saved.label, fresh.info.label), ("relation", &saved.relation, Some(relation(fresh)))];
+        for (field, saved, fresh) in words {
+            let Some(saved) = saved else { continue };
+            require(Some(saved.as_str()) == fresh, || format!("the {field} of `{}` is not `{saved}`", title()))?;
+        }
+        let scale = self.row_scale(fresh);
         agree(|| format!("the worst value of `{}`", title()), saved.worst_value, Some(fresh.worst_value()), scale)?;
-        let is_worst = worst_cases::is_worst(
-            &saved.worst_case,
-            Target::Row(fresh.row),
-            self.fresh,
-            slack(fresh.worst_value(), scale),
-        );
-        require(is_worst, || format!("the saved scenario of `{}` is not a worst case", title()))?;
         // Without the raw evidence the multipliers are themselves the evidence, and stand or fall with the bound.
-        if self.has_evidence || self.saved.evidence().is_none() {
-            agree(|| format!("the multiplier of `{}`", title()), saved.multiplier, Some(fresh.multiplier()), 0.0)?;
-        }
-        Ok(())
+        let is_evidence = !self.has_evidence && self.saved.evidence().is_some() && self.saved.status != "unbounded";
+        let multiplier = match saved.multiplier {
+            Some(multiplier) if is_evidence && relation(fresh) == "==" => multiplier,
+            Some(multiplier) if is_evidence => multiplier.max(0.0),
+            _ => fresh.multiplier(),
+        };
+        agree(|| format!("the multiplier of `{}`", title()), saved.multiplier, Some(multiplier), 0.0)
     }
 
-    pub fn certificate(&self) -> Finding {
-        let (saved, fresh) = (self.saved, self.fresh);
-        let needs_one = saved.bound.is_some() || ["infeasible", "unbounded"].contains(&saved.status.as_str());
-        let Some(certificate) = saved.certificate.as_ref().filter(|certificate| certificate.evidence.is_some()) else {
-            return if needs_one { Err("the file holds none".into()) } else { Ok("the result claims no bound".into()) };
-        };
-        if !self.has_evidence {
-            return self.rebuilt_certificate();
-        }
-        agree(|| "the bound that the evidence gives".into(), saved.bound, fresh.bound(), self.objective_scale())?;
-        require(fresh.is_certified() || !saved.certified, || {
-            "the evidence is no proof, but the file says it is".into()
-        })?;
-        if let Some(ray) = &fresh.ray {
-            let (listed, compiled) = (listed_ray(self.problem, saved), self.problem.compiled());
-            let values = |ray: &[f64]| {
-                (0..compiled.decisions().len()).flat_map(|at| compiled.values(at, ray)).collect::<Vec<_>>()
+    /// Comments and blank lines may come and go, so the saved lines need only be those of the same statements in the
+    /// same order.
+    fn lines_have_moved(&self) -> Result<bool, String> {
+        let (mut lines, mut last, mut have_moved) = (Lines::default(), None, false);
+        for (saved, fresh) in self.saved.constraints.iter().zip(self.fresh.constraints()) {
+            let (Some(line), span) = (saved.line, fresh.info.span) else { continue };
+            let fits = match last.replace((span, line)) {
+                Some((before, its_line)) if before == span => line == its_line,
+                Some((before, its_line)) if fresh.info.origin == Origin::Written && before.file == span.file => {
+                    line >= its_line
+                }
+                _ => line >= 1,
             };
-            let is_same = values(&listed)
-                .iter()
-                .zip(values(ray))
-                .all(|(saved, fresh)| (saved - fresh).abs() <= slack(fresh, 0.0));
-            require(is_same, || "the listed ray is not that of the evidence".into())?;
-            return Ok(self.proved());
+            require(fits, || format!("`{}` cannot have been on line {line}", self.problem.row_title(fresh.row)))?;
+            have_moved |= line != lines.of(span, &self.problem.model().sources);
         }
-        let proof = fresh.proof().ok_or("the evidence proves nothing")?;
-        let scale = self.objective_scale().max(1e3 * proof.value.abs());
-        agree(|| "its value".into(), certificate.value, Some(fresh.bound().unwrap_or(proof.value)), scale)?;
-        let is_same = WeightedSum::of(fresh).is_some_and(|sum| {
-            let mut pairs = certificate.scenarios.iter().zip(&sum.terms);
-            certificate.scenarios.len() == sum.terms.len()
-                && pairs.all(|(saved, &term)| self.is_same_term(saved, term, &sum))
-        });
-        require(is_same, || "the listed scenarios are not those of the evidence".into())?;
-        Ok(self.proved())
-    }
-
-    fn is_same_term(&self, saved: &SavedTerm, (target, weight): (Target, f64), sum: &WeightedSum<'_>) -> bool {
-        let compiled = self.problem.compiled();
-        let is_named_alike = match target {
-            Target::Objective => saved.name.as_deref() == Some("objective") && saved.row.is_none(),
-            Target::Row(row) => {
-                let (info, number) = (compiled.row(row), (row < compiled.listed_rows()).then_some(row + 1));
-                (saved.name.as_deref(), &saved.index, saved.row) == (info.name, &info.index, number)
-            }
-        };
-        is_named_alike
-            && (saved.weight - weight).abs() <= slack(weight, 0.0)
-            && saved.u.as_ref().is_none_or(|u| worst_cases::is_same(u, &sum.scenario(target), self.problem))
-    }
-
-    fn proved(&self) -> String {
-        let doubt = if self.fresh.is_certified() { "" } else { ", up to a small residual" };
-        match (self.fresh.end, self.fresh.bound()) {
-            (_, Some(bound)) => format!("the evidence gives the bound {}{doubt}", significant(bound, 7)),
-            (Ok(Verdict::Infeasible), _) => format!("the evidence shows that no point meets the rows{doubt}"),
-            _ => "the objective improves without end along the ray".into(),
-        }
-    }
-
-    /// The evidence came from another lowering, so only what the listed figures prove can be confirmed.
-    fn rebuilt_certificate(&self) -> Finding {
-        let fresh = self.fresh;
-        let is_confirmed = match self.saved.bound {
-            Some(saved) => fresh.bound().is_some_and(|bound| {
-                (bound - saved).abs() <= fresh.tolerance * bound.abs() + slack(0.0, self.objective_scale())
-            }),
-            None => matches!(fresh.end, Ok(Verdict::Infeasible | Verdict::Unbounded)),
-        };
-        if is_confirmed {
-            return Ok(format!(
-                "{}; it was rebuilt from the listed figures, since the saved evidence is for another lowering",
-                self.proved()
-            ));
-        }
-        Err("it cannot be rechecked: its evidence is for another model or another release of roc, and the listed \
-             figures alone do not confirm it; solving with `--start` on this file gives a new one"
-            .into())
+        Ok(have_moved)
     }
 }
 
-fn is_same_rule(saved: &Rule, fresh: &Rule, unit: f64) -> bool {
+fn is_same_rule(saved: &Rule, fresh: &Rule, scale: f64) -> bool {
     let figures = |rule: &Rule| [rule.constant, rule.at_center, rule.range.0, rule.range.1];
-    let size = crate::linalg::max_norm(&figures(fresh));
+    let size = linalg::max_norm(&figures(fresh));
     // A coefficient on data that the entry may not see would otherwise be dropped in silence.
     let is_allowed = |entry: usize| fresh.coefficients.binary_search_by_key(&entry, |own| own.0).is_ok();
     saved.entry == fresh.entry
-        && figures(saved).iter().zip(figures(fresh)).all(|(saved, fresh)| (saved - fresh).abs() <= slack(size, unit))
+        && figures(saved).iter().zip(figures(fresh)).all(|(saved, fresh)| (saved - fresh).abs() <= slack(size, scale))
         && saved.coefficients.iter().all(|&(entry, coefficient)| coefficient == 0.0 || is_allowed(entry))
 }

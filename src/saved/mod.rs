@@ -1,7 +1,9 @@
 //! Results read back from their JSON, to start from or to recheck. Unknown fields are passed over.
 
+mod certificate;
 mod figures;
 mod numbers;
+mod scales;
 mod verify;
 mod worst_cases;
 
@@ -22,6 +24,7 @@ type Case = BTreeMap<String, Values>;
 #[derive(Deserialize)]
 pub(crate) struct Saved {
     status: String,
+    reason: Option<String>,
     objective: Option<f64>,
     bound: Option<f64>,
     #[serde(default)]
@@ -30,6 +33,8 @@ pub(crate) struct Saved {
     variables: BTreeMap<String, Numbers>,
     #[serde(default)]
     rules: BTreeMap<String, Vec<SavedRule>>,
+    #[serde(default)]
+    labels: BTreeMap<String, Vec<Option<Vec<String>>>>,
     objective_worst_case: Option<Case>,
     #[serde(default)]
     constraints: Vec<SavedRow>,
@@ -60,6 +65,9 @@ struct SavedRule {
 struct SavedRow {
     name: Option<String>,
     index: Vec<i64>,
+    label: Option<String>,
+    line: Option<usize>,
+    relation: Option<String>,
     worst_value: Option<f64>,
     worst_case: Case,
     multiplier: Option<f64>,
@@ -67,6 +75,7 @@ struct SavedRow {
 
 #[derive(Deserialize)]
 struct Certificate {
+    kind: Option<String>,
     value: Option<f64>,
     #[serde(default)]
     scenarios: Vec<SavedTerm>,

@@ -3,11 +3,12 @@
 
 use super::Saved;
 use super::figures::Check;
+use super::scales::Scales;
 use crate::api::{Error, Options, Problem, Solution, Start};
 use crate::certify::{Evidence, Referee};
 use crate::linalg;
 use crate::report::number::magnitude;
-use crate::report::{Document, Tone};
+use crate::report::{Document, Tone, mismatch};
 use crate::solve::{Outcome, Stop};
 
 /// What was confirmed, or what is wrong.
@@ -63,7 +64,8 @@ pub(crate) fn verify(problem: &Problem, saved: &Saved, tolerance: Option<f64>) -
             return Ok(Audit { findings });
         }
     };
-    let check = Check { saved, fresh: &fresh, problem, has_evidence: saved.evidence_for(problem).is_some() };
+    let (has_evidence, scales) = (saved.evidence_for(problem).is_some(), Scales::at(&fresh));
+    let check = Check { saved, fresh: &fresh, problem, has_evidence, scales };
     let status = match tolerance.filter(|&asked| asked != own_tolerance) {
         Some(asked) => replay(problem, saved, &x, asked).and_then(|fresh| status(saved, &fresh, false)),
         None => status(saved, &fresh, true),
@@ -150,8 +152,18 @@ pub(super) fn listed_ray(problem: &Problem, saved: &Saved) -> Vec<f64> {
 fn status(saved: &Saved, fresh: &Solution, is_own_tolerance: bool) -> Finding {
     let (claimed, tolerance) = (saved.status.as_str(), magnitude(fresh.tolerance));
     let is_stopped = ["limit", "interrupted"].contains(&claimed);
-    let is_feasible = fresh.point.relative_violation <= fresh.tolerance;
+    let is_feasible = fresh.is_feasible();
+    if let Some(reason) = saved.reason.as_deref() {
+        // Time, iterations and a stall leave no trace in the figures, but the model as written can be asked again.
+        let is_checkable = [Stop::Mismatch, Stop::NotFinite].iter().any(|stop| stop.reason() == Some(reason));
+        if claimed != "limit" || (is_checkable && is_own_tolerance && fresh.reason() != Some(reason)) {
+            return Err(format!("the figures do not show the reason `{reason}`"));
+        }
+    }
     match fresh.end {
+        Err(_) if !is_stopped && let Some(mismatch) = &fresh.mismatch => {
+            Err(format!("the model as written does not show {claimed}: {}", mismatch::faults(fresh, mismatch)))
+        }
         Ok(_) if fresh.status().to_string() == claimed || (is_stopped && !is_own_tolerance) => {
             Ok(format!("{}, at a tolerance of {tolerance}", fresh.status()))
         }

@@ -18,3 +18,4 @@ mod terminal;
 #[cfg(unix)]
 mod tutorial;
 mod verify;
+mod written;

@@ -61,6 +61,72 @@ fn every_claim_holds_until_it_is_edited() {
 }
 
 #[test]
+fn words_and_figures_are_checked_whatever_the_evidence() {
+    let model = "param c[n] = load(\"c.csv\"); var x[n] in box(0, 2); uncertain u in box(0, 1);
+        maximize c'x; robust cap: x + u <= [2, 4];
+        constraint sum(x) <= 9;";
+    let sandbox = Sandbox::with(&[("m.ro", model), ("c.csv", "name,c\ngold,3\niron,1\n")]);
+    let mut result = sandbox.json("m.ro");
+    let edits = [
+        ("/labels/x/0/1", json!("lead")),
+        ("/constraints/0/label", json!("lead")),
+        ("/constraints/0/relation", json!(">=")),
+        ("/constraints/1/line", json!(3)),
+        ("/constraints/2/line", json!(1)),
+        ("/constraints/2/multiplier", json!(-1)),
+        ("/certificate/kind", json!("ray")),
+        ("/certificate/value", json!(99)),
+        ("/certificate/scenarios/0/weight", json!(2)),
+        ("/certificate/scenarios/1/weight", json!(2)),
+        ("/certificate/scenarios/1/name", json!("other")),
+        ("/certificate/scenarios/1/row", json!(9)),
+        ("/certificate/scenarios/1/u/u", json!(7)),
+        ("/certificate/scenarios", json!([])),
+        ("/bound", Value::Null),
+    ];
+    for version in [result["certificate"]["evidence"]["version"].clone(), json!(0)] {
+        result["certificate"]["evidence"]["version"] = version;
+        sandbox.write("result.json", &result.to_string());
+        sandbox.run("verify m.ro result.json").says(0, "The result holds.");
+        for (pointer, value) in edits.clone() {
+            sandbox.write("edited.json", &edited(&result, pointer, value));
+            assert_eq!(sandbox.run("verify m.ro edited.json").code, 1, "{pointer} in {result}");
+        }
+    }
+    result["reason"] = json!("time");
+    sandbox.write("edited.json", &result.to_string());
+    sandbox.run("verify m.ro edited.json").says(1, "the reason `time`");
+    sandbox.write("m.ro", &format!("# A comment.\n{}", model.replace("; ", ";\n\n")));
+    sandbox.run("verify m.ro result.json").says(0, "on other lines");
+}
+
+#[test]
+fn a_result_with_no_proof_is_not_certified() {
+    let sandbox = Sandbox::with(&[("m.ro", PLANT)]);
+    let mut result = sandbox.json("m.ro");
+    (result["status"], result["bound"], result["certificate"]) = (json!("limit"), Value::Null, json!({}));
+    result["constraints"].as_array_mut().unwrap().iter_mut().for_each(|row| row["multiplier"] = json!(0));
+    for (certified, code, text) in [(false, 0, "The result holds."), (true, 1, "the evidence is no proof")] {
+        sandbox.write("edited.json", &edited(&result, "/certified", json!(certified)));
+        sandbox.run("verify m.ro edited.json").says(code, text);
+    }
+}
+
+#[test]
+fn a_worst_case_that_ties_is_as_good() {
+    for rows in ["abs(u_i) + x <= 2 for i in 1..2", "abs(u) + x <= 2"] {
+        let model = format!("var x; uncertain u in box(2); maximize x; robust {rows};");
+        let sandbox = Sandbox::with(&[("m.ro", &model)]);
+        let (result, pointer) = (sandbox.json("m.ro"), "/constraints/1/worst_case/u/1");
+        for (factor, code) in [(-1.0, 0), (0.5, 1), (2.0, 1)] {
+            let value = factor * result.pointer(pointer).unwrap().as_f64().unwrap();
+            sandbox.write("edited.json", &edited(&result, pointer, json!(value)));
+            assert_eq!(sandbox.run("verify m.ro edited.json").code, code, "{rows} at {value}");
+        }
+    }
+}
+
+#[test]
 fn it_recalls_the_inputs_and_notices_when_they_change() {
     let sandbox = Sandbox::with(&[
         ("m.ro", &format!("{PLANT}constraint x_2 <= 5 + rand(1)[1];")),
@@ -125,6 +191,7 @@ fn a_stored_result_of_format_1_still_opens() {
     relowered["certificate"]["evidence"] = json!({"version": 0});
     sandbox.write("old.json", &relowered.to_string());
     sandbox.run("verify m.ro old.json").says(0, "rebuilt from the listed figures");
+    relowered["certificate"]["scenarios"][1]["weight"] = json!(0.7);
     sandbox.write("old.json", &edited(&relowered, "/constraints/0/multiplier", json!(0.7)));
     sandbox.run("verify m.ro old.json").says(1, "cannot be rechecked");
 }
