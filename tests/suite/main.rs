@@ -19,3 +19,4 @@ mod terminal;
 mod tutorial;
 mod verdicts;
 mod verify;
+mod written;
