@@ -18,6 +18,7 @@ struct Shared {
     model: Model,
     compiled: Compiled,
     center: OnceLock<Vec<f64>>,
+    base_point: OnceLock<Vec<f64>>,
 }
 
 impl Problem {
@@ -37,7 +38,7 @@ impl Problem {
     }
 
     pub(super) fn new(model: Model, compiled: Compiled) -> Self {
-        Self(Arc::new(Shared { model, compiled, center: OnceLock::new() }))
+        Self(Arc::new(Shared { model, compiled, center: OnceLock::new(), base_point: OnceLock::new() }))
     }
 
     /// Whether both came from the same compilation.
@@ -56,6 +57,11 @@ impl Problem {
     /// All the uncertain data at its sets' centres.
     pub(crate) fn center(&self) -> &[f64] {
         self.0.center.get_or_init(|| self.compiled().center())
+    }
+
+    /// What fills out a scenario: with these values for the entries that it does not list, it lies in its sets.
+    pub(crate) fn base_point(&self) -> &[f64] {
+        self.0.base_point.get_or_init(|| self.compiled().base_point())
     }
 
     /// The user's objective, given the program's, which is always minimized.

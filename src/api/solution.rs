@@ -165,7 +165,7 @@ impl Solution {
 
     pub(crate) fn value_in(&self, scenario: &Scenario, name: &str) -> Option<Array> {
         let part = parts(self.problem.compiled().uncertain(), scenario).find(|part| part.declared.name == name)?;
-        Some(Array::of(part.declared, part.filled(|entry| self.problem.center()[entry])))
+        Some(Array::of(part.declared, part.filled(|entry| self.problem.base_point()[entry])))
     }
 
     fn reported(&self, minimized: f64) -> Option<f64> {

@@ -29,7 +29,7 @@ impl Start {
             name: declared.name.clone(),
             shape: declared.shape.clone(),
             values: compiled.values(position, x),
-            rules: compiled.rules(position, x),
+            rules: compiled.rule_coefficients(position, x),
         });
         // The weights that prove infeasibility say nothing of an optimum's multipliers.
         let (multipliers, duals) = match solution.proof().filter(|_| solution.status() != Status::Infeasible) {
@@ -65,7 +65,7 @@ impl Start {
             self.decisions.iter().map(|decision| (decision.name.as_str(), decision)).collect();
         for (position, declared) in compiled.decisions().iter().enumerate() {
             if let Some(decision) = earlier.get(declared.name.as_str()).filter(|own| own.shape == declared.shape) {
-                let mut rules = compiled.rules(position, &x);
+                let mut rules = compiled.rule_coefficients(position, &x);
                 rules.iter_mut().for_each(|rule| decision.copy_coefficients(rule));
                 compiled.assign(position, &decision.values, &rules, &mut x);
                 matched += 1;

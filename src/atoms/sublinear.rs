@@ -80,7 +80,7 @@ impl<S: Sublinear> Atom for Maximum<S> {
     }
 
     fn start(&self, dual: &mut [f64]) {
-        dual.copy_from_slice(&self.0.duals().center());
+        dual.copy_from_slice(&self.0.duals().base_point());
     }
 
     fn natural_rho(&self, size: f64) -> f64 {

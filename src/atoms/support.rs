@@ -37,7 +37,7 @@ impl Sublinear for Support {
     fn magnitude(&self, sizes: &[f64]) -> f64 {
         let extent = self.extent.get_or_init(|| {
             let (lower, upper) = self.set.range();
-            let entries = self.set.center().into_iter().zip(lower).zip(upper);
+            let entries = self.set.base_point().into_iter().zip(lower).zip(upper);
             entries.map(|((center, lower), upper)| (center.abs(), (upper - center).max(center - lower))).collect()
         });
         let nominal: f64 = extent.iter().zip(sizes).map(|((center, _), size)| center * size).sum();

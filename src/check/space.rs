@@ -7,7 +7,7 @@ use crate::sets::{Kind, SetRef};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-/// Entries of `u` in increasing order; the others are at their sets' centres.
+/// Entries of `u` in increasing order; the others are at their sets' base points.
 pub(crate) type Scenario = Vec<(usize, f64)>;
 
 #[derive(Debug)]
@@ -25,8 +25,8 @@ pub(crate) struct Space {
     pub maximum: fn(&Space, &Poly) -> Option<f64>,
 }
 
-/// An adapted decision is `x[decision]` plus, for each of its links, `x[coefficient] · (u[noise] − center)`. Its own
-/// place in `x` thus holds its value at the centre, which keeps the decision's bounds.
+/// An adapted decision is `x[decision]` plus, for each of its links, `x[coefficient] · (u[noise] − base)`. Its own
+/// place in `x` thus holds its value at the base point, which keeps the decision's bounds.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Link {
     pub decision: usize,
@@ -46,11 +46,12 @@ pub(crate) struct Region {
 #[derive(Debug)]
 pub(crate) struct Geometry {
     pub set: SetRef,
-    pub center: Vec<f64>,
+    pub base: Vec<f64>,
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
     /// Whether its entries are independent.
     pub is_box: bool,
+    center: OnceLock<Vec<f64>>,
     evened: OnceLock<Option<SetRef>>,
     pub(super) vertices: OnceLock<Option<Arc<Vec<Vec<f64>>>>>,
 }
@@ -61,8 +62,14 @@ impl Geometry {
         let (lower, upper) = set.range();
         (all_finite(&lower) && all_finite(&upper)).then(|| {
             let is_box = matches!(set.kind(), Kind::Box { .. });
-            Self { center: set.center(), lower, upper, is_box, evened: OnceLock::new(), vertices: OnceLock::new(), set }
+            let (center, evened, vertices) = Default::default();
+            Self { base: set.base_point(), lower, upper, is_box, center, evened, vertices, set }
         })
+    }
+
+    /// The nominal value. No solve needs it, so it is found only when it is asked for.
+    pub fn center(&self) -> &[f64] {
+        self.center.get_or_init(|| self.set.center())
     }
 
     /// About how far an entry moves either way; positive.
@@ -74,11 +81,11 @@ impl Geometry {
     /// The set with each entry in its own unit, if the units differ so much that no one step length suits them all.
     pub fn evened(&self) -> Option<&SetRef> {
         let even = || {
-            let units = Vec::from_iter((0..self.center.len()).map(|offset| self.unit(offset)));
+            let units = Vec::from_iter((0..self.base.len()).map(|offset| self.unit(offset)));
             let least = units.iter().copied().fold(f64::INFINITY, f64::min);
             let set = (linalg::max_norm(&units) > 4.0 * least).then(|| self.set.rescaled(&units))??;
-            // A shadow is filled out with the centre, so that must stay where it is.
-            let moves = set.center().into_iter().zip(units).zip(&self.center);
+            // A shadow is filled out with the base point, so that must stay where it is.
+            let moves = set.base_point().into_iter().zip(units).zip(&self.base);
             let moved = moves.map(|((z, unit), u)| (z - u / unit).abs() / (1.0 + z.abs())).fold(0.0, f64::max);
             (moved <= 1e-12).then_some(set)
         };
@@ -91,8 +98,13 @@ impl Region {
         (entry - self.entries.start) as usize
     }
 
+    /// The entry at the set's base point, which for a box, a ball or an ellipsoid is its centre.
+    pub fn base(&self, entry: u32) -> f64 {
+        self.geometry.base[self.offset(entry)]
+    }
+
     pub fn center(&self, entry: u32) -> f64 {
-        self.geometry.center[self.offset(entry)]
+        self.geometry.center()[self.offset(entry)]
     }
 
     pub fn interval(&self, entry: u32) -> (f64, f64) {
@@ -177,12 +189,16 @@ impl Space {
         let mut sum = Poly::default();
         for &Link { noise, coefficient, .. } in links {
             sum.push(1.0, Some(noise), Factor::Decision(coefficient as u32));
-            sum.push(-self.region(noise).center(noise), None, Factor::Decision(coefficient as u32));
+            sum.push(-self.region(noise).base(noise), None, Factor::Decision(coefficient as u32));
         }
         sum
     }
 
     pub fn center(&self) -> Vec<f64> {
-        self.regions.iter().flat_map(|region| &region.geometry.center).copied().collect()
+        self.regions.iter().flat_map(|region| region.geometry.center()).copied().collect()
+    }
+
+    pub fn base_point(&self) -> Vec<f64> {
+        self.regions.iter().flat_map(|region| &region.geometry.base).copied().collect()
     }
 }

@@ -81,7 +81,7 @@ fn corners(region: &Region, touched: &[u32]) -> Option<Corners> {
     Some(Corners { entries, points: points? })
 }
 
-/// With many vertices, opens each `(a(x) + b(u))²` about the centre, so that they all share `a²` and
+/// With many vertices, opens each `(a(x) + b(u))²` about the base point, so that they all share `a²` and
 /// differ by what is affine.
 pub(super) fn opened(space: &Space, piece: &Poly, lists: &[Corners]) -> Poly {
     const MANY: usize = 64;
@@ -94,7 +94,7 @@ pub(super) fn opened(space: &Space, piece: &Poly, lists: &[Corners]) -> Poly {
         }) {
             None => sum.items.push(item.clone()),
             Some(term) => {
-                let central = term.args[0].substituted(&|entry| Some(space.region(entry).center(entry).into()));
+                let central = term.args[0].substituted(&|entry| Some(space.region(entry).base(entry).into()));
                 let mut shift = Poly::from_iter(term.args[0].items.iter().filter(|item| item.noise.is_some()).cloned());
                 shift.constant = term.args[0].constant - central.constant;
                 sum.add(2.0 * item.weight, &shift.clone().times(central.clone(), term.span));

@@ -36,7 +36,7 @@ pub(crate) struct RowInfo<'a> {
     pub origin: Origin,
     /// An equality that depends on uncertain data.
     pub uncertain_equality: bool,
-    /// One row; several for an uncertain equality, the first being its value at the centre; none against `inf`.
+    /// One row; several for an uncertain equality, the first being its value at the base point; none against `inf`.
     pub program_rows: Range<usize>,
 }
 

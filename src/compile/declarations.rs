@@ -122,7 +122,8 @@ impl Layout {
         geometries.dedup_by(|a, b| Arc::ptr_eq(a, b));
         let fixed =
             || geometries.iter().flat_map(|geometry| geometry.lower.iter().zip(&geometry.upper).map(|(a, b)| a == b));
-        let center = |entry: usize| region(entry).center(entry as u32);
+        let pinned = if self.nominal { Region::center } else { Region::base };
+        let center = |entry: usize| pinned(region(entry), entry as u32);
         let value = if self.nominal || fixed().all(|fixed| fixed) {
             Constant::dense(declaration.shape, Vec::from_iter(entries.map(center))).into()
         } else if fixed().any(|fixed| fixed) {

@@ -28,7 +28,7 @@ pub(crate) struct Facts {
 /// Each accepted form in words, and what it says of the uncertain data; the last that was used says the most.
 const FORMS: [(Accepted, &str, Option<&str>); 8] = [
     (Accepted::Affine, "affine in the uncertain data (rule 1)", Some("affine")),
-    (Accepted::Equality, "an affine equality, held at the centre and along each direction of the set", Some("affine")),
+    (Accepted::Equality, "an affine equality, held at one member and along each direction of the set", Some("affine")),
     (Accepted::Concave, "concave in the uncertain data (rule 1)", Some("concave")),
     (
         Accepted::Quadratic,

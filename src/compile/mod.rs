@@ -94,6 +94,11 @@ impl Compiled {
         self.space.center()
     }
 
+    /// All of `u` at its sets' base points, where a [`Scenario`] leaves the entries that it does not list.
+    pub fn base_point(&self) -> Vec<f64> {
+        self.space.base_point()
+    }
+
     /// Every name that has a value, declared or from the data, in order.
     pub fn names(&self) -> Vec<&str> {
         self.model.scope.names()

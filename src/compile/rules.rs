@@ -9,7 +9,7 @@ use crate::model::{Adaptation, Fallible, Interpreter, Model, located};
 use std::ops::Range;
 
 /// One adapted entry of a decision: `constant + Σ coefficient · u[entry]`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Rule {
     /// The flat position in the decision.
     pub entry: usize,
@@ -54,7 +54,7 @@ pub(super) fn applied(space: &Space, symbols: Value, entries: Range<usize>) -> F
 pub(super) fn realized(space: &Space, entries: &Range<usize>, x: &[f64], u: impl Fn(u32) -> f64) -> Vec<f64> {
     let mut values = x[entries.clone()].to_vec();
     for &Link { decision, noise, coefficient } in space.rules(entries).flatten() {
-        values[decision - entries.start] += x[coefficient] * (u(noise) - space.region(noise).center(noise));
+        values[decision - entries.start] += x[coefficient] * (u(noise) - space.region(noise).base(noise));
     }
     values
 }
@@ -102,19 +102,41 @@ impl Compiled {
         realized(&self.space, &self.decisions[decision].entries, x, |_| 0.0)
     }
 
-    /// Empty unless the decision is adapted.
-    pub fn rules(&self, decision: usize, x: &[f64]) -> Vec<Rule> {
-        let (entries, constants) = (&self.decisions[decision].entries, self.values(decision, x));
+    /// A decision's entries when the uncertain data is at its sets' centres.
+    pub fn values_at_center(&self, decision: usize, x: &[f64]) -> Vec<f64> {
+        realized(&self.space, &self.decisions[decision].entries, x, |noise| self.space.region(noise).center(noise))
+    }
+
+    pub fn is_adapted(&self, decision: usize) -> bool {
+        self.space.rules(&self.decisions[decision].entries).next().is_some()
+    }
+
+    /// The rules with only `entry` and `coefficients` filled in, which takes no solve over a set.
+    pub fn rule_coefficients(&self, decision: usize, x: &[f64]) -> Vec<Rule> {
+        let entries = &self.decisions[decision].entries;
         let rule = |links: &[Link]| {
-            let (entry, at_center) = (links[0].decision - entries.start, x[links[0].decision]);
-            let end = |sign: f64| {
-                let slopes = Vec::from_iter(links.iter().map(|link| (link.noise, sign * x[link.coefficient])));
-                constants[entry] + sign * self.space.maximize(&slopes).1
-            };
             let coefficients = links.iter().map(|link| (link.noise as usize, x[link.coefficient])).collect();
-            Rule { entry, constant: constants[entry], coefficients, at_center, range: (end(-1.0), end(1.0)) }
+            Rule { entry: links[0].decision - entries.start, coefficients, ..Rule::default() }
         };
         self.space.rules(entries).map(rule).collect()
+    }
+
+    /// Empty unless the decision is adapted.
+    pub fn rules(&self, decision: usize, x: &[f64]) -> Vec<Rule> {
+        let (constants, at_center) = (self.values(decision, x), self.values_at_center(decision, x));
+        let complete = |rule: Rule| {
+            let end = |sign: f64| {
+                let slopes = rule.coefficients.iter().map(|&(noise, slope)| (noise as u32, sign * slope));
+                constants[rule.entry] + sign * self.space.maximize(&Vec::from_iter(slopes)).1
+            };
+            Rule {
+                constant: constants[rule.entry],
+                at_center: at_center[rule.entry],
+                range: (end(-1.0), end(1.0)),
+                ..rule
+            }
+        };
+        self.rule_coefficients(decision, x).into_iter().map(complete).collect()
     }
 
     /// Writes a decision into `x`: the inverse of `values` and `rules`, of which it reads `entry` and `coefficients`.
@@ -128,7 +150,7 @@ impl Compiled {
             for &(noise, coefficient) in &rule.coefficients {
                 if let Ok(found) = links.binary_search_by_key(&noise, |link| link.noise as usize) {
                     x[links[found].coefficient] = coefficient;
-                    x[place] += coefficient * self.space.region(noise as u32).center(noise as u32);
+                    x[place] += coefficient * self.space.region(noise as u32).base(noise as u32);
                 }
             }
         }

@@ -1,5 +1,6 @@
 //! Conic models: the common form in which sets and atoms describe themselves to Clarabel.
 
+mod analytic_center;
 mod balance;
 mod duality;
 mod face;

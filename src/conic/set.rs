@@ -1,5 +1,6 @@
 //! The rows of a conic model as a set: its support function, its projection and that projection's Jacobian.
 
+use super::analytic_center::analytic_center;
 use super::interior::{self, Tuning};
 use super::polish::{guess_faces, linearize, polish};
 use super::problem::{Pair, Problem};
@@ -45,6 +46,11 @@ impl ConicSet {
 
     pub fn nearest(&self, target: &[f64]) -> Member {
         self.minimize(1.0, target)
+    }
+
+    /// All the variables at the minimizer of the cones' logarithmic barrier. The set must be bounded.
+    pub fn analytic_center(&self) -> Option<Vec<f64>> {
+        Some(analytic_center(&self.scaled)?.iter().zip(&self.units).map(|(entry, unit)| entry * unit).collect())
     }
 
     /// The Jacobian of `nearest`, from the optimality conditions on the faces of the solution.

@@ -31,9 +31,7 @@ impl Decisions {
     pub fn of(solution: &Solution) -> Self {
         let compiled = solution.problem.compiled();
         let at_center = |(position, declared): (usize, &crate::compile::Declared)| {
-            let mut values = compiled.values(position, &solution.point.x);
-            compiled.rules(position, &solution.point.x).iter().for_each(|rule| values[rule.entry] = rule.at_center);
-            (declared.name.clone(), Array::of(declared, values))
+            (declared.name.clone(), Array::of(declared, compiled.values_at_center(position, &solution.point.x)))
         };
         Self(compiled.decisions().iter().enumerate().filter(|_| has_point(solution)).map(at_center).collect())
     }

@@ -41,7 +41,7 @@ impl Simulation {
         options: &Options,
         observer: &SampleObserver,
     ) -> Result<Self, Error> {
-        if problem.center().is_empty() {
+        if problem.base_point().is_empty() {
             return Err(Error::new("the model has no uncertain data to simulate"));
         }
         let wanted =

@@ -37,7 +37,7 @@ impl<'a> UnitBall<'a> {
 
     /// Given `constant + Σ slope · u[entry]`, its constant and then its slopes in `z`.
     pub fn transformed(&self, mut constant: Poly, slopes: Vec<(u32, Poly)>) -> Vec<Poly> {
-        slopes.iter().for_each(|(entry, slope)| constant.add(self.region.center(*entry), slope));
+        slopes.iter().for_each(|(entry, slope)| constant.add(self.region.base(*entry), slope));
         let mut all = vec![Poly::default(); self.axes.len() + 1];
         all[0] = constant.tidy();
         if let Kind::Ellipsoid { factor, .. } = self.region.geometry.set.kind() {
@@ -58,7 +58,7 @@ impl<'a> UnitBall<'a> {
     fn radius(&self) -> f64 {
         match self.region.geometry.set.kind() {
             Kind::Ball { radius, .. } => radius,
-            _ => self.region.interval(self.axes[0]).1 - self.region.center(self.axes[0]),
+            _ => self.region.interval(self.axes[0]).1 - self.region.base(self.axes[0]),
         }
     }
 

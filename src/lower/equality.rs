@@ -1,4 +1,4 @@
-//! Equalities that hold for every value of the uncertain data: at the centre, and along each way that the set extends.
+//! Equalities that hold for every value of the uncertain data: at one member, and along each way that the set extends.
 
 use super::worst::{Accepted, Lowerer};
 use crate::check::{Region, Scenario, Space, slopes};
@@ -11,7 +11,7 @@ use crate::sets::Kind;
 /// A set is flat in a direction when its width there is under this share of its entries' widths.
 const FLAT: f64 = 1e-7;
 
-/// The relative error in a centre or a direction that a conic solve gave.
+/// The relative error in a base point or a direction that a conic solve gave.
 const INEXACT: f64 = 1e-10;
 
 /// The forms that give an uncertain equality's slope in each entry of `u`.
@@ -21,20 +21,20 @@ pub(crate) struct Balance {
 }
 
 impl Balance {
-    /// The value farthest from zero, given the value at the centre, and where it is taken.
-    pub fn farthest(&self, space: &Space, at_center: f64, state: &State) -> (f64, Scenario) {
+    /// The value farthest from zero, given the value at the base point, and where it is taken.
+    pub fn farthest(&self, space: &Space, at_base: f64, state: &State) -> (f64, Scenario) {
         let [high, low] = [1.0, -1.0].map(|sign| {
             let slopes = Vec::from_iter(self.slopes.iter().map(|&(entry, form)| (entry, sign * state.forms[form])));
             let (scenario, maximum) = space.maximize(&slopes);
-            let central: f64 = slopes.iter().map(|&(entry, slope)| slope * space.region(entry).center(entry)).sum();
-            (at_center + sign * (maximum - central), scenario)
+            let offset: f64 = slopes.iter().map(|&(entry, slope)| slope * space.region(entry).base(entry)).sum();
+            (at_base + sign * (maximum - offset), scenario)
         });
         if low.0.abs() > high.0.abs() { low } else { high }
     }
 }
 
 impl Lowerer<'_> {
-    /// The forms that must be zero for a tidy value that is affine in the decisions and in `u`; the centre's is first.
+    /// The forms that must be zero for a tidy value that is affine in the decisions and in `u`, the base point's first.
     pub fn equality(&mut self, poly: &Poly) -> Fallible<(Vec<Form>, Option<Balance>)> {
         if !poly.is_uncertain() {
             let form = self.emitter.form(poly);
@@ -42,9 +42,9 @@ impl Lowerer<'_> {
         }
         self.note(Accepted::Equality);
         let (space, slopes) = (self.space, Vec::from_iter(slopes(&poly.unpaired().items)));
-        let center = |entry: u32| space.region(entry).center(entry);
-        let size = slopes.iter().map(|(entry, slope)| (center(*entry) * slope.constant).abs()).sum();
-        let mut rows = vec![settled(poly.substituted(&|entry| Some(center(entry).into())), size)];
+        let base = |entry: u32| space.region(entry).base(entry);
+        let size = slopes.iter().map(|(entry, slope)| (base(*entry) * slope.constant).abs()).sum();
+        let mut rows = vec![settled(poly.substituted(&|entry| Some(base(entry).into())), size)];
         for (region, slopes) in space.by_region(&slopes, |slope| slope.0) {
             for direction in directions(region, &Vec::from_iter(slopes.iter().map(|slope| slope.0))) {
                 let mut row = Poly::default();
@@ -64,7 +64,7 @@ impl Lowerer<'_> {
     }
 }
 
-/// Zero in place of a constant that is only the error in a set's centre or directions, given the size of its terms.
+/// Zero in place of a constant that is only the error in a set's base point or directions, given the size of its terms.
 fn settled(row: Poly, size: f64) -> Poly {
     if row.as_number().is_some_and(|number| number.abs() <= INEXACT * size) { Poly::default() } else { row }
 }

@@ -60,7 +60,7 @@ impl Lowerer<'_> {
         };
         let shifts = alignments.iter().any(off_center);
         let at_center = |entry: &Poly| {
-            if shifts { entry.substituted(&|k| Some(space.region(k).center(k).into())) } else { certain_part(entry) }
+            if shifts { entry.substituted(&|k| Some(space.region(k).base(k).into())) } else { certain_part(entry) }
         };
         let mut args = Vec::from_iter(vector.iter().map(|entry| self.emitter.form(&at_center(entry))));
         let atom = self.emitter.function_atom(Function::Norm(2.0), args.len(), false).0;

@@ -134,7 +134,7 @@ impl Reader<'_> {
             if !region.entries.contains(&entry) {
                 region = space.region(entry);
             }
-            let (center, (lower, upper)) = (region.center(entry), region.interval(entry));
+            let (center, (lower, upper)) = (region.base(entry), region.interval(entry));
             let value = match frame {
                 Frame::Direct(sign) | Frame::Ellipsoid(sign, _) => sign * z,
                 Frame::Evened(sign) => (sign * z * region.geometry.unit(region.offset(entry))).max(lower).min(upper),

@@ -28,7 +28,7 @@ impl<'a> Balance<'a> {
             .collect();
         for block in &domain.blocks {
             let spread = block.set.spread();
-            for (limit, center) in limits[block.entries.clone()].iter_mut().zip(block.set.center()) {
+            for (limit, center) in limits[block.entries.clone()].iter_mut().zip(block.set.base_point()) {
                 *limit = (center.abs().max(limit.0), center.abs().max(spread));
             }
         }

@@ -42,11 +42,11 @@ impl Domain {
         }
     }
 
-    /// Each block's centre, and elsewhere the allowed value nearest zero.
+    /// Each block's base point, and elsewhere the allowed value nearest zero.
     pub fn start(&self) -> Vec<f64> {
         let mut x: Vec<f64> = self.lower.iter().zip(&self.upper).map(|(&lo, &hi)| 0f64.max(lo).min(hi)).collect();
         for block in &self.blocks {
-            x[block.entries.clone()].copy_from_slice(&block.set.center());
+            x[block.entries.clone()].copy_from_slice(&block.set.base_point());
         }
         x
     }

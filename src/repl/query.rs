@@ -71,7 +71,7 @@ impl Session {
         let solution = self.current()?;
         let compiled = solution.problem.compiled();
         let position = compiled.decisions().iter().position(|declared| declared.name == name)?;
-        (!compiled.rules(position, &solution.point.x).is_empty()).then_some(position)
+        compiled.is_adapted(position).then_some(position)
     }
 }
 

@@ -63,7 +63,7 @@ fn show_decisions(document: &mut Document, solution: &Solution) {
     document.heading("Decisions");
     for (position, declared) in compiled.decisions().iter().enumerate().take(MOST_TABLE_ROWS) {
         let array = cleaned(&solution.decision(position));
-        if !compiled.rules(position, &solution.point.x).is_empty() {
+        if compiled.is_adapted(position) {
             show_decision(document, solution, position, MOST_TABLE_ROWS);
         } else {
             show_whole(document, &declared.name, &array);
@@ -109,7 +109,7 @@ fn show_worst_cases(document: &mut Document, solution: &Solution) {
     for part in parts(uncertain, &scenario).take(MOST_LINES) {
         match part.entries.len() {
             ..=MOST_LINES => {
-                let array = Array::of(part.declared, part.filled(|entry| problem.center()[entry]));
+                let array = Array::of(part.declared, part.filled(|entry| problem.base_point()[entry]));
                 show_whole(
                     document,
                     &format!("{} at the objective's worst case", part.declared.name),

@@ -145,7 +145,7 @@ fn write_scenario(json: &mut Json<'_>, solution: &Solution, scenario: &Scenario)
     let problem = &solution.problem;
     json.object(|json| {
         parts(problem.compiled().uncertain(), scenario)
-            .for_each(|part| write_part(json, part, |at| problem.center()[at]));
+            .for_each(|part| write_part(json, part, |at| problem.base_point()[at]));
     });
 }
 

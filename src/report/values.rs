@@ -113,15 +113,15 @@ pub(crate) fn show_bars(document: &mut Document, name: &str, array: &Array, most
 
 /// A scenario on one line: short data whole, and of long data the entries farthest from the centre.
 pub(crate) fn scenario_line(problem: &Problem, scenario: &Scenario, most: usize) -> String {
-    let center = problem.center();
+    let base = problem.base_point();
     let describe = |part: Part<'_>| {
         let declared = part.declared;
         if declared.shape.len() <= 1 && declared.entries.len() <= most {
-            let array = cleaned(&Array::of(declared, part.filled(|entry| center[entry])));
+            let array = cleaned(&Array::of(declared, part.filled(|entry| base[entry])));
             let value = if declared.shape.is_empty() { brief(array.values()[0]) } else { list(array.values(), brief) };
             return format!("{} = {value}", declared.name);
         }
-        let moves = || part.entries.iter().map(|&(entry, value)| (value - center[entry]).abs());
+        let moves = || part.entries.iter().map(|&(entry, value)| (value - problem.center()[entry]).abs());
         let floor = NEGLIGIBLE * largest(moves());
         let moved = || moves().enumerate().filter(|&(_, distance)| distance > floor);
         let entry = |at: usize| {
@@ -211,7 +211,7 @@ fn formula(problem: &Problem, rule: &Rule, floor: f64, most: usize) -> String {
 pub(crate) fn show_scenario(document: &mut Document, problem: &Problem, scenario: &Scenario, most: usize) {
     let center = problem.center();
     for part in parts(problem.compiled().uncertain(), scenario).take(most) {
-        let array = cleaned(&Array::of(part.declared, part.filled(|entry| center[entry])));
+        let array = cleaned(&Array::of(part.declared, part.filled(|entry| problem.base_point()[entry])));
         let (values, center) = (array.values(), &center[part.declared.entries.clone()]);
         let mut table = Table::default().words([""]).numbers(["worst case", "centre"]);
         for at in heaviest(part.positions().map(|(at, value)| (at, (value - center[at]).abs())), most) {

@@ -56,7 +56,10 @@ impl Check<'_> {
             let rules = compiled.rules(position, &self.fresh.point.x);
             let listed = self.saved.rules.get(&declared.name).map_or(0, Vec::len);
             let is_same = |(saved, fresh): (&Rule, &Rule)| {
-                is_same_rule(saved, fresh, units[declared.entries.start + fresh.entry])
+                let place = declared.entries.start + fresh.entry;
+                // Results of the first release give `at_center` at the set's base point, which is what `x` holds.
+                let released = || Rule { at_center: self.fresh.point.x[place], ..fresh.clone() };
+                is_same_rule(saved, fresh, units[place]) || is_same_rule(saved, &released(), units[place])
             };
             let agree = [listed, saved.rules.len()] == [rules.len(); 2] && saved.rules.iter().zip(&rules).all(is_same);
             require(agree, || {

@@ -10,7 +10,7 @@ const AGREEMENT: f64 = 1e-7;
 
 /// Whether a saved case is the given scenario.
 pub(super) fn is_same(saved: &Case, fresh: &Scenario, problem: &Problem) -> bool {
-    let (compiled, center) = (problem.compiled(), problem.center());
+    let (compiled, center) = (problem.compiled(), problem.base_point());
     let Some(saved) = entries(saved, compiled) else { return false };
     let value = |scenario: &Scenario, entry: usize| {
         scenario.binary_search_by_key(&entry, |own| own.0).map_or(center[entry], |at| scenario[at].1)
@@ -28,7 +28,7 @@ pub(super) fn is_worst(saved: &Case, target: Target, solution: &Solution, slack:
         return true;
     }
     let Some(saved) = entries(saved, compiled) else { return false };
-    let mut u = problem.center().to_vec();
+    let mut u = problem.base_point().to_vec();
     saved.iter().for_each(|&(entry, value)| u[entry] = value);
     let mut members = parts(compiled.uncertain(), &saved).flat_map(|part| &part.declared.members);
     let is_inside = linalg::all_finite(&u)

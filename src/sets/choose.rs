@@ -86,7 +86,17 @@ impl Set for Choice {
         self.dim
     }
 
+    /// The mean of the members.
     fn center(&self) -> Vec<f64> {
+        let (mut mean_count, mut members_over_latest) = (0.0, 1.0);
+        for next in 1..=self.ones {
+            members_over_latest = 1.0 + members_over_latest * next as f64 / (self.dim - next + 1) as f64;
+            mean_count += (next as f64 - mean_count) / members_over_latest;
+        }
+        vec![mean_count / self.dim as f64; self.dim]
+    }
+
+    fn base_point(&self) -> Vec<f64> {
         vec![0.0; self.dim]
     }
 

@@ -67,8 +67,19 @@ pub(crate) trait Set: std::fmt::Debug + Send + Sync {
         true
     }
 
-    /// The nominal value: a central member of the convex hull.
+    /// The nominal value, which lies in the relative interior of the convex hull. It may cost a solve.
     fn center(&self) -> Vec<f64>;
+
+    /// The member from which the lowering measures and the methods start, and which fills out a `shadow`. It may lie
+    /// on the boundary. Saved evidence is in terms of it, so it must not change between releases.
+    fn base_point(&self) -> Vec<f64> {
+        self.center()
+    }
+
+    /// False when `maximize` or `center` is a solve of its own, and no formula.
+    fn has_closed_form(&self) -> bool {
+        true
+    }
 
     /// The least and the greatest value of each entry; outer bounds where the exact ones are costly.
     fn range(&self) -> (Vec<f64>, Vec<f64>);
@@ -110,7 +121,7 @@ pub(crate) trait Set: std::fmt::Debug + Send + Sync {
     }
 
     /// The set's projection onto the given entries, if it has a closed form and a member of it, filled out
-    /// with the centre's other entries, is always a member of the whole set.
+    /// with the base point's other entries, is always a member of the whole set.
     fn shadow(&self, _entries: &[u32]) -> Option<SetRef> {
         None
     }

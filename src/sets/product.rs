@@ -42,6 +42,14 @@ impl Set for Product {
         self.0.iter().flat_map(|set| set.center()).collect()
     }
 
+    fn base_point(&self) -> Vec<f64> {
+        self.0.iter().flat_map(|set| set.base_point()).collect()
+    }
+
+    fn has_closed_form(&self) -> bool {
+        self.0.iter().all(|set| set.has_closed_form())
+    }
+
     fn range(&self) -> (Vec<f64>, Vec<f64>) {
         self.0.iter().map(|set| set.range()).flat_map(|(lower, upper)| lower.into_iter().zip(upper)).unzip()
     }

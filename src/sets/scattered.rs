@@ -52,6 +52,10 @@ impl<M: Members> Set for Scattered<M> {
         self.hull.center()
     }
 
+    fn base_point(&self) -> Vec<f64> {
+        self.hull.base_point()
+    }
+
     fn range(&self) -> (Vec<f64>, Vec<f64>) {
         self.hull.range()
     }

@@ -29,7 +29,7 @@ const TOLERANCE: f64 = 1e-11;
 pub(crate) fn concave(set: SetRef, mut penalties: Program, forms: Vec<usize>) -> AtomRef {
     penalties.rows = forms.iter().map(|&form| Row { form, equality: false }).collect();
     penalties.objective = None;
-    let (center, (lower, upper)) = (set.center(), set.range());
+    let (center, (lower, upper)) = (set.base_point(), set.range());
     let reaches = lower.iter().zip(&upper).map(|(lo, hi)| lo.abs().max(hi.abs())).collect();
     let survey = Survey::of(&set, &penalties, &center);
     let units: Vec<f64> = forms.iter().map(|&form| survey.swings[form] / set.spread()).collect();

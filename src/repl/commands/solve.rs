@@ -67,7 +67,7 @@ fn changes(before: &Solution, now: &Solution) -> Option<Document> {
     document.heading(if entries.len() < SCREENFUL { "Decisions" } else { "Decisions that changed most" });
     document.table(table);
     let compiled = now.problem.compiled();
-    if (0..compiled.decisions().len()).any(|position| !compiled.rules(position, &now.point.x).is_empty()) {
+    if (0..compiled.decisions().len()).any(|position| compiled.is_adapted(position)) {
         document.note("Adapted entries are at the centre; type a decision's name to see its rules.");
     }
     show_tight_rows(&mut document, now, SCREENFUL);

@@ -17,8 +17,10 @@ pub(crate) struct Conditions {
     /// Bounded sets with no simpler description.
     pub(super) sets: Vec<SetRef>,
     pub(super) general: Vec<Arc<dyn Condition>>,
-    /// The centres of the bounded sets that were added, the first to remain a member being the nominal value.
-    pub(super) centers: Vec<Vec<f64>>,
+    /// The bounded sets that were added, the last first.
+    pub(super) parts: Vec<SetRef>,
+    /// Their base points, the first to remain a member being that of the whole.
+    pub(super) base_points: Vec<Vec<f64>>,
     /// Whether a condition that does not depend on the point is false.
     pub(super) contradictory: bool,
 }
@@ -123,8 +125,9 @@ impl Conditions {
     pub fn add_set(&mut self, set: &SetRef) {
         let (dim, (lower, upper)) = (self.dim(), set.range());
         if all_finite(&lower) && all_finite(&upper) {
-            let center = set.center().into_iter().cycle().take(dim).collect();
-            self.centers.insert(if matches!(set.kind(), Kind::Box { .. }) { self.centers.len() } else { 0 }, center);
+            let place = if matches!(set.kind(), Kind::Box { .. }) { self.base_points.len() } else { 0 };
+            self.base_points.insert(place, set.base_point().into_iter().cycle().take(dim).collect());
+            self.parts.insert(0, set.clone());
         }
         if let Some(conditions) = set.conditions() {
             return self.extend(conditions);

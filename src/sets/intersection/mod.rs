@@ -1,5 +1,6 @@
 //! Intersections of convex sets: `A & B`, `polytope` and `where`.
 
+mod center;
 mod conditions;
 mod extent;
 mod gauge;
@@ -64,7 +65,8 @@ struct Lazy {
     /// The mean of a few extreme points, and their greatest distance from it.
     body: OnceLock<(Vec<f64>, f64)>,
     center: OnceLock<Vec<f64>>,
-    /// Whether the set is known to hold a member's entries filled out with the centre's.
+    base_point: OnceLock<Vec<f64>>,
+    /// Whether the set is known to hold a member's entries filled out with the base point's.
     casts_shadows: OnceLock<bool>,
     fills_range: OnceLock<bool>,
     rows: OnceLock<(Csr, Vec<f64>)>,
@@ -172,16 +174,24 @@ impl Set for Intersection {
         self.is_cheap
     }
 
-    /// The centre of a part, if it is a member, since that is the nominal value that the user wrote.
+    fn has_closed_form(&self) -> bool {
+        false
+    }
+
     fn center(&self) -> Vec<f64> {
+        if self.is_bounded() { self.lazy.center.get_or_init(|| self.find_center()).clone() } else { self.base_point() }
+    }
+
+    /// The origin or a part's base point, if it is a member, since the set may then cast shadows.
+    fn base_point(&self) -> Vec<f64> {
         let find = || {
             let origin = (self.is_symmetric() || (self.is_allowance() && self.conditions.is_linear()))
                 .then(|| vec![0.0; self.dim()]);
             let written =
-                self.conditions.centers.iter().chain(self.conditions.gauges.iter().map(|gauge| &gauge.center));
+                self.conditions.base_points.iter().chain(self.conditions.gauges.iter().map(|gauge| &gauge.center));
             origin.iter().chain(written).find(|center| self.contains(center)).unwrap_or_else(|| &self.body().0).clone()
         };
-        self.lazy.center.get_or_init(find).clone()
+        self.lazy.base_point.get_or_init(find).clone()
     }
 
     fn range(&self) -> (Vec<f64>, Vec<f64>) {
@@ -203,7 +213,7 @@ impl Set for Intersection {
 
     fn maximize(&self, direction: &[f64], member: &mut [f64]) -> f64 {
         if direction.iter().all(|&slope| slope == 0.0) {
-            member.copy_from_slice(&self.center());
+            member.copy_from_slice(&self.base_point());
             return 0.0;
         }
         self.region.maximize(direction, member)
@@ -229,9 +239,9 @@ impl Set for Intersection {
     fn shadow(&self, entries: &[u32]) -> Option<SetRef> {
         let Conditions { lower, upper, slabs, gauges, sets, general, .. } = &self.conditions;
         let casts_shadows = || {
-            let center = self.center();
-            let from_zero = slabs.len() <= 8 && self.is_allowance() && center.iter().all(|&entry| entry == 0.0);
-            (slabs.is_empty() || from_zero) && gauges.iter().all(|gauge| gauge.center == center)
+            let base = self.base_point();
+            let from_zero = slabs.len() <= 8 && self.is_allowance() && base.iter().all(|&entry| entry == 0.0);
+            (slabs.is_empty() || from_zero) && gauges.iter().all(|gauge| gauge.center == base)
         };
         if !(sets.is_empty() && general.is_empty() && *self.lazy.casts_shadows.get_or_init(casts_shadows)) {
             return None;
@@ -257,7 +267,7 @@ impl Set for Intersection {
 
     fn rescaled(&self, units: &[f64]) -> Option<SetRef> {
         let mut conditions = self.conditions.rescaled(units)?;
-        conditions.centers.insert(0, common::divided(&self.center(), units));
+        conditions.base_points.insert(0, common::divided(&self.base_point(), units));
         conditions.into_set().ok()
     }
 

@@ -216,7 +216,8 @@ fn shadows_have_the_maxima_of_the_whole_set() {
             .filter(|entries| (entries[entries.len() - 1] as usize) < set.dim())
         {
             let Some(shadow) = set.shadow(entries) else { continue };
-            let (direction, mut whole, mut filled) = (gaussian(entries.len(), rng), vec![0.0; set.dim()], set.center());
+            let (direction, mut whole, mut filled) =
+                (gaussian(entries.len(), rng), vec![0.0; set.dim()], set.base_point());
             let (maximum, member) = maximized(&shadow, &direction);
             for (place, &entry) in entries.iter().enumerate() {
                 (whole[entry as usize], filled[entry as usize]) = (direction[place], member[place]);

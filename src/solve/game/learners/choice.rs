@@ -82,7 +82,7 @@ impl Region {
         if !self.sizes.is_empty() {
             return linalg::norm(&self.sizes);
         }
-        let (center, mut member) = (self.set.center(), vec![0.0; self.set.dim()]);
+        let (center, mut member) = (self.set.base_point(), vec![0.0; self.set.dim()]);
         let distance = |frequency: f64| {
             let direction: Vec<f64> = (0..center.len()).map(|j| (frequency * (j + 1) as f64).cos()).collect();
             self.set.maximize(&direction, &mut member);

@@ -29,13 +29,13 @@ pub(in crate::solve::game) struct Cuts<'a> {
 }
 
 impl<'a> Cuts<'a> {
-    /// Starts from each set's centre.
+    /// Starts from each set's base point.
     pub fn new(setting: &Setting<'a>) -> Self {
         let program = setting.program;
         let central = program.nodes.iter().map(|node| {
             Vec::from_iter(program.atom(node).adversary().map(|adversary| {
                 let mut dual = vec![0.0; node.duals.len()];
-                adversary.scenario(&adversary.noise_set().center(), &mut dual);
+                adversary.scenario(&adversary.noise_set().base_point(), &mut dual);
                 dual
             }))
         });

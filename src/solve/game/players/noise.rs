@@ -44,7 +44,7 @@ impl<'a> OnlineNoise<'a> {
                 return Some(Seat::lifted(quadratic.shape, tuning, matrix, run));
             }
             let region = Region { on_hull: against_solver, ..structure::noise_region(program, node)? };
-            let center = region.set.center();
+            let center = region.set.base_point();
             Some(Seat::new(region, tuning, &center, seed.wrapping_add(index as u64), run))
         });
         let concavities = program.atoms.iter().map(|atom| Concavity::of(&**atom)).collect();
