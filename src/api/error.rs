@@ -11,7 +11,7 @@ pub struct Error {
     sources: Sources,
 }
 
-/// One fault of an [`Error`].
+/// One fault of an [`Error`], or one of a problem's [warnings](super::Problem::warnings).
 #[derive(Clone, Copy)]
 pub struct Diagnostic<'a> {
     fault: &'a diagnostic::Diagnostic,
@@ -69,6 +69,10 @@ impl Error {
 }
 
 impl<'a> Diagnostic<'a> {
+    pub(super) fn new(fault: &'a diagnostic::Diagnostic, sources: &'a Sources) -> Self {
+        Self { fault, sources }
+    }
+
     /// What is wrong, in one sentence.
     pub fn message(&self) -> &'a str {
         &self.fault.message

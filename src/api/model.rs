@@ -3,7 +3,7 @@
 use super::{Array, Error, Problem, Provenance};
 use crate::compile::{self, Inputs};
 use crate::data::{self, Contents};
-use crate::diagnostic::{Diagnostic, Source, Sources, Warning};
+use crate::diagnostic::{Diagnostic, Source, Sources, Warning, Warnings};
 use crate::syntax::{self, ast};
 use std::fmt;
 use std::path::Path;
@@ -141,11 +141,16 @@ impl Model {
 
     /// What the readers of the data, and each compilation so far, had to guess at.
     pub(crate) fn warnings(&self) -> Vec<Warning> {
-        let read = self.inputs.files.arrays();
+        [self.data_warnings(), self.inputs.warnings.list()].concat()
+    }
+
+    pub(super) fn data_warnings(&self) -> Vec<Warning> {
+        let (read, warnings) = (self.inputs.files.arrays(), Warnings::default());
         let arrays = self.inputs.arrays.iter().map(|(_, array)| array).chain(&read);
-        let guesses = arrays.flat_map(|array| &array.warnings).cloned();
-        let guesses = guesses.map(|guess| Warning { message: guess.message, hint: guess.hint });
-        guesses.chain(self.inputs.warnings.list()).collect()
+        for guess in arrays.flat_map(|array| &array.warnings) {
+            warnings.add(&Warning::plain(&guess.message, guess.hint.as_deref()));
+        }
+        warnings.list()
     }
 
     fn likely_name(&self) -> String {

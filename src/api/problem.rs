@@ -3,7 +3,7 @@
 use super::{Error, Model, Options, Solution};
 use crate::certify::Overflow;
 use crate::compile::{Compiled, Sense};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Warning};
 use crate::solve::{self, SolveError};
 use crate::syntax::ast::StatementKind;
 use std::fmt;
@@ -17,6 +17,7 @@ pub struct Problem(Arc<Shared>);
 struct Shared {
     model: Model,
     compiled: Compiled,
+    warnings: Vec<Warning>,
     center: OnceLock<Vec<f64>>,
     base_point: OnceLock<Vec<f64>>,
 }
@@ -37,8 +38,15 @@ impl Problem {
         Solution::new(self.clone(), outcome, options.tolerance, started.elapsed().as_secs_f64())
     }
 
+    /// The spellings in the model, and the guesses about its data files, that may not be what was meant. They are
+    /// what the `roc` command prints as warnings.
+    pub fn warnings(&self) -> impl ExactSizeIterator<Item = super::Diagnostic<'_>> {
+        self.0.warnings.iter().map(|warning| super::Diagnostic::new(&warning.diagnostic, &self.model().sources))
+    }
+
     pub(super) fn new(model: Model, compiled: Compiled) -> Self {
-        Self(Arc::new(Shared { model, compiled, center: OnceLock::new(), base_point: OnceLock::new() }))
+        let warnings = [model.data_warnings(), compiled.warnings()].concat();
+        Self(Arc::new(Shared { model, compiled, warnings, center: OnceLock::new(), base_point: OnceLock::new() }))
     }
 
     /// Whether both came from the same compilation.
@@ -48,6 +56,10 @@ impl Problem {
 
     pub(crate) fn model(&self) -> &Model {
         &self.0.model
+    }
+
+    pub(crate) fn warning_list(&self) -> &[Warning] {
+        &self.0.warnings
     }
 
     pub(crate) fn compiled(&self) -> &Compiled {

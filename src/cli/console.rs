@@ -2,7 +2,7 @@
 
 use crate::api::{Error, Model, Options, Progress};
 use crate::counts::grouped;
-use crate::diagnostic::{Warnings, printable};
+use crate::diagnostic::{Warning, Warnings, printable};
 use crate::explore::SampleObserver;
 use crate::report::number::{duration, magnitude, number};
 use crate::report::{Document, Screen, Tone, file};
@@ -58,8 +58,11 @@ pub(super) fn warn(message: &str, hint: Option<&str>) {
 /// Gives those of a model's warnings that have not been given before.
 pub(super) fn warn_about(model: &Model) {
     static SAID: LazyLock<Warnings> = LazyLock::new(Warnings::default);
-    for warning in model.warnings().iter().filter(|warning| SAID.add(warning)) {
-        warn(&warning.message, warning.hint.as_deref());
+    for warning in model.warnings() {
+        let line = warning.to_string();
+        if SAID.add(&Warning::plain(&line, None)) {
+            warn(&line, warning.hint());
+        }
     }
 }
 

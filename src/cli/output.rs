@@ -76,6 +76,7 @@ impl OutputFlags {
     ) -> Result<u8, Error> {
         let page = || {
             let mut page = Document::default();
+            crate::report::page::show_warnings(&mut page, &subject.model.warnings());
             page.section(title, study.document(PAGEFUL));
             crate::report::page::show_model(&mut page, subject.model, subject.text());
             page

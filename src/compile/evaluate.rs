@@ -29,7 +29,8 @@ impl Compiled {
             let labels = gather_labels(declaration.labels.iter().cloned());
             Ok(Value::from(Constant::dense(declaration.shape, values).labelled(labels)))
         };
-        let mut interpreter = Interpreter::new(self.model.declarations.iter().map(leaf).collect::<Fallible<_>>()?);
+        let leaves = self.model.declarations.iter().map(leaf).collect::<Fallible<_>>()?;
+        let mut interpreter = super::rules::interpreter(&self.model, &self.space, leaves, x);
         interpreter.lenient = true;
         // In order, so that a long chain of definitions is not followed by recursion.
         self.model.definitions.iter().try_for_each(|definition| interpreter.value(definition).map(drop))?;

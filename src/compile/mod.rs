@@ -19,7 +19,7 @@ pub(crate) use facts::Facts;
 pub(crate) use rules::Rule;
 
 use crate::check::Space;
-use crate::diagnostic::{Diagnostic, Sources};
+use crate::diagnostic::{Diagnostic, Sources, Warning};
 use crate::model::{Model, Resolver};
 use crate::program::Program;
 use crate::syntax::ast;
@@ -97,6 +97,10 @@ impl Compiled {
     /// All of `u` at its sets' base points, where a [`Scenario`] leaves the entries that it does not list.
     pub fn base_point(&self) -> Vec<f64> {
         self.space.base_point()
+    }
+
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.model.scope.warnings()
     }
 
     /// Every name that has a value, declared or from the data, in order.

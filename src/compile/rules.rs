@@ -5,7 +5,7 @@ use crate::check::{Link, Space};
 use crate::diagnostic::Diagnostic;
 use crate::model::ir::Expr;
 use crate::model::value::{Factor, Growth, Item, Poly, Value, check_items};
-use crate::model::{Adaptation, Fallible, Interpreter, Model, located};
+use crate::model::{Adaptation, Fallible, Interpreter, Model, Slope, located};
 use std::ops::Range;
 
 /// One adapted entry of a decision: `constant + Σ coefficient · u[entry]`.
@@ -48,6 +48,24 @@ pub(super) fn applied(space: &Space, symbols: Value, entries: Range<usize>) -> F
     let reaction = |links: &[Link]| (links[0].decision - entries.start, space.reaction(links));
     let (reactions, shape) = (Vec::from_iter(space.rules(&entries).map(reaction)), symbols.shape());
     if reactions.is_empty() { Ok(symbols) } else { symbols.plus(1.0, Value::from_entries(shape, reactions)?) }
+}
+
+/// An interpreter of these leaves that knows the rules behind them. With `x`, the decisions are numbers.
+pub(super) fn interpreter(model: &Model, space: &Space, leaves: Vec<Value>, x: Option<&[f64]>) -> Interpreter {
+    let (mut interpreter, mut slopes) = (Interpreter::new(leaves), Vec::new());
+    for (leaf, declaration) in model.declarations.iter().enumerate().filter(|(_, declaration)| !declaration.uncertain) {
+        let mut links = space.rules(&declaration.entries).flatten().peekable();
+        interpreter.adapted.extend(links.peek().map(|_| leaf));
+        let Some(x) = x else { continue };
+        slopes.extend(links.map(|&Link { decision, noise, coefficient }| Slope {
+            leaf,
+            entry: decision - declaration.entries.start,
+            noise,
+            coefficient: x[coefficient],
+        }));
+    }
+    interpreter.slopes = slopes.into();
+    interpreter
 }
 
 /// The decisions in a run, as they turn out for the given `u`.

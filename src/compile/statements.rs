@@ -31,7 +31,7 @@ pub(super) fn lower(model: &Model, layout: &Layout, faults: &mut Vec<Diagnostic>
     let (catalogue, tally, facts) = Default::default();
     let mut compiler = Compiler { layout, lowerer: Lowerer::new(&layout.space, emitter), catalogue, tally, facts };
     match model.declarations.iter().map(|declaration| layout.leaf(declaration)).collect() {
-        Ok(leaves) => compiler.run(model, &mut Interpreter::new(leaves), faults),
+        Ok(leaves) => compiler.run(model, &mut super::rules::interpreter(model, &layout.space, leaves, None), faults),
         Err(fault) => faults.push(fault),
     }
     compiler.facts.sort_by_key(|facts| (facts.span.file, facts.span.start));

@@ -64,6 +64,15 @@ pub(crate) struct Source {
     pub folder: std::path::PathBuf,
 }
 
+impl Source {
+    fn position(&self, span: Span) -> (usize, usize) {
+        let text = &self.text;
+        let before = &text[..text.floor_char_boundary(span.start as usize)];
+        let line_start = before.rfind('\n').map_or(0, |at| at + 1);
+        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+    }
+}
+
 impl Sources {
     /// Returns the number that spans use for the new text.
     pub fn add(&mut self, source: Source) -> u32 {
@@ -77,10 +86,7 @@ impl Sources {
 
     /// The line and the column at which a span starts, both from 1.
     pub fn position(&self, span: Span) -> (usize, usize) {
-        let text = &self.get(span.file).text;
-        let before = &text[..text.floor_char_boundary(span.start as usize)];
-        let line_start = before.rfind('\n').map_or(0, |at| at + 1);
-        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+        self.get(span.file).position(span)
     }
 
     pub fn text(&self, span: Span) -> &str {

@@ -2,7 +2,7 @@
 
 use super::builtins::Callee;
 use super::value::{Constant, Shape};
-use crate::diagnostic::Span;
+use crate::diagnostic::{Span, Warning, Warnings};
 use crate::syntax::ast::{ProductOp, Relation};
 use rustc_hash::FxHashMap;
 use std::ops::Deref;
@@ -87,12 +87,35 @@ pub(crate) enum Op {
     Brackets(Vec<usize>),
     Over(Fold, Vec<Loop>),
     Call(Callee),
+    /// The first argument, with each of these declarations at the value of one of the others. The slot is its own.
+    At {
+        fixed: Vec<Fixed>,
+        slot: usize,
+    },
+    /// Its argument, unchanged.
+    WarnOfAxis(Box<AxisWarning>),
     /// The arguments give the shape; the stream depends on the seed and on the first `locals` loop indices.
     Random {
         normal: bool,
         seed: u64,
         locals: usize,
     },
+}
+
+/// An uncertain declaration, and where it starts in `u`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fixed {
+    pub leaf: usize,
+    pub first: usize,
+}
+
+/// A warning that is due if a value has several axes, of which this is one.
+#[derive(Debug)]
+pub(crate) struct AxisWarning {
+    /// From 1.
+    pub axis: usize,
+    pub warning: Warning,
+    pub sink: Warnings,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -152,6 +175,15 @@ impl Expr {
 
     pub fn as_constant(&self) -> Option<&Constant> {
         if let Op::Constant(constant) = &self.op { Some(constant) } else { None }
+    }
+
+    /// The declaration of which this is all or some entries, perhaps negated.
+    pub fn declaration(&self) -> Option<usize> {
+        match (&self.op, &self.args[..]) {
+            (Op::Leaf(leaf), _) => Some(*leaf),
+            (Op::Index | Op::Member(_), [array, ..]) | (Op::Shared(_) | Op::Sum(_), [array]) => array.declaration(),
+            _ => None,
+        }
     }
 
     /// The first name in the expression's own text whose value passes the test.

@@ -11,7 +11,7 @@ mod resolve;
 pub(crate) mod value;
 
 pub(crate) use files::FileCache;
-pub(crate) use interpret::Interpreter;
+pub(crate) use interpret::{Interpreter, Slope};
 pub(crate) use resolve::{Resolver, Scope};
 
 use crate::data::{Array, Labels};

@@ -5,10 +5,11 @@ use super::answer::{
 };
 use super::number::{magnitude, number};
 use super::values::{cleaned, entry_label, scenario_line, show_array, show_bars};
-use super::{Document, Table, explain, pictures};
+use super::{Document, Table, Tone, explain, pictures};
 use crate::api::{Array, Model, Solution, Status, parts};
 use crate::compile::{Sense, Target};
 use crate::counts::{counted, grouped};
+use crate::diagnostic::Warning;
 
 const MOST_LINES: usize = 30;
 const MOST_TABLE_ROWS: usize = 2000;
@@ -18,6 +19,7 @@ const MOST_PICTURES: usize = 6;
 pub(crate) fn report(solution: &Solution, studies: Document, model_text: &str) -> Document {
     let mut document = Document::saying(meaning(solution));
     document.append(headline(solution));
+    show_warnings(&mut document, solution.problem.warning_list());
     match solution.status() {
         Status::Infeasible => show_conflict(&mut document, solution, MOST_TABLE_ROWS),
         Status::Unbounded => show_ray(&mut document, solution, MOST_LINES),
@@ -33,6 +35,16 @@ pub(crate) fn report(solution: &Solution, studies: Document, model_text: &str) -
     document.field("tolerance", magnitude(solution.tolerance));
     document.field("size", explain::sizes(&solution.problem));
     document
+}
+
+pub(crate) fn show_warnings(document: &mut Document, warnings: &[Warning]) {
+    if !warnings.is_empty() {
+        document.heading("Warnings");
+    }
+    for warning in warnings {
+        document.toned(Tone::Warning, warning.to_string());
+        warning.hint().into_iter().for_each(|hint| document.note(format!("Hint: {hint}.")));
+    }
 }
 
 /// A model's text, and what it was given from outside.

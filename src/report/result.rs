@@ -40,6 +40,7 @@ impl Export for Solution {
         json.key("constraints").list(self.constraints(), |json, row| write_row(json, self, &row, &mut lines));
         json.key("certificate").object(|json| write_certificate(json, self, worst.len()));
         write_effort(json, self);
+        write_warnings(json, self);
         write_inputs(json, self);
     }
 
@@ -225,6 +226,17 @@ fn write_term(json: &mut Json<'_>, solution: &Solution, (target, weight): (Targe
         if let Some(scenario) = scenario {
             write_scenario(json.key("u"), solution, &scenario);
         }
+    });
+}
+
+fn write_warnings(json: &mut Json<'_>, solution: &Solution) {
+    json.key("warnings").list(solution.problem.warnings(), |json, warning| {
+        json.object(|json| {
+            json.key("message").value(warning.message());
+            json.key("hint").value(warning.hints().next());
+            json.key("line").value(warning.location().map(|(_, line, _)| line));
+            json.key("column").value(warning.location().map(|(_, _, column)| column));
+        });
     });
 }
 

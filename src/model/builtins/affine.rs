@@ -61,6 +61,16 @@ pub(super) const ENTRIES: &[Entry] = &[
         example: "var x in simplex(4);\nmaximize trace(reshape(x, 2, 2));",
         action: Action::Affine(reshape),
     },
+    Entry {
+        name: "at",
+        parameters: &[],
+        arity: 2..=usize::MAX,
+        signature: "at(e, d = value, ...)",
+        summary: "`e` with the named uncertain data fixed at constants, so that an adapted decision is its rule's \
+                  value there. One number stands for every entry.",
+        example: "var y;\nuncertain d in box(2, 4);\nadapt y to d;\nminimize at(y, d = 3);\nrobust y >= d;",
+        action: Action::Fix,
+    },
 ];
 
 /// Moves each entry to the flat position that `place` gives, if any, and adds up those that meet.

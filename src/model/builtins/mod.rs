@@ -54,6 +54,8 @@ pub(crate) enum Action {
         normal: bool,
     },
     Load,
+    /// `at`, whose arguments are named after uncertain data.
+    Fix,
 }
 
 static TABLES: [&[Entry]; 5] =
@@ -99,7 +101,7 @@ impl Callee {
         match self {
             Callee::Listed(&Entry { name, signature, summary, example, action, .. }) => {
                 let group = match action {
-                    Action::Affine(_) => "affine",
+                    Action::Affine(_) | Action::Fix => "affine",
                     Action::Convex(_) => "convex",
                     Action::Concave(_) => "concave",
                     _ => "constants only",

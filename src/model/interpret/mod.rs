@@ -1,7 +1,10 @@
 //! Evaluates the IR, on numbers or on symbols, and checks its shapes as it goes.
 
+mod fixing;
 mod index;
 mod loops;
+
+pub(crate) use fixing::Slope;
 
 use super::builtins::{self, Callee};
 use super::ir::{Comparison, Expr, Loop, Op};
@@ -9,6 +12,8 @@ use super::value::{Constant, Poly, Shape, Value, exact_sum, within_rounding};
 use super::{Fallible, located};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::ast::{ProductOp, Relation};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 #[derive(Debug, Default)]
 pub(crate) struct Interpreter {
@@ -17,7 +22,12 @@ pub(crate) struct Interpreter {
     pub locals: Vec<Value>,
     /// Lets NaN and overflow through, as when a model is evaluated at a point outside its domain.
     pub lenient: bool,
+    /// The leaves that are adapted decisions and, where those are numbers, their rules. Only `at` reads these.
+    pub adapted: Vec<usize>,
+    pub slopes: Arc<[Slope]>,
     shared: Vec<Option<Value>>,
+    /// By the slot of an `at`.
+    fixings: FxHashMap<usize, fixing::Fixing>,
     /// The lengths of the loops in progress.
     lengths: Vec<usize>,
 }
@@ -98,6 +108,12 @@ impl Interpreter {
             }
             Op::Over(fold, loops) => self.fold(*fold, loops, &args[0], expr.span),
             Op::Call(callee) => self.call(*callee, args, expr.span),
+            Op::At { fixed, slot } => self.at(fixed, *slot, args),
+            Op::WarnOfAxis(due) => self.value(&args[0]).inspect(|value| {
+                if value.shape().len() >= due.axis.max(2) {
+                    due.sink.add(&due.warning);
+                }
+            }),
             Op::Random { normal, seed, locals } => {
                 let shape = builtins::shape_of(&self.values(args)?)?.0;
                 builtins::random(shape, *normal, *seed, self.locals[..*locals].iter().filter_map(Value::as_number))

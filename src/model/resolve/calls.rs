@@ -20,7 +20,12 @@ impl Resolver<'_> {
             let functions = builtins::builtins().into_iter().map(|builtin| builtin.name);
             name.len() > 2 && closest(name, functions.chain(sets::SETS.iter().map(|set| set.name))).is_some()
         };
-        plain && Callee::find(name).is_none() && (self.is_known(name) || !like_a_function())
+        match Callee::find(name).map(Callee::action) {
+            None => plain && (self.is_known(name) || !like_a_function()),
+            // The word is not reserved, so a value of that name wins.
+            Some(Some(Action::Fix)) => plain && self.is_known(name),
+            Some(_) => false,
+        }
     }
 
     /// Splits a product that was parsed as a call, which binds too tightly: `a(b)^2` is `a` times `(b)^2`.
@@ -57,6 +62,7 @@ impl Resolver<'_> {
         };
         let result = match callee.action() {
             Some(Action::Load) => self.load(call),
+            Some(Action::Fix) => self.at(call),
             _ if call.over.is_empty() => self.arguments(callee, call).map(|args| self.applied(callee, args, call)),
             _ => self.call_over(callee, call),
         };
@@ -86,6 +92,7 @@ impl Resolver<'_> {
     }
 
     fn applied(&mut self, callee: Callee, mut args: Vec<Expr>, call: &ast::Call) -> Expr {
+        self.warn_of_axis(call, &mut args);
         let action = callee.action();
         if matches!(action, Some(Action::Numeric(_) | Action::Random { .. })) {
             let what = format!("the argument of `{}`", call.name.text);

@@ -1,7 +1,7 @@
 //! Expressions, comparisons and loops.
 
 use super::{Local, Resolver, too_deep};
-use crate::diagnostic::{Diagnostic, Span, Warning};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
 use crate::model::builtins::Callee;
 use crate::model::ir::{Comparison, Expr, Fold, Loop, Op, Uses};
@@ -68,27 +68,6 @@ impl Resolver<'_> {
         self.node(op, args, span)
     }
 
-    /// `^` acts entry by entry, though on paper `A^T`, `S^-1` and `S^0.5` mean something else.
-    fn warn_of_matrix_power(&self, base: &Expr, exponent: &Expr, span: Span) {
-        let is_square = |matrix: &Constant| matches!(matrix.shape[..], [rows, columns] if rows == columns && rows > 1);
-        if !base.as_constant().is_some_and(is_square) || self.sources.text(span).contains(".^") {
-            return;
-        }
-        let name = self.sources.text(base.span);
-        let meant = match exponent.as_constant().and_then(Constant::as_number) {
-            _ if self.sources.text(exponent.span) == "T" => format!("{name}'"),
-            Some(-1.0) => format!("inv({name})"),
-            Some(0.5) => format!("sqrtm({name})"),
-            Some(-0.5) => format!("inv(sqrtm({name}))"),
-            _ => return,
-        };
-        let (file, (line, column)) = (&self.sources.get(span.file).name, self.sources.position(span));
-        self.model.scope.warnings.add(&Warning {
-            message: format!("{file}:{line}:{column}: `{}` acts entry by entry", self.sources.text(span)),
-            hint: Some(format!("write `{meant}` for the function of the matrix, or `.^` if entries are meant")),
-        });
-    }
-
     fn product<'e>(
         &mut self,
         first: &'e ast::Expr,
@@ -100,6 +79,7 @@ impl Resolver<'_> {
             self.push_factor(operator, factor, &mut operators, &mut factors);
         }
         operators.remove(0);
+        self.note_calls_of_decisions(&operators, &factors);
         // The leading factors that need no loop, or else those that are constant, are worked out once.
         let fixed = |test: fn(&Expr) -> bool| factors.iter().take_while(|factor| test(factor)).count();
         let closed = fixed(|factor| factor.uses.locals == 0);

@@ -6,16 +6,18 @@
 mod calls;
 mod declare;
 mod exprs;
+mod fixing;
 mod names;
 mod params;
 mod statements;
 mod subscripts;
+mod warnings;
 
 use super::ir::{Expr, Family, Node, Op, Uses};
 use super::{Fallible, FileCache, Inputs, Interpreter, Model, located};
 use crate::counts::grouped;
 use crate::data::Array;
-use crate::diagnostic::{Diagnostic, Sources, Span, Warnings};
+use crate::diagnostic::{Diagnostic, Sources, Span, Warning, Warnings};
 use crate::limits;
 use crate::syntax::ast;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -28,6 +30,8 @@ pub(crate) struct Scope {
     data: FxHashMap<String, Array>,
     /// By leaf, the families whose members do not form a grid, with their number of indices.
     families: FxHashMap<usize, (Arc<Family>, usize)>,
+    /// By leaf, the adapted decisions, each with the name of some data that it sees.
+    adapted: FxHashMap<usize, String>,
     slots: usize,
     seed: u64,
     files: FileCache,
@@ -35,6 +39,11 @@ pub(crate) struct Scope {
 }
 
 impl Scope {
+    /// Those of this model alone, and of the expressions resolved against it since.
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.warnings.list()
+    }
+
     /// Every name that has a value, in order.
     pub fn names(&self) -> Vec<&str> {
         let mut names: Vec<&str> = self.names.keys().chain(self.data.keys()).map(String::as_str).collect();
@@ -75,6 +84,8 @@ pub(crate) struct Resolver<'a> {
     missing: Vec<(String, Span)>,
     /// Whether a `data` statement failed, which would make every missing name a false alarm.
     unread_data: bool,
+    /// The leaf and the place of each decision that a bracket follows directly, and the place of that factor.
+    called_decisions: Vec<(usize, Span, Span)>,
     faults: Vec<Diagnostic>,
 }
 
@@ -93,12 +104,13 @@ impl<'a> Resolver<'a> {
             nesting: 0,
             missing: Vec::new(),
             unread_data: false,
+            called_decisions: Vec::new(),
             faults: Vec::new(),
         }
     }
 
     pub fn run(statements: &'a [ast::Statement], sources: &'a Sources, inputs: &'a Inputs) -> Self {
-        let (files, warnings) = (inputs.files.clone(), inputs.warnings.clone());
+        let (files, warnings) = (inputs.files.clone(), inputs.warnings.child());
         let scope = Scope { seed: inputs.seed, files, warnings, ..Scope::default() };
         let mut resolver = Self::new(sources, scope);
         resolver.settings.extend(inputs.settings.iter().map(|(name, value)| (name.as_str(), value)));
@@ -116,6 +128,7 @@ impl<'a> Resolver<'a> {
     /// The model, without the statements that have faults, and those faults.
     pub fn finish(mut self) -> (Model, Vec<Diagnostic>) {
         self.report_missing();
+        self.warn_of_called_rules();
         (self.model, self.faults)
     }
 

@@ -94,6 +94,9 @@ impl<'a> Resolver<'a> {
                 let over = this.loops(over);
                 let (decision, data) = (this.expr(decision), this.exprs(data));
                 if !is_broken(data.iter().chain([&decision]), &over) {
+                    if let Some((leaf, seen)) = decision.declaration().zip(data.iter().find_map(Expr::declaration)) {
+                        this.model.scope.adapted.insert(leaf, this.model.declarations[seen].name.clone());
+                    }
                     this.model.adaptations.push(Adaptation { decision, data, over, span });
                 }
             }
