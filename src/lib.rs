@@ -17,12 +17,13 @@
 //! # Ok::<(), roc::Error>(())
 //! ```
 //!
-//! The library prints nothing. It works on rayon's current thread pool, and its results do not depend on the
-//! number of threads.
+//! The library prints nothing. It works on rayon's current thread pool or, under a time limit or a cancel flag, on a
+//! pool of the same size. Its results do not depend on the number of threads.
 #![warn(missing_docs)]
 
 mod api;
 mod atoms;
+mod cancellation;
 mod certify;
 mod check;
 mod cli;

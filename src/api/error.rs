@@ -1,5 +1,7 @@
 //! Errors, with the source text that they point into.
 
+use super::Status;
+use crate::cancellation::Cancelled;
 use crate::data::DataError;
 use crate::diagnostic::{self, Sources};
 use std::fmt;
@@ -9,6 +11,7 @@ use std::fmt;
 pub struct Error {
     faults: Vec<diagnostic::Diagnostic>,
     sources: Sources,
+    pub(crate) cancelled: Option<Cancelled>,
 }
 
 /// One fault of an [`Error`], or one of a problem's [warnings](super::Problem::warnings).
@@ -24,12 +27,23 @@ impl Error {
         self.faults.iter().map(|fault| Diagnostic { fault, sources: &self.sources })
     }
 
+    /// [`Status::Limit`] or [`Status::Interrupted`] if the time limit or the cancel flag ended
+    /// [`Model::compile_within`](super::Model::compile_within), and `None` for a fault.
+    pub fn status(&self) -> Option<Status> {
+        self.cancelled.map(Status::of)
+    }
+
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { faults: vec![diagnostic::Diagnostic::new(message)], sources: Sources::default() }
+        Self::located(vec![diagnostic::Diagnostic::new(message)], &Sources::default())
+    }
+
+    pub(crate) fn cancelled(reason: Cancelled, activity: &str) -> Self {
+        let event = if reason == Cancelled::Time { "the time limit was reached" } else { "roc was interrupted" };
+        Self { cancelled: Some(reason), ..Self::new(format!("{event} while {activity}")) }
     }
 
     pub(crate) fn located(faults: Vec<diagnostic::Diagnostic>, sources: &Sources) -> Self {
-        Self { faults, sources: sources.clone() }
+        Self { faults, sources: sources.clone(), cancelled: None }
     }
 
     pub(crate) fn from_data(error: DataError) -> Self {

@@ -4,6 +4,7 @@ mod array;
 mod bandwidth;
 mod constraint;
 mod error;
+mod limited;
 mod model;
 mod options;
 mod parts;

@@ -2,7 +2,7 @@
 
 use super::{Error, Problem, Solution, Start};
 use crate::solve::game::Tuning;
-use crate::solve::{self, METHODS, Settings};
+use crate::solve::{self, METHODS, Settings, Snapshot};
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -23,8 +23,11 @@ pub struct Options {
     pub(crate) tuning: Tuning,
     pub(crate) trace: bool,
     pub(crate) start: Option<Arc<Start>>,
-    cancel: Option<Arc<AtomicBool>>,
-    observer: Option<Observer>,
+    /// The end of the time limit, once its clock is running.
+    pub(super) deadline: Option<Instant>,
+    pub(super) cancel: Option<Arc<AtomicBool>>,
+    pub(super) snapshot: Option<Arc<Snapshot>>,
+    pub(super) observer: Option<Observer>,
 }
 
 /// The state of a running solve.
@@ -53,7 +56,9 @@ impl Default for Options {
             tuning: Tuning::default(),
             trace: false,
             start: None,
+            deadline: None,
             cancel: None,
+            snapshot: None,
             observer: None,
         }
     }
@@ -75,7 +80,7 @@ impl Options {
         Self { tolerance, ..self }
     }
 
-    /// Ends the solve with [`Status::Limit`](super::Status::Limit) after this long.
+    /// Ends the solve with [`Status::Limit`](super::Status::Limit) after this long, to within a second.
     pub fn time_limit(self, limit: Duration) -> Self {
         Self { time_limit: Some(limit), ..self }
     }
@@ -85,7 +90,8 @@ impl Options {
         Self { max_iterations: Some(limit), ..self }
     }
 
-    /// Ends the solve with [`Status::Interrupted`](super::Status::Interrupted) soon after any thread sets the flag.
+    /// Ends the solve with [`Status::Interrupted`](super::Status::Interrupted) within a second of any thread setting
+    /// the flag.
     pub fn cancel_flag(self, flag: Arc<AtomicBool>) -> Self {
         Self { cancel: Some(flag), ..self }
     }
@@ -121,11 +127,11 @@ impl Options {
         };
         Settings {
             tolerance: self.tolerance,
-            deadline: self.time_limit.and_then(|limit| Instant::now().checked_add(limit)),
+            cancellation: self.cancellation(),
             max_iterations: self.max_iterations,
             seed: problem.model().inputs.seed,
             start: self.start.as_ref().and_then(|start| start.fitted_to(problem)),
-            cancel: self.cancel.clone(),
+            snapshot: self.snapshot.clone(),
             progress: self.observer.clone().map(observe),
             trace: self.trace,
             tuning: self.tuning,

@@ -29,6 +29,11 @@ impl Problem {
     /// If an option is invalid, the method cannot take the model, or a row overflows.
     pub fn solve(&self, options: &Options) -> Result<Solution, Error> {
         options.check()?;
+        if options.cancellation().is_possible() { self.solve_limited(options) } else { self.solve_here(options) }
+    }
+
+    /// On the current pool of threads, where only the method's own looks at the limits end it.
+    pub(super) fn solve_here(&self, options: &Options) -> Result<Solution, Error> {
         let started = Instant::now();
         let outcome = solve::solve(&self.compiled().program, &options.method, &options.settings(self));
         let outcome = outcome.map_err(|error| match error {

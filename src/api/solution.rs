@@ -50,15 +50,17 @@ impl fmt::Display for Status {
 pub struct Solution {
     pub(crate) problem: Problem,
     pub(crate) end: Result<Verdict, Stop>,
+    /// Empty unless `has_point`.
     pub(crate) point: CheckedPoint,
+    pub(super) has_point: bool,
     /// Behind the infeasibility if that is the verdict, and otherwise behind the bound.
-    proof: Option<CheckedBound>,
+    pub(super) proof: Option<CheckedBound>,
     pub(crate) ray: Option<Vec<f64>>,
     pub(crate) tolerance: f64,
     pub(crate) trace: Vec<TracePoint>,
-    method: &'static str,
-    iterations: usize,
-    seconds: f64,
+    pub(super) method: &'static str,
+    pub(super) iterations: usize,
+    pub(super) seconds: f64,
 }
 
 impl Solution {
@@ -72,6 +74,12 @@ impl Solution {
             Err(Stop::Interrupted) => Status::Interrupted,
             Err(_) => Status::Limit,
         }
+    }
+
+    /// False only when a limit or a cancellation came before any point had been checked. There is then no objective
+    /// and no bound, there are no variables and no constraints, and the violation is infinite.
+    pub fn has_point(&self) -> bool {
+        self.has_point
     }
 
     /// The worst case of the objective at the point; `None` if there is no objective, or no optimum to approach.
@@ -92,23 +100,25 @@ impl Solution {
 
     /// The largest worst-case violation of any row, in the model's own units.
     pub fn max_violation(&self) -> f64 {
-        self.point.max_violation
+        if self.has_point { self.point.max_violation } else { f64::INFINITY }
     }
 
     /// The value of a decision; for an adapted one, its rule's constant term.
     pub fn variable(&self, name: &str) -> Option<Array> {
-        Some(self.decision(self.problem.compiled().decisions().iter().position(|declared| declared.name == name)?))
+        let position = self.problem.compiled().decisions().iter().position(|declared| declared.name == name);
+        Some(self.decision(position.filter(|_| self.has_point)?))
     }
 
     /// Every decision with its name, in the model's order.
     pub fn variables(&self) -> impl Iterator<Item = (&str, Array)> {
-        let decisions = self.problem.compiled().decisions().iter().enumerate();
+        let decisions = self.problem.compiled().decisions().iter().enumerate().filter(|_| self.has_point);
         decisions.map(|(position, declared)| (declared.name.as_str(), self.decision(position)))
     }
 
     /// Every scalar row, in the model's order.
     pub fn constraints(&self) -> impl ExactSizeIterator<Item = Constraint<'_>> {
-        (0..self.problem.compiled().listed_rows()).map(|row| Constraint::new(self, row))
+        let rows = if self.has_point { self.problem.compiled().listed_rows() } else { 0 };
+        (0..rows).map(|row| Constraint::new(self, row))
     }
 
     /// The value of the named uncertain data at which the objective is worst, if the objective depends on it.
@@ -139,7 +149,7 @@ impl Solution {
             Ok(Verdict::Unbounded) => (None, findings.ray),
             _ => (findings.bound.filter(|_| problem.compiled().program.objective.is_some()), None),
         };
-        Ok(Self { problem, end, point, proof, ray, tolerance, trace, method, iterations, seconds })
+        Ok(Self { problem, end, point, has_point: true, proof, ray, tolerance, trace, method, iterations, seconds })
     }
 
     pub(crate) fn proof(&self) -> Option<&CheckedBound> {
@@ -157,7 +167,7 @@ impl Solution {
 
     pub(crate) fn worst_scenario(&self, target: Target) -> Scenario {
         let compiled = self.problem.compiled();
-        if target == Target::Objective && compiled.program.objective.is_none() {
+        if !self.has_point || (target == Target::Objective && compiled.program.objective.is_none()) {
             return Scenario::new();
         }
         compiled.scenario(target, &self.point.state)
@@ -170,7 +180,7 @@ impl Solution {
 
     fn reported(&self, minimized: f64) -> Option<f64> {
         let has_optimum = !matches!(self.status(), Status::Infeasible | Status::Unbounded);
-        self.problem.as_written(minimized).filter(|_| has_optimum)
+        self.problem.as_written(minimized).filter(|_| has_optimum && self.has_point)
     }
 }
 

@@ -24,6 +24,9 @@ pub(crate) struct Decision {
 
 impl Start {
     pub fn from_solution(solution: &Solution) -> Self {
+        if !solution.has_point() {
+            return Self::default();
+        }
         let (compiled, x) = (solution.problem.compiled(), &solution.point.x);
         let decisions = compiled.decisions().iter().enumerate().map(|(position, declared)| Decision {
             name: declared.name.clone(),

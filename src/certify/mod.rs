@@ -22,7 +22,7 @@ const USEFUL_GAP: f64 = 1e-3;
 const MOST_SPARE_FORMS: usize = 1_000_000;
 
 /// A point of the domain with its exact worst cases.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct CheckedPoint {
     pub x: Vec<f64>,
     pub state: State,

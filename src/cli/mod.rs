@@ -5,6 +5,7 @@ mod console;
 mod editor;
 mod examples;
 mod output;
+mod rendered;
 mod repl;
 mod setup;
 mod solve;
@@ -31,27 +32,32 @@ pub fn run_command() -> ExitCode {
 fn run() -> u8 {
     dispatch(Arguments::from_process()).unwrap_or_else(|error| {
         console::complain(&error);
-        FAILED
+        error.status().map_or(FAILED, output::exit_code)
     })
 }
 
 fn dispatch(Arguments { command, solve }: Arguments) -> Result<u8, Error> {
     let Some(command) = command else {
         return match &solve.model {
-            Some(path) if !solve.interactive => solve::solve(path, &solve),
+            Some(path) if !solve.interactive => {
+                solve.output.or_unstarted(solve::solve(path, &solve), solve.solver.quiet)
+            }
             _ => repl::run(&solve),
         };
     };
     match command {
         Command::Check(target) => {
-            let sizes = explain::sizes(&setup::compile(&target.open()?.0)?);
+            let options = target.solver.options()?.started();
+            let sizes = explain::sizes(&setup::compile(&target.inputs.open(&target.model, &options)?, &options)?);
             if !target.solver.quiet {
                 console::show(&Document::saying(format!("ok: {sizes}")))?;
             }
         }
         Command::Explain(target) => {
-            let (model, options) = target.open()?;
-            console::show(&explain::explain(&setup::compile(&model)?, &options))?;
+            let options = target.solver.options()?.started();
+            let (problem, own) =
+                (setup::compile(&target.inputs.open(&target.model, &options)?, &options)?, options.clone());
+            console::show(&options.attempt("explaining the model", move || Ok(explain::explain(&problem, &own)))?)?;
         }
         Command::Verify(arguments) => return solve::verify(&arguments),
         Command::Compare(arguments) => return studies::compare(&arguments),

@@ -3,6 +3,7 @@
 use super::arguments::OutputFlags;
 use super::console;
 use crate::api::{Error, Model, Status};
+use crate::report::abridged::Unstarted;
 use crate::report::export::{PAGEFUL, save_page};
 use crate::report::{Document, Export, SCREENFUL, file};
 use std::path::{Path, PathBuf};
@@ -65,6 +66,22 @@ impl OutputFlags {
             None => console::show(&findings.document(SCREENFUL)),
         };
         saved.and(reported).and(printed).map(|()| exit_code(findings.status()))
+    }
+
+    /// Prints a result for a run that a limit ended before any solve. No file is written, since the files that the
+    /// model reads are not yet known, and must not be replaced.
+    pub fn or_unstarted(&self, run: Result<u8, Error>, quiet: bool) -> Result<u8, Error> {
+        let Some((error, status)) = run.as_ref().err().and_then(|error| Some((error, error.status()?))) else {
+            return run;
+        };
+        let findings = Unstarted { status, reason: error.diagnostics().map(|fault| fault.message()).collect() };
+        match quiet {
+            _ if self.json => console::print(|out| findings.write_object(out))?,
+            _ if self.csv => console::print(|out| findings.write_csv(out))?,
+            true => console::show(&Document::saying(status.to_string()))?,
+            false => console::show(&findings.document(SCREENFUL))?,
+        }
+        Ok(exit_code(status))
     }
 
     pub fn deliver_study(

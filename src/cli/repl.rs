@@ -4,11 +4,12 @@ use super::arguments::Solve;
 use super::console::{self, Meter};
 use super::editor::{Editor, unusable};
 use crate::api::{Error, Provenance};
+use crate::cancellation::{Cancellation, GRACE};
 use crate::repl::{Pending, Session};
 use crate::report::Document;
 use crate::saved::Saved;
 use rustyline::error::ReadlineError;
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, IsTerminal};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(super) fn run(arguments: &Solve) -> Result<u8, Error> {
@@ -25,7 +26,8 @@ pub(super) fn run(arguments: &Solve) -> Result<u8, Error> {
         )))?;
     }
     let given = Provenance { data: inputs.data.clone(), set: inputs.set.clone() };
-    let opened = session.open(model.as_deref(), &given);
+    let model = model.clone();
+    let opened = session.limited(true, move |session| session.open(model.as_deref(), &given));
     console::warn_about(&session.model);
     console::show(&opened?)?;
     if let Some(path) = start {
@@ -54,16 +56,20 @@ impl Front<'_> {
 
     fn run_script(&mut self) -> Result<u8, Error> {
         let mut pending = Pending::default();
-        let mut lines = io::stdin().lock().lines();
+        // Ctrl-C ends the wait for a line, and the time limit does not.
+        let waiting = Cancellation { deadline: None, ..self.session.options.cancellation() };
         loop {
-            let line =
-                lines.next().transpose().map_err(|error| Error::new(format!("cannot read standard input: {error}")))?;
+            let Ok(line) = waiting.run(GRACE, || io::stdin().lines().next()) else { return Ok(console::INTERRUPTED) };
+            let line = line.transpose().map_err(|error| Error::new(format!("cannot read standard input: {error}")))?;
             let inputs = match &line {
                 Some(line) => pending.push(line.trim_start_matches('\u{feff}')),
                 None => Vec::from_iter(pending.finish()),
             };
             for (input, line) in inputs {
                 console::show(&self.answer(&input, line)?)?;
+                if self.interrupted.load(Ordering::Relaxed) {
+                    break;
+                }
             }
             if self.interrupted.load(Ordering::Relaxed) {
                 return Ok(console::INTERRUPTED);

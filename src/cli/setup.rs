@@ -1,13 +1,14 @@
 //! From flags to a model and options.
 
-use super::arguments::{InputFlags, SolverFlags, Target};
+use super::arguments::{InputFlags, SolverFlags};
 use super::console;
 use crate::api::{Error, Model, Options, Problem, split_name};
 use crate::solve::game::{Choice, LEARNERS, STEP_RULES, Tuning, WEIGHTS};
+use std::path::Path;
 
 /// The warnings come first, since they may explain an error.
-pub(super) fn compile(model: &Model) -> Result<Problem, Error> {
-    let problem = model.compile();
+pub(super) fn compile(model: &Model, options: &Options) -> Result<Problem, Error> {
+    let problem = model.compile_within(options);
     console::warn_about(model);
     if model.statements.is_empty() {
         console::warn("the model has no statements, so there is nothing to decide", None);
@@ -16,6 +17,12 @@ pub(super) fn compile(model: &Model) -> Result<Problem, Error> {
 }
 
 impl InputFlags {
+    /// Reads a model and its `--data`, under the options' limits.
+    pub fn open(&self, path: &Path, options: &Options) -> Result<Model, Error> {
+        let (flags, path) = (self.clone(), path.to_owned());
+        options.attempt("reading the model and its data", move || flags.apply(Model::open(path)?))
+    }
+
     pub fn apply(&self, mut model: Model) -> Result<Model, Error> {
         model.seed(self.seed.unwrap_or_default());
         for (name, expression) in self.set.iter().filter_map(|setting| split_name(setting)) {
@@ -23,7 +30,7 @@ impl InputFlags {
         }
         for data in &self.data {
             match split_name(data) {
-                Some((name, path)) if !std::path::Path::new(data).exists() => model.load_as(name, path)?,
+                Some((name, path)) if !Path::new(data).exists() => model.load_as(name, path)?,
                 _ => model.load(data)?,
             };
         }
@@ -48,12 +55,5 @@ impl SolverFlags {
             weights: self.weights.as_ref().and_then(|name| Choice::find(WEIGHTS, name)),
         };
         Ok(options)
-    }
-}
-
-impl Target {
-    pub fn open(&self) -> Result<(Model, Options), Error> {
-        let options = self.solver.options()?;
-        Ok((self.inputs.apply(Model::open(&self.model)?)?, options))
     }
 }

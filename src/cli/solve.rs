@@ -3,26 +3,26 @@
 use super::arguments::{InputFlags, Solve, Verify};
 use super::console::{self, Meter};
 use super::output::Subject;
+use super::rendered::Rendered;
 use super::setup::compile;
-use crate::api::{Error, Model, Provenance};
+use crate::api::{Error, Model, Options, Provenance, Status};
 use crate::report::answer::objective_text;
-use crate::report::{Document, file, page, result};
+use crate::report::{Document, Export, file, page, result};
 use crate::saved::{self, Saved};
 use std::path::Path;
-use std::time::Instant;
 
 pub(super) fn solve(path: &Path, arguments: &Solve) -> Result<u8, Error> {
-    let started = Instant::now();
     let Solve { inputs, solver, start, output, trace, .. } = arguments;
-    let mut options = solver.options()?.cancel_flag(console::catch_interrupts(true));
-    let problem = compile(&inputs.apply(Model::open(path)?)?)?;
+    let mut options = solver.options()?.cancel_flag(console::catch_interrupts(true)).started();
+    let problem = compile(&inputs.open(path, &options)?, &options)?;
     let subject = Subject { path, model: problem.model() };
     output.check(&subject, &Vec::from_iter(trace), &[])?;
-    if let Some(path) = start {
-        options.start = Some(Saved::read(path)?.start_for(&problem)?.into());
+    if let Some(path) = start.clone() {
+        let problem = problem.clone();
+        options.start =
+            Some(options.attempt("reading the start", move || Saved::read(&path)?.start_for(&problem))?.into());
     }
     options.trace = trace.is_some() || output.report.is_some();
-    options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
 
     let (options, meter) = Meter::watch(options, solver.quiet);
     let solution = problem.solve(&options)?;
@@ -30,11 +30,18 @@ pub(super) fn solve(path: &Path, arguments: &Solve) -> Result<u8, Error> {
 
     let traced = trace.as_ref().map_or(Ok(()), |path| file::write(path, |out| result::write_trace_csv(out, &solution)));
     let objective = solution.objective().map(objective_text).unwrap_or_default();
-    let brief = solver.quiet.then(|| Document::saying(format!("{} {objective}", solution.status())));
-    let code =
-        output.deliver(&subject, &solution, || page::report(&solution, Document::default(), subject.text()), brief)?;
-    // The process is about to end, and freeing a large model piece by piece would only delay it.
-    std::mem::forget(solution);
+    let brief = |status: Status| solver.quiet.then(|| Document::saying(format!("{status} {objective}")));
+    let code = if problem.is_slow_to_show() && solution.has_point() {
+        let rendered = Rendered::new(solution, subject.text(), output, solver.quiet, &options);
+        output.deliver(&subject, &rendered, || rendered.report(subject.text()), brief(rendered.status()))?
+    } else {
+        let page = || page::report(&solution, Document::default(), subject.text());
+        let code = output.deliver(&subject, &solution, page, brief(solution.status()))?;
+        // The process is about to end, and freeing a large model piece by piece would only delay it.
+        std::mem::forget(solution);
+        code
+    };
+    std::mem::forget(problem);
     traced.map(|()| code)
 }
 
@@ -43,7 +50,7 @@ pub(super) fn verify(arguments: &Verify) -> Result<u8, Error> {
     let (inputs, origin) = with_recorded(&arguments.inputs, &saved);
     let problem = inputs
         .apply(model)
-        .and_then(|model| compile(&model))
+        .and_then(|model| compile(&model, &Options::new()))
         .map_err(|error| origin.iter().fold(error, Error::hint))?;
     let audit = saved::verify(&problem, &saved, arguments.tol)?;
     if arguments.json {

@@ -22,7 +22,7 @@ pub(super) fn compare(Compare { study, sets }: &Compare) -> Result<u8, Error> {
         None => study.run("Comparison of methods", None, &[], |model, options, _| {
             let options = options.clone().tolerance(study.target.solver.tol.unwrap_or(COMPARISON_TOLERANCE));
             let limit = options.time_limit.unwrap_or(COMPARISON_TIME);
-            Ok(MethodComparison::run(&model.compile()?, &options.time_limit(limit)))
+            Ok(MethodComparison::run(&model.compile_within(&options)?, &options.time_limit(limit)))
         }),
     }
 }
@@ -35,13 +35,16 @@ pub(super) fn simulate(Simulate { study, samples, normal, spread, scenarios, plo
     let files: Vec<PathBuf> =
         scenarios.iter().map(|file| split_name(file).map_or(file.as_str(), |(_, path)| path).into()).collect();
     study.run("Simulation", plot.as_ref(), &files, |model, options, meter| {
-        let problem = model.compile()?;
+        let problem = model.compile_within(options)?;
         let sampling = match spread.or(normal.then_some(Sampling::DEFAULT_SPREAD)) {
             Some(spread) => Sampling::Normal(spread),
             None if scenarios.is_empty() => Sampling::Set,
-            None => Sampling::from_files(&problem, scenarios)?,
+            None => {
+                let (problem, scenarios) = (problem.clone(), scenarios.clone());
+                options.attempt("reading the scenarios", move || Sampling::from_files(&problem, &scenarios))?
+            }
         };
-        Simulation::run(&problem, &sampling, samples.map(|samples| samples as usize), options, &meter.sample_observer())
+        Simulation::run(&problem, sampling, samples.map(|samples| samples as usize), options, &meter.sample_observer())
     })
 }
 
@@ -53,12 +56,23 @@ impl Study {
         inputs: &[PathBuf],
         study: impl FnOnce(&Model, &Options, &Meter) -> Result<S, Error>,
     ) -> Result<u8, Error> {
-        let (interrupted, quiet) = (console::catch_interrupts(true), self.target.solver.quiet);
-        let (model, options) = self.target.open()?;
+        self.output.or_unstarted(self.run_whole(title, plot, inputs, study), self.target.solver.quiet)
+    }
+
+    fn run_whole<S: Export>(
+        &self,
+        title: &str,
+        plot: Option<&PathBuf>,
+        inputs: &[PathBuf],
+        study: impl FnOnce(&Model, &Options, &Meter) -> Result<S, Error>,
+    ) -> Result<u8, Error> {
+        let quiet = self.target.solver.quiet;
+        let options = self.target.solver.options()?.cancel_flag(console::catch_interrupts(true));
+        let model = self.target.inputs.open(&self.target.model, &options)?;
         let subject = Subject { path: &self.target.model, model: &model };
         let check = || self.output.check(&subject, &Vec::from_iter(plot), inputs);
         check()?;
-        let (options, meter) = Meter::watch(options.cancel_flag(interrupted), quiet);
+        let (options, meter) = Meter::watch(options, quiet);
         let study = study(&model, &options, &meter);
         drop(meter);
         console::warn_about(&model);

@@ -129,30 +129,26 @@ impl Compiled {
         self.space.rules(&self.decisions[decision].entries).next().is_some()
     }
 
-    /// The rules with only `entry` and `coefficients` filled in, which takes no solve over a set.
+    /// The rules without `at_center` and `range`, which take solves over the sets.
     pub fn rule_coefficients(&self, decision: usize, x: &[f64]) -> Vec<Rule> {
-        let entries = &self.decisions[decision].entries;
+        let (entries, constants) = (&self.decisions[decision].entries, self.values(decision, x));
         let rule = |links: &[Link]| {
+            let entry = links[0].decision - entries.start;
             let coefficients = links.iter().map(|link| (link.noise as usize, x[link.coefficient])).collect();
-            Rule { entry: links[0].decision - entries.start, coefficients, ..Rule::default() }
+            Rule { entry, constant: constants[entry], coefficients, ..Rule::default() }
         };
         self.space.rules(entries).map(rule).collect()
     }
 
     /// Empty unless the decision is adapted.
     pub fn rules(&self, decision: usize, x: &[f64]) -> Vec<Rule> {
-        let (constants, at_center) = (self.values(decision, x), self.values_at_center(decision, x));
+        let at_center = self.values_at_center(decision, x);
         let complete = |rule: Rule| {
             let end = |sign: f64| {
                 let slopes = rule.coefficients.iter().map(|&(noise, slope)| (noise as u32, sign * slope));
-                constants[rule.entry] + sign * self.space.maximize(&Vec::from_iter(slopes)).1
+                rule.constant + sign * self.space.maximize(&Vec::from_iter(slopes)).1
             };
-            Rule {
-                constant: constants[rule.entry],
-                at_center: at_center[rule.entry],
-                range: (end(-1.0), end(1.0)),
-                ..rule
-            }
+            Rule { at_center: at_center[rule.entry], range: (end(-1.0), end(1.0)), ..rule }
         };
         self.rule_coefficients(decision, x).into_iter().map(complete).collect()
     }

@@ -3,6 +3,7 @@
 use super::catalogue::{Catalogue, Heading, Origin, Recovery};
 use super::declarations::{Layout, conditions};
 use super::facts::{Facts, Tally};
+use crate::cancellation::checkpoint;
 use crate::check::{self, Role};
 use crate::counts::grouped;
 use crate::data::Labels;
@@ -181,6 +182,7 @@ impl Compiler<'_> {
 
     /// Adds the row `poly ≤ 0`, or `poly = 0` if its heading says so.
     fn row(&mut self, heading: u32, poly: Poly, index: &[i64], label: Option<(Labels, usize)>) -> Fallible<()> {
+        checkpoint();
         let Heading { relation, robust, origin, .. } = self.catalogue.headings[heading as usize];
         if !robust && poly.is_uncertain() {
             return Err(Diagnostic::new(

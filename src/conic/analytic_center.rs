@@ -7,6 +7,7 @@
 use super::Cone;
 use super::kkt::Kkt;
 use super::problem::Problem;
+use crate::cancellation::checkpoint;
 use crate::linalg::{self, Csr};
 
 const MOST_STEPS: usize = 400;
@@ -163,6 +164,7 @@ fn squares(cone: Cone, s: &[f64], square: &mut dyn FnMut(&[(usize, f64)], f64)) 
 
 /// The Newton step, which also restores the equalities, and the square of its decrement.
 fn newton_step(problem: &Problem, x: &[f64]) -> Option<(Vec<f64>, f64)> {
+    checkpoint();
     let slacks = problem.slacks(x);
     let (mut rows, mut equalities, mut sizes) = (Vec::new(), Vec::new(), vec![0.0; x.len()]);
     for (cone, range) in &problem.cones {

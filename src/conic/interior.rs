@@ -2,6 +2,7 @@
 
 use super::problem::{Pair, Problem};
 use super::{Affine, Cone, ConicStatus};
+use crate::cancellation::checkpoint;
 use crate::linalg::{Csr, all_finite};
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
@@ -28,12 +29,19 @@ pub(super) struct Tuning {
 pub(super) fn solve(problem: &Problem, tuning: Tuning, watch: &Watch, iterations: &mut usize) -> Pair {
     let (n, m) = (problem.linear.len(), problem.constants.len());
     let nothing = Pair { status: ConicStatus::Stalled, x: vec![0.0; n], z: vec![0.0; m] };
+    checkpoint();
     let rotation = rotation(problem);
     let Some(mut solver) = prepare(problem, &rotation, tuning) else { return nothing };
     let (watch, before) = (watch.clone(), *iterations);
-    solver.set_termination_callback(move |info: &DefaultInfo<f64>| watch(before + info.iterations as usize));
+    solver.set_termination_callback(move |info: &DefaultInfo<f64>| {
+        checkpoint();
+        watch(before + info.iterations as usize)
+    });
     // Clarabel asserts that its iterates stay inside the cones, which rounding can break.
-    if catch_unwind(AssertUnwindSafe(|| solver.solve())).is_err() {
+    let has_panicked = catch_unwind(AssertUnwindSafe(|| solver.solve())).is_err();
+    // The unwinding of abandoned work was caught too, and must go on.
+    checkpoint();
+    if has_panicked {
         return nothing;
     }
     let solution = solver.solution;

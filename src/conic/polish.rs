@@ -4,6 +4,7 @@ use super::face::Face;
 use super::kkt::Kkt;
 use super::problem::{Pair, Problem, excess};
 use super::{Affine, Cone, ConicStatus};
+use crate::cancellation::checkpoint;
 use crate::linalg::{self, Csr};
 
 /// A violation below this share of the point's size is rounding, and no reason to change faces.
@@ -98,6 +99,7 @@ fn solve_on(problem: &Problem, faces: &[Face], start: &Pair, must_stop: &dyn Fn(
 }
 
 fn newton_step(problem: &Problem, faces: &[Face], pair: &Pair) -> Option<Pair> {
+    checkpoint();
     let (kkt, sources, mut y) = linearize(problem, faces, pair);
     let mut next = Pair { status: pair.status, x: pair.x.clone(), z: vec![0.0; pair.z.len()] };
     kkt.solve(&mut next.x, &mut y)?;

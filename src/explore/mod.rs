@@ -20,7 +20,7 @@ use crate::report::values::{cleaned, entry_label, heaviest};
 
 /// Whether a solve left a point worth looking at.
 pub(crate) fn has_point(solution: &Solution) -> bool {
-    !matches!(solution.status(), Status::Infeasible | Status::Unbounded)
+    solution.has_point() && !matches!(solution.status(), Status::Infeasible | Status::Unbounded)
 }
 
 /// The decisions of a solution, kept without its problem. An adapted entry has its value at the centre.

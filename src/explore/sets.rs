@@ -2,6 +2,7 @@
 
 use super::{Decisions, has_point, most_varied};
 use crate::api::{Error, Model, Options, Problem, Solution, Start, Status};
+use crate::cancellation::Cancelled;
 use crate::certify::Referee;
 use crate::compile::Sense;
 use crate::report::answer::status_cell;
@@ -19,11 +20,14 @@ pub(crate) struct SetComparison {
     /// The nominal model comes first.
     rows: Vec<Row>,
     centers_differ: bool,
+    /// What ended a step other than a solve, or the whole comparison.
+    cancelled: Option<Cancelled>,
 }
 
 struct Row {
     set: String,
     solution: Solution,
+    decisions: Decisions,
     /// How the solution fares in each row's model.
     fares: Vec<Option<Fare>>,
 }
@@ -42,18 +46,34 @@ impl SetComparison {
             request.split_once(" in ").or_else(|| request.split_once('∈')).ok_or_else(|| Error::new(USAGE))?;
         let mut problems = Vec::new();
         for set in alternatives(sets.trim().trim_end_matches(';')) {
-            problems.push((set.to_string(), with_set(model, head.trim(), set)?.compile()?));
+            problems.push((set.to_string(), with_set(model, head.trim(), set)?.compile_within(options)?));
         }
-        let centers_differ = problems.iter().any(|(_, problem)| !is_same_center(problem, &problems[0].1));
-        problems.insert(0, ("nominal".into(), problems[0].1.model().nominal().compile()?));
-        let mut rows: Vec<Row> = Vec::new();
+        problems.insert(0, ("nominal".into(), problems[0].1.model().nominal().compile_within(options)?));
+        let robust = Vec::from_iter(problems[1..].iter().map(|(_, problem)| problem.clone()));
+        let differ = move || Ok(robust.iter().any(|problem| !is_same_center(problem, &robust[0])));
+        let centers_differ = options.attempt("finding the sets' centres", differ)?;
+        let mut comparison = Self { rows: Vec::new(), centers_differ, cancelled: None };
         for (set, problem) in &problems {
-            let last = rows.last().map(|row| &row.solution).filter(|solution| solution.status().is_solved());
-            let solution = problem.solve(&last.into_iter().fold(super::cold(options), Options::start_from))?;
-            let fares = problems.iter().map(|(_, other)| fare(&solution, other)).collect();
-            rows.push(Row { set: set.clone(), solution, fares });
+            comparison.add_row(set, problem, problems.iter().map(|(_, other)| other.clone()).collect(), options)?;
         }
-        Ok(Self { rows, centers_differ })
+        Ok(comparison)
+    }
+
+    fn add_row(&mut self, set: &str, problem: &Problem, all: Vec<Problem>, options: &Options) -> Result<(), Error> {
+        let (set, decisions, fares) = (set.into(), Decisions::default(), vec![None; all.len()]);
+        if options.is_cancelled() {
+            self.rows.push(Row { set, solution: problem.unsolved(Cancelled::Interrupted, options), decisions, fares });
+            return Ok(());
+        }
+        let last = self.rows.last().map(|row| &row.solution).filter(|solution| solution.status().is_solved());
+        let solution = problem.solve(&last.into_iter().fold(super::cold(options), Options::start_from))?;
+        let own = solution.clone();
+        let figures =
+            options.limited(move || (Decisions::of(&own), all.iter().map(|other| fare(&own, other)).collect()));
+        self.cancelled = figures.as_ref().err().copied().or(self.cancelled);
+        let (decisions, fares) = figures.unwrap_or((decisions, fares));
+        self.rows.push(Row { set, solution, decisions, fares });
+        Ok(())
     }
 
     /// How much of the nominal optimum a solution gives up at the centre: the amount, and its share.
@@ -97,16 +117,16 @@ impl SetComparison {
                 self.rows.iter().flat_map(|row| row.fares.iter().flatten()).any(|fare| !fare.holds),
                 "✗ marks a violated row, and by how much.",
             ),
+            (self.cancelled.is_some(), "Some figures are blank, since a limit came before they were found."),
             (self.centers_differ, "The sets' centres differ, and that of the first is used."),
         ];
         notes.iter().filter(|note| note.0).map(|note| note.1).collect::<Vec<_>>().join(" ")
     }
 
     fn decisions(&self, most: usize) -> Table {
-        let decisions: Vec<Decisions> = self.rows.iter().map(|row| Decisions::of(&row.solution)).collect();
         let titles = (0..self.rows.len()).map(title);
         let mut table = Table::default().words(["decision"]).numbers(titles);
-        for (name, values) in most_varied(&decisions.iter().collect::<Vec<_>>(), most) {
+        for (name, values) in most_varied(&Vec::from_iter(self.rows.iter().map(|row| &row.decisions)), most) {
             table.push(
                 std::iter::once(name).chain(values.into_iter().map(|value| value.map(brief).unwrap_or_default())),
             );
@@ -224,7 +244,7 @@ impl Export for SetComparison {
                 json.key("at_center").number(row.fares[0].and_then(|fare| fare.objective));
                 json.key("price").number(self.price(row).map(|(loss, _)| loss));
                 json.key("under").list(&row.fares, write_fare);
-                Decisions::of(&row.solution).write_json(json.key("variables"));
+                row.decisions.write_json(json.key("variables"));
             });
         });
     }
@@ -249,7 +269,7 @@ impl Export for SetComparison {
     }
 
     fn status(&self) -> Status {
-        super::overall(self.rows.iter().map(|row| row.solution.status()))
+        super::overall(self.rows.iter().map(|row| row.solution.status()).chain(self.cancelled.map(Status::of)))
     }
 }
 

@@ -3,6 +3,7 @@
 use super::tally::{Judge, Tally, wilson_interval};
 use super::{Sampling, has_point};
 use crate::api::{Error, Options, Problem, Status};
+use crate::cancellation::Cancelled;
 use crate::counts::{counted, grouped};
 use crate::report::answer::status_cell;
 use crate::report::json::Json;
@@ -16,7 +17,7 @@ use std::sync::Arc;
 
 const DEFAULT_SAMPLES: usize = 1000;
 const MOST_SAMPLES: usize = 10_000_000;
-/// Samples are taken this many at a time, between which Ctrl-C is heard.
+/// Samples are taken this many at a time, and a batch that a limit cuts short is dropped.
 const BATCH: usize = 64;
 const QUANTILES: [(&str, f64); 7] =
     [("min", 0.0), ("5%", 0.05), ("25%", 0.25), ("median", 0.5), ("75%", 0.75), ("95%", 0.95), ("max", 1.0)];
@@ -30,13 +31,14 @@ pub(crate) struct Simulation {
     tallies: [Tally; 2],
     samples: usize,
     sampling: Vec<String>,
-    cancelled: bool,
+    /// What ended the sampling early.
+    cancelled: Option<Cancelled>,
 }
 
 impl Simulation {
     pub fn run(
         problem: &Problem,
-        sampling: &Sampling,
+        sampling: Sampling,
         samples: Option<usize>,
         options: &Options,
         observer: &SampleObserver,
@@ -49,57 +51,65 @@ impl Simulation {
         if !(1..=MOST_SAMPLES).contains(&wanted) {
             return Err(Error::new(format!("a simulation takes from 1 to {} samples", grouped(MOST_SAMPLES))));
         }
-        let (robust, nominal) =
-            (problem.solve(options)?, problem.model().nominal().compile()?.solve(&super::cold(options))?);
-        let tallies = [Tally::new("robust", robust, problem), Tally::new("nominal", nominal, problem)];
-        let mut simulation = Self {
-            problem: problem.clone(),
-            tallies,
-            samples: 0,
-            sampling: sampling.describe(problem),
-            cancelled: false,
+        let robust = problem.solve(options)?;
+        let step = super::cold(options).started();
+        let nominal = match (!options.is_cancelled()).then(|| problem.model().nominal().compile_within(&step)) {
+            Some(Ok(nominal)) => nominal.solve(&step)?,
+            Some(Err(error)) => problem.unsolved(error.cancelled.ok_or(error)?, options),
+            None => problem.unsolved(Cancelled::Interrupted, options),
         };
-        simulation.sample(sampling, wanted, options, observer)?;
+        let tallies = [Tally::new("robust", robust, problem), Tally::new("nominal", nominal, problem)];
+        let mut simulation =
+            Self { problem: problem.clone(), tallies, samples: 0, sampling: Vec::new(), cancelled: None };
+        if let Err(error) = simulation.sample(Arc::new(sampling), wanted, &options.started(), observer) {
+            simulation.cancelled = Some(error.cancelled.ok_or(error)?);
+        }
+        simulation.tallies.iter_mut().for_each(|tally| tally.objectives.sort_by(f64::total_cmp));
         Ok(simulation)
     }
 
     fn sample(
         &mut self,
-        sampling: &Sampling,
+        sampling: Arc<Sampling>,
         wanted: usize,
         options: &Options,
         observer: &SampleObserver,
     ) -> Result<(), Error> {
-        let (problem, compiled) = (&self.problem, self.problem.compiled());
+        const ACTIVITY: &str = "sampling";
         let mut tallies: Vec<&mut Tally> = self.tallies.iter_mut().filter(|tally| has_point(&tally.solution)).collect();
-        let judges: Vec<Judge> =
-            tallies.iter().map(|tally| Judge::new(&tally.solution, compiled.listed_rows())).collect();
-        while self.samples < wanted && !self.cancelled {
+        let solutions = Vec::from_iter(tallies.iter().map(|tally| tally.solution.clone()));
+        let (problem, own) = (self.problem.clone(), sampling.clone());
+        let judges: Arc<[Judge]>;
+        (self.sampling, judges) = options.attempt(ACTIVITY, move || {
+            let rows = problem.compiled().listed_rows();
+            Ok((own.describe(&problem), solutions.iter().map(|solution| Judge::new(solution, rows)).collect()))
+        })?;
+        while self.samples < wanted {
             let batch = self.samples..wanted.min(self.samples + BATCH);
-            self.samples = batch.end;
-            let verdicts = batch.into_par_iter().map(|sample| {
-                let u = sampling.draw(problem, sample);
-                judges
-                    .iter()
-                    .map(|judge| Ok(judge.verdict(compiled.outcome(&judge.x, &u)?)))
-                    .collect::<Result<Vec<_>, _>>()
-            });
-            for verdicts in verdicts.collect::<Vec<_>>() {
-                let verdicts = verdicts.map_err(|fault| problem.model().error(vec![fault]))?;
+            let (problem, sampling, judges) = (self.problem.clone(), sampling.clone(), judges.clone());
+            let judge = move |sample: usize| {
+                let u = sampling.draw(&problem, sample);
+                let verdicts = judges.iter().map(|judge| Ok(judge.verdict(problem.compiled().outcome(&judge.x, &u)?)));
+                verdicts.collect::<Result<Vec<_>, _>>()
+            };
+            for verdicts in options.attempt(ACTIVITY, || Ok(batch.into_par_iter().map(judge).collect::<Vec<_>>()))? {
+                let verdicts = verdicts.map_err(|fault| self.problem.model().error(vec![fault]))?;
                 tallies
                     .iter_mut()
                     .zip(verdicts)
                     .for_each(|(tally, (objective, violated))| tally.count(objective, &violated));
+                self.samples += 1;
             }
             observer(self.samples, wanted);
-            self.cancelled = options.is_cancelled();
+            if let Some(reason) = options.cancellation().reached().filter(|_| self.samples < wanted) {
+                return Err(Error::cancelled(reason, ACTIVITY));
+            }
         }
-        tallies.iter_mut().for_each(|tally| tally.objectives.sort_by(f64::total_cmp));
         Ok(())
     }
 
     fn sampled(&self) -> impl Iterator<Item = &Tally> + Clone {
-        self.tallies.iter().filter(|tally| has_point(&tally.solution))
+        self.tallies.iter().filter(|tally| has_point(&tally.solution) && self.samples > 0)
     }
 
     fn rate(&self, count: usize) -> [f64; 3] {
@@ -171,7 +181,7 @@ impl Simulation {
         };
         json.key("status").value(tally.solution.status().to_string());
         json.key("objective").number(tally.solution.objective());
-        if !has_point(&tally.solution) {
+        if !has_point(&tally.solution) || self.samples == 0 {
             return;
         }
         if !tally.objectives.is_empty() {
@@ -195,7 +205,11 @@ impl Simulation {
 impl Export for Simulation {
     fn document(&self, most: usize) -> Document {
         let sampling = self.sampling.iter().take(most).cloned().collect::<Vec<_>>().join("; ");
-        let mut document = Document::saying(format!("{}: {sampling}.", counted(self.samples, "sample")));
+        let sampling = if sampling.is_empty() { sampling } else { format!(": {sampling}") };
+        let mut document = Document::saying(format!("{}{sampling}.", counted(self.samples, "sample")));
+        if self.cancelled == Some(Cancelled::Time) {
+            document.toned(Tone::Warning, "The time limit was reached while sampling.");
+        }
         for tally in self.tallies.iter().filter(|tally| !tally.solution.status().is_solved()) {
             document.field(format!("{} model", tally.name), status_cell(tally.solution.status()));
         }
@@ -224,6 +238,12 @@ impl Export for Simulation {
     }
 
     fn status(&self) -> Status {
-        if self.cancelled { Status::Interrupted } else { self.tallies[0].solution.status() }
+        let [robust, nominal] = [0, 1].map(|place| &self.tallies[place].solution);
+        let stopped =
+            self.cancelled.map(Status::of).into_iter().chain((!nominal.has_point()).then(|| nominal.status()));
+        match super::overall(stopped) {
+            Status::Optimal => robust.status(),
+            status => status,
+        }
     }
 }

@@ -31,7 +31,7 @@ struct Figures {
     objective: Option<f64>,
     bound: Option<f64>,
     at_center: Option<f64>,
-    max_violation: f64,
+    max_violation: Option<f64>,
     iterations: usize,
     seconds: f64,
     decisions: Decisions,
@@ -43,11 +43,17 @@ impl Sweep {
         let mut options = options.clone();
         let mut points = Vec::new();
         for &value in &grid.values {
-            let solution = with_value(model, &grid.name, value).and_then(|model| model.compile()?.solve(&options));
+            let step = options.started();
+            let solution =
+                with_value(model, &grid.name, value).and_then(|model| model.compile_within(&step)?.solve(&step));
             if let Some(solution) = solution.as_ref().ok().filter(|solution| solution.status().is_solved()) {
                 options = options.start_from(solution);
             }
-            points.push(Point { value, result: solution.map(|solution| Figures::of(&solution)) });
+            let result = match solution {
+                Ok(solution) => Ok(Figures::within(solution, &options)),
+                Err(error) => error.status().map(Figures::unsolved).ok_or(error),
+            };
+            points.push(Point { value, result });
             if options.is_cancelled() {
                 break;
             }
@@ -140,25 +146,36 @@ fn with_value(model: &Model, name: &str, value: f64) -> Result<Model, Error> {
 }
 
 impl Figures {
-    fn of(solution: &Solution) -> Self {
-        let (problem, x) = (&solution.problem, &solution.point.x);
-        let outcome = has_point(solution).then(|| problem.compiled().outcome(x, problem.center()).ok()).flatten();
-        Self {
-            status: solution.status(),
+    /// Without what is taken at the centre, if finding that outlasts the limits.
+    fn within(solution: Solution, options: &Options) -> Self {
+        let figures = Self {
             objective: solution.objective(),
             bound: solution.bound(),
-            at_center: outcome.and_then(|outcome| outcome.objective),
-            max_violation: solution.max_violation(),
+            max_violation: solution.has_point().then(|| solution.max_violation()),
             iterations: solution.iterations(),
             seconds: solution.seconds(),
-            decisions: Decisions::of(solution),
+            ..Self::unsolved(solution.status())
+        };
+        let at_center = options.limited(move || {
+            let (problem, x) = (&solution.problem, &solution.point.x);
+            let outcome = has_point(&solution).then(|| problem.compiled().outcome(x, problem.center()).ok()).flatten();
+            (outcome.and_then(|outcome| outcome.objective), Decisions::of(&solution))
+        });
+        match at_center {
+            Ok((at_center, decisions)) => Self { at_center, decisions, ..figures },
+            Err(reason) => Self { status: Status::of(reason), ..figures },
         }
+    }
+
+    fn unsolved(status: Status) -> Self {
+        let (objective, bound, at_center, max_violation, iterations, seconds, decisions) = Default::default();
+        Self { status, objective, bound, at_center, max_violation, iterations, seconds, decisions }
     }
 
     const NAMES: [&str; 5] = ["objective", "bound", "at_center", "max_violation", "seconds"];
 
     fn numbers(&self) -> [Option<f64>; 5] {
-        [self.objective, self.bound, self.at_center, Some(self.max_violation), Some(self.seconds)]
+        [self.objective, self.bound, self.at_center, self.max_violation, Some(self.seconds)]
     }
 }
 

@@ -1,5 +1,6 @@
 //! Files already read, so that compiling a model again reloads no data.
 
+use crate::cancellation::checkpoint;
 use crate::data::{self, Array, Contents, DataError, Setting};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -27,7 +28,12 @@ impl FileCache {
         if let Some(file) = files.iter().find(|file| file.path == path && file.settings == settings) {
             return Ok(file.contents.clone());
         }
+        // A read that is abandoned must not hold up those who want the list.
+        drop(files);
         let contents = data::read(path, settings)?;
+        checkpoint();
+        let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
+        files.retain(|file| file.path != path || file.settings != settings);
         files.push(File { path: path.into(), settings: settings.to_vec(), stamp, contents: contents.clone() });
         Ok(contents)
     }

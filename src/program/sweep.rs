@@ -7,7 +7,7 @@ use crate::atoms::Atom;
 const SHARED_COST: f64 = 60_000.0;
 
 /// The values of one forward sweep.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct State {
     pub forms: Vec<f64>,
     /// One a node.

@@ -91,7 +91,7 @@ impl Session {
                 None
             }
         };
-        self.earlier.push(std::mem::replace(&mut self.draft, draft));
+        self.earlier.push(std::mem::replace(&mut self.draft, draft).into());
         self.model = model;
         self.studies.clear();
         Ok(())

@@ -18,7 +18,12 @@ use crate::report::Document;
 use crate::syntax;
 use draft::Draft;
 use std::sync::Arc;
+use std::time::Duration;
 
+/// An input may be a solve, whose own steps must have the time to end before it is abandoned.
+const GRACE: Duration = Duration::from_millis(800);
+
+#[derive(Clone)]
 pub(crate) struct Session {
     pub options: Options,
     pub sample_observer: SampleObserver,
@@ -31,8 +36,8 @@ pub(crate) struct Session {
     pub model: Model,
     /// `None` while the model waits for data.
     problem: Option<Problem>,
-    earlier: Vec<Draft>,
-    last: Option<Solution>,
+    earlier: Vec<Arc<Draft>>,
+    last: Option<Arc<Solution>>,
     /// The latest comparison, sweep and simulation of the model as it stands, for the report.
     studies: Vec<(&'static str, Document)>,
     pool: Option<Arc<rayon::ThreadPool>>,
@@ -59,11 +64,29 @@ impl Session {
 
     /// Runs one complete input, which starts on the given line of a script. An input that fails changes nothing.
     pub fn run(&mut self, input: &str, line: usize) -> Result<Document, Error> {
-        let reply = match self.pool.clone() {
-            Some(pool) => pool.install(|| self.dispatch(input, line)),
-            None => self.dispatch(input, line),
-        };
+        // A study gives the time limit to each of its steps.
+        let (is_timed, input) = (!commands::is_study(input), input.to_string());
+        let reply = self.limited(is_timed, move |session| session.dispatch(&input, line));
         reply.map_err(|error| error.rehint("`--data FILE`", "declare it first, or bind it with `data \"FILE\";`"))
+    }
+
+    /// Works on a copy of the session, which is dropped if Ctrl-C or, if `is_timed`, the time limit ends the work.
+    pub fn limited(
+        &mut self,
+        is_timed: bool,
+        work: impl FnOnce(&mut Self) -> Result<Document, Error> + Send + 'static,
+    ) -> Result<Document, Error> {
+        let (mut copy, mut options) = (self.clone(), self.options.clone());
+        options.time_limit = options.time_limit.filter(|_| is_timed);
+        let run = || options.limited_with(GRACE, move || (work(&mut copy), copy));
+        let finished = match &self.pool {
+            Some(pool) => pool.install(run),
+            None => run(),
+        };
+        let reply;
+        (reply, *self) =
+            finished.map_err(|reason| Error::cancelled(reason, "running this input, so nothing changed"))?;
+        reply
     }
 
     fn dispatch(&mut self, input: &str, line: usize) -> Result<Document, Error> {
@@ -98,7 +121,7 @@ impl Session {
 
     /// The last solution, if the model has not changed since.
     fn current(&self) -> Option<&Solution> {
-        self.last.as_ref().filter(|last| self.problem.as_ref().is_some_and(|problem| problem.is(&last.problem)))
+        self.last.as_deref().filter(|last| self.problem.as_ref().is_some_and(|problem| problem.is(&last.problem)))
     }
 
     fn solution(&self) -> Result<&Solution, Error> {

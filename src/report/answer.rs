@@ -26,6 +26,7 @@ pub(crate) fn objective_text(value: f64) -> String {
 pub(crate) fn answer(solution: &Solution, most: usize) -> Document {
     let mut document = headline(solution);
     match solution.status() {
+        _ if !solution.has_point() => {}
         Status::Infeasible => show_conflict(&mut document, solution, most),
         Status::Unbounded => show_ray(&mut document, solution, most),
         _ => {
@@ -73,7 +74,10 @@ pub(crate) fn headline(solution: &Solution) -> Document {
         };
         document.field("bound", format!("{}, {proof}; gap {gap}", objective_text(bound)));
     }
-    if !compiled.program.rows.is_empty() && !matches!(solution.status(), Status::Infeasible | Status::Unbounded) {
+    if solution.has_point()
+        && !compiled.program.rows.is_empty()
+        && !matches!(solution.status(), Status::Infeasible | Status::Unbounded)
+    {
         document.field("violation", magnitude(solution.max_violation()));
     }
     let effort = format!("{}, {}", counted(solution.iterations(), "iteration"), duration(solution.seconds()));
@@ -93,6 +97,9 @@ fn why_stopped(solution: &Solution, stop: Stop) -> String {
             format!("`{}` stalled short of the tolerance {}", solution.method(), magnitude(solution.tolerance))
         }
     };
+    if !solution.has_point() {
+        return format!("{reason} before any point had been checked.");
+    }
     let caveat =
         if solution.point.relative_violation > solution.tolerance { ", and it violates some rows" } else { "" };
     let program = &solution.problem.compiled().program;

@@ -1,6 +1,7 @@
 //! Files that are written whole or not at all.
 
 use crate::api::Error;
+use crate::cancellation::checkpoint;
 use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -70,6 +71,8 @@ fn replace(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> 
     }
     fill(draft.as_file())?;
     draft.as_file().sync_all()?;
+    // Abandoned work must replace no file.
+    checkpoint();
     draft.persist(path).map(drop).map_err(|failure| failure.error)
 }
 

@@ -1,5 +1,6 @@
 //! Answers as text, JSON, CSV, HTML and pictures. Nothing here prints.
 
+pub(crate) mod abridged;
 pub(crate) mod answer;
 mod chart;
 mod document;

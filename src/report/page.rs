@@ -21,6 +21,7 @@ pub(crate) fn report(solution: &Solution, studies: Document, model_text: &str) -
     document.append(headline(solution));
     show_warnings(&mut document, solution.problem.warning_list());
     match solution.status() {
+        _ if !solution.has_point() => {}
         Status::Infeasible => show_conflict(&mut document, solution, MOST_TABLE_ROWS),
         Status::Unbounded => show_ray(&mut document, solution, MOST_LINES),
         _ => {
@@ -58,6 +59,7 @@ pub(crate) fn show_model(document: &mut Document, model: &Model, text: &str) {
 
 fn meaning(solution: &Solution) -> &'static str {
     match solution.status() {
+        _ if !solution.has_point() => "The solve did not finish, and has no decisions to show.",
         Status::Optimal => {
             "These decisions meet every row for every value of the uncertain data, and no others that do have a better worst case, to within the gap shown."
         }

@@ -5,7 +5,7 @@ use super::sheet::{self, Field};
 use super::values::entry_label;
 use super::{Document, Export};
 use crate::api::{Constraint, Part, Progress, Solution, Status, WeightedSum, parts, subscripts};
-use crate::compile::{Compiled, Declared, Rule, Scenario, Target};
+use crate::compile::{Declared, Rule, Scenario, Target};
 use crate::diagnostic::{Sources, Span};
 use crate::syntax::ast::Relation;
 use std::io::{self, Write};
@@ -33,7 +33,7 @@ impl Export for Solution {
 
     fn json_members(&self, json: &mut Json<'_>) {
         write_outcome(json, self);
-        write_decisions(json, self);
+        write_decisions(json, self, true);
         let worst = self.worst_scenario(Target::Objective);
         write_scenario(json.key("objective_worst_case"), self, &worst);
         let mut lines = Lines::default();
@@ -72,12 +72,13 @@ pub(crate) fn write_effort(json: &mut Json<'_>, solution: &Solution) {
     json.key("seconds").number(solution.seconds());
 }
 
-fn write_decisions(json: &mut Json<'_>, solution: &Solution) {
+/// The rules' values at the centre and their ranges are written only `in_full`, since they take solves over the sets.
+pub(super) fn write_decisions(json: &mut Json<'_>, solution: &Solution, in_full: bool) {
     let compiled = solution.problem.compiled();
     json.key("variables").object(|json| {
         solution.variables().for_each(|(name, array)| json.key(name).array(array.shape(), array.values()));
     });
-    write_rules(json, compiled, &solution.point.x);
+    write_rules(json, solution, in_full);
     json.key("labels").object(|json| {
         for declared in compiled.decisions().iter().filter(|declared| declared.labels.iter().any(Option::is_some)) {
             json.key(&declared.name).list(&declared.labels, |json, labels| json.value(labels.as_deref()));
@@ -85,19 +86,22 @@ fn write_decisions(json: &mut Json<'_>, solution: &Solution) {
     });
 }
 
-fn write_rules(json: &mut Json<'_>, compiled: &Compiled, x: &[f64]) {
+fn write_rules(json: &mut Json<'_>, solution: &Solution, in_full: bool) {
+    let (compiled, x) = (solution.problem.compiled(), &solution.point.x);
     let write_rule = |json: &mut Json<'_>, declared: &Declared, rule: Rule| {
         json.key("index").value(subscripts(&declared.shape, rule.entry));
         json.key("constant").number(rule.constant);
         json.key("coefficients").object(|json| {
             parts(compiled.uncertain(), &rule.coefficients).for_each(|part| write_part(json, part, |_| 0.0));
         });
-        json.key("at_center").number(rule.at_center);
-        json.key("range").array(&[2], &[rule.range.0, rule.range.1]);
+        if in_full {
+            json.key("at_center").number(rule.at_center);
+            json.key("range").array(&[2], &[rule.range.0, rule.range.1]);
+        }
     };
     json.key("rules").object(|json| {
-        for (position, declared) in compiled.decisions().iter().enumerate() {
-            let rules = compiled.rules(position, x);
+        for (position, declared) in compiled.decisions().iter().enumerate().filter(|_| solution.has_point()) {
+            let rules = if in_full { compiled.rules(position, x) } else { compiled.rule_coefficients(position, x) };
             if !rules.is_empty() {
                 json.key(&declared.name).list(rules, |json, rule| json.object(|json| write_rule(json, declared, rule)));
             }
@@ -229,7 +233,7 @@ fn write_term(json: &mut Json<'_>, solution: &Solution, (target, weight): (Targe
     });
 }
 
-fn write_warnings(json: &mut Json<'_>, solution: &Solution) {
+pub(super) fn write_warnings(json: &mut Json<'_>, solution: &Solution) {
     json.key("warnings").list(solution.problem.warnings(), |json, warning| {
         json.object(|json| {
             json.key("message").value(warning.message());
@@ -240,7 +244,7 @@ fn write_warnings(json: &mut Json<'_>, solution: &Solution) {
     });
 }
 
-fn write_inputs(json: &mut Json<'_>, solution: &Solution) {
+pub(super) fn write_inputs(json: &mut Json<'_>, solution: &Solution) {
     let model = solution.problem.model();
     json.key("tolerance").number(solution.tolerance);
     json.key("inputs").object(|json| {

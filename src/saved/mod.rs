@@ -52,7 +52,10 @@ struct SavedRule {
     index: Vec<usize>,
     constant: f64,
     coefficients: Case,
+    // An abridged result leaves these two out, and still serves as a start.
+    #[serde(default)]
     at_center: f64,
+    #[serde(default)]
     range: (f64, f64),
 }
 

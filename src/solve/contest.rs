@@ -1,9 +1,9 @@
 //! What every method shares during a solve: the referee, the limits and the record of progress.
 
+use crate::cancellation::{Cancellation, Cancelled, checkpoint};
 use crate::certify::{Evidence, Referee};
 use crate::program::Program;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 /// The state of a running solve. Values are those of the minimized objective.
@@ -33,12 +33,13 @@ pub(crate) type ProgressCallback = Arc<dyn Fn(&Progress) + Send + Sync>;
 #[derive(Clone)]
 pub(crate) struct Settings {
     pub tolerance: f64,
-    pub deadline: Option<Instant>,
+    pub cancellation: Cancellation,
     pub max_iterations: Option<usize>,
     pub seed: u64,
     /// A previous answer. Its multipliers or duals are ignored when their length does not fit the program.
     pub start: Option<Evidence>,
-    pub cancel: Option<Arc<AtomicBool>>,
+    /// Kept up to date for a caller that may abandon the solve.
+    pub snapshot: Option<Arc<super::Snapshot>>,
     pub progress: Option<ProgressCallback>,
     /// Keep a record of every iteration.
     pub trace: bool,
@@ -50,11 +51,11 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             tolerance: 1e-6,
-            deadline: None,
+            cancellation: Cancellation::default(),
             max_iterations: None,
             seed: 0,
             start: None,
-            cancel: None,
+            snapshot: None,
             progress: None,
             trace: false,
             tuning: Default::default(),
@@ -65,13 +66,9 @@ impl Default for Settings {
 impl Settings {
     /// The limit that has been reached after so many iterations, if any.
     pub fn limit(&self, iterations: usize) -> Option<Stop> {
-        if self.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            Some(Stop::Interrupted)
-        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            Some(Stop::Time)
-        } else {
-            self.max_iterations.filter(|&most| iterations >= most).map(|_| Stop::Iterations)
-        }
+        checkpoint();
+        let is_spent = self.max_iterations.is_some_and(|most| iterations >= most);
+        self.cancellation.reached().map(Stop::from).or(is_spent.then_some(Stop::Iterations))
     }
 }
 
@@ -83,6 +80,15 @@ pub(crate) enum Stop {
     /// The method could make no more progress.
     Stalled,
     Interrupted,
+}
+
+impl From<Cancelled> for Stop {
+    fn from(reason: Cancelled) -> Self {
+        match reason {
+            Cancelled::Time => Stop::Time,
+            Cancelled::Interrupted => Stop::Interrupted,
+        }
+    }
 }
 
 pub(crate) struct Contest<'a> {
@@ -105,6 +111,7 @@ impl<'a> Contest<'a> {
     /// Counts one iteration and returns its record, if records are kept.
     pub fn tick(&mut self) -> Option<&mut TracePoint> {
         self.iterations += 1;
+        self.update_snapshot();
         if self.settings.progress.is_none() && !self.settings.trace {
             return None;
         }
@@ -139,6 +146,12 @@ impl<'a> Contest<'a> {
 
     /// Whether the referee has a verdict or a limit has been reached.
     pub fn is_over(&self) -> bool {
+        self.update_snapshot();
         self.referee.verdict().is_some() || self.limit().is_some()
+    }
+
+    fn update_snapshot(&self) {
+        checkpoint();
+        self.settings.snapshot.iter().for_each(|snapshot| snapshot.update(self));
     }
 }

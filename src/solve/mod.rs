@@ -3,12 +3,15 @@
 mod auto;
 mod contest;
 pub(crate) mod counterpart;
+mod forecast;
 pub(crate) mod game;
 mod long_max;
 mod prox;
+mod snapshot;
 
 pub(crate) use auto::choose;
 pub(crate) use contest::{Contest, Progress, ProgressCallback, Settings, Stop, TracePoint};
+pub(crate) use snapshot::Snapshot;
 
 use crate::certify::{Findings, Overflow, Verdict};
 use crate::program::Program;
@@ -40,7 +43,7 @@ pub(crate) static METHODS: &[MethodEntry] = &[
 #[derive(Clone, Debug)]
 pub(crate) struct Outcome {
     pub end: Result<Verdict, Stop>,
-    /// Always holds a point.
+    /// Holds a point, unless the solve was abandoned before it had checked one.
     pub findings: Findings,
     /// The method that ran last.
     pub method: &'static str,

@@ -1,6 +1,7 @@
 //! `for`, and what is folded over it.
 
 use super::Interpreter;
+use crate::cancellation::checkpoint;
 use crate::counts::grouped;
 use crate::data::Labels;
 use crate::diagnostic::{Diagnostic, Span};
@@ -37,6 +38,7 @@ impl Interpreter {
         }
         self.lengths.push(length);
         let result = (0..length).try_for_each(|step| {
+            checkpoint();
             self.bind(outer.local, list.as_ref().map_or((first + step as i64) as f64, |list| list.get(step)).into());
             for filter in &outer.filters {
                 if !self.holds(filter)? {

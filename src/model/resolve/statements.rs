@@ -1,6 +1,7 @@
 //! Statements, other than the details of declarations.
 
 use super::Resolver;
+use crate::cancellation::checkpoint;
 use crate::data::{Contents, DataError, Setting};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::ir::{Expr, Loop, Uses};
@@ -70,6 +71,7 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn statement(&mut self, statement: &'a ast::Statement) {
+        checkpoint();
         let span = statement.span;
         if let Some((name, span)) = statement.binding() {
             return self.define(name, span);

@@ -84,6 +84,14 @@ pub(super) fn find(name: &str) -> Result<&'static Command, Error> {
     }
 }
 
+/// Whether an input is a command that solves many times.
+pub(super) fn is_study(input: &str) -> bool {
+    let name =
+        input.trim().strip_prefix(':').and_then(|line| line.split([' ', '\t', ';', '#']).find(|word| !word.is_empty()));
+    let studies = [&compare::COMMAND, &sweep::COMMAND, &simulate::COMMAND];
+    name.and_then(|name| find(name).ok()).is_some_and(|command| studies.iter().any(|study| study.name == command.name))
+}
+
 /// Runs a line that has lost its colon.
 pub(super) fn run(session: &mut Session, line: &str) -> Result<Document, Error> {
     let line = line.trim_end_matches(';');

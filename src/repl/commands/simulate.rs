@@ -32,6 +32,6 @@ fn run(session: &mut Session, argument: &str) -> Result<Document, Error> {
             ref words if words.iter().all(|word| word.contains('=')) => Sampling::from_files(&problem, words)?,
             _ => Sampling::from_files(&problem, &[super::path(source).display().to_string()])?,
         };
-        Simulation::run(&problem, &sampling, samples, &session.options, &session.sample_observer)
+        Simulation::run(&problem, sampling, samples, &session.options, &session.sample_observer)
     })
 }

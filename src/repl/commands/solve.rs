@@ -4,9 +4,11 @@ use super::{Argument, Command};
 use crate::api::{Error, Solution, method_names};
 use crate::explore::{Decisions, has_point, most_varied};
 use crate::repl::Session;
+use crate::report::abridged::Abridged;
 use crate::report::answer::{answer, headline, objective_text, show_tight_rows};
 use crate::report::number::{brief, number, percent, signed};
-use crate::report::{Block, Document, SCREENFUL, Table, Tone};
+use crate::report::{Block, Document, Export, SCREENFUL, Table, Tone};
+use std::sync::Arc;
 
 pub(super) const COMMAND: Command = Command {
     name: "solve",
@@ -21,11 +23,16 @@ fn run(session: &mut Session, method: &str) -> Result<Document, Error> {
     if session.draft.entries.is_empty() {
         return Err(Error::new("there is no model to solve").hint("type its statements, or `:load FILE`"));
     }
-    let mut options = session.options.clone();
+    let mut options = session.options.started();
     options.trace = true;
-    let solution = session.problem()?.solve(&if method.is_empty() { options } else { options.method(method) })?;
-    let document =
-        session.last.as_ref().and_then(|last| changes(last, &solution)).unwrap_or_else(|| answer(&solution, SCREENFUL));
+    let options = if method.is_empty() { options } else { options.method(method) };
+    let solution = Arc::new(session.problem()?.solve(&options)?);
+    if !solution.has_point() {
+        return Ok(headline(&solution));
+    }
+    let (last, own) = (session.last.clone(), solution.clone());
+    let show = move || last.and_then(|last| changes(&last, &own)).unwrap_or_else(|| answer(&own, SCREENFUL));
+    let document = options.limited(show).unwrap_or_else(|_| Abridged(Solution::clone(&solution)).document(SCREENFUL));
     if has_point(&solution) {
         session.options = session.options.clone().start_from(&solution);
     }

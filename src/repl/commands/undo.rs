@@ -15,7 +15,8 @@ pub(super) const COMMAND: Command = Command {
 };
 
 fn run(session: &mut Session, _: &str) -> Result<Document, Error> {
-    let draft = session.earlier.last().cloned().ok_or_else(|| Error::new("there is nothing to undo"))?;
+    let draft =
+        session.earlier.last().map(|draft| (**draft).clone()).ok_or_else(|| Error::new("there is nothing to undo"))?;
     session.adopt(draft, true)?;
     // Neither the draft just restored nor the one just left is a step back from here.
     session.earlier.truncate(session.earlier.len() - 2);

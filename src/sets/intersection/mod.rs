@@ -13,6 +13,7 @@ pub(crate) use conditions::{Condition, Conditions, Wall};
 
 use super::common::{self, ALONG_A_RAY, along_a_ray, difference, gaussian, length, picked, unit_vector};
 use super::{Kind, Set, SetError, SetRef, bounds};
+use crate::cancellation::checkpoint;
 use crate::conic::{Affine, ConicModel, NoConicForm};
 use crate::linalg::{self, Csr, Curvature};
 use extent::Intervals;
@@ -83,6 +84,7 @@ impl Intersection {
 
     fn extreme(&self, direction: &[f64]) -> Vec<f64> {
         let mut member = vec![0.0; self.dim()];
+        checkpoint();
         self.region.maximize(direction, &mut member);
         member
     }
@@ -216,10 +218,12 @@ impl Set for Intersection {
             member.copy_from_slice(&self.base_point());
             return 0.0;
         }
+        checkpoint();
         self.region.maximize(direction, member)
     }
 
     fn project(&self, point: &mut [f64]) {
+        checkpoint();
         self.region.project(point);
     }
 

@@ -5,6 +5,7 @@ mod ray;
 
 pub(crate) use nominal::{Nominal, accepts_nominal, solve_nominal};
 
+use super::forecast::Forecast;
 use super::{Contest, MethodEntry, long_max};
 use crate::atoms::Atom;
 use crate::certify::Evidence;
@@ -129,11 +130,13 @@ fn evidence(translation: &Translation<'_>, solution: &ConicSolution) -> Evidence
 /// Stops Clarabel at the contest's limits. If its iterations are the contest's own, it also reports them.
 fn watch(contest: &Contest<'_>, own_iterations: bool) -> Watch {
     let (settings, before, started) = (contest.settings.clone(), contest.progress(), std::time::Instant::now());
+    let forecast = Forecast::default();
     Arc::new(move |iterations| {
         let iteration = before.iteration + if own_iterations { iterations } else { 0 };
         if let Some(report) = settings.progress.as_ref().filter(|_| own_iterations) {
             report(&super::Progress { iteration, seconds: before.seconds + started.elapsed().as_secs_f64(), ..before });
         }
         settings.limit(iteration).is_some_and(|stop| own_iterations || stop != super::Stop::Iterations)
+            || (own_iterations && forecast.would_be_abandoned(iterations, &settings.cancellation))
     })
 }
