@@ -38,7 +38,7 @@ impl Error {
     }
 
     pub(crate) fn cancelled(reason: Cancelled, activity: &str) -> Self {
-        let event = if reason == Cancelled::Time { "the time limit was reached" } else { "roc was interrupted" };
+        let event = if reason == Cancelled::Time { "the time limit was reached" } else { "the run was interrupted" };
         Self { cancelled: Some(reason), ..Self::new(format!("{event} while {activity}")) }
     }
 

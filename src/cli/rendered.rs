@@ -89,3 +89,32 @@ impl Export for Rendered {
         self.fallback.status()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::api::Model;
+    use crate::saved::Saved;
+    use serde_json::{Value, json};
+
+    #[test]
+    fn a_result_whose_ranges_outlast_the_limit_keeps_its_point_and_claims_no_more() {
+        // No row holds the set, so only the rules' ranges take solves over it.
+        let text = "var x >= 2; var y[20000]; uncertain u in box(130) where randn(60, 130) u <= 1; minimize x;
+                    adapt y to u[1];";
+        let problem = Model::parse(text).unwrap().compile().unwrap();
+        let mut solution = problem.solve(&Options::new()).unwrap();
+        solution.point.x[1..].fill(1.0);
+        let flags = OutputFlags { json: true, csv: false, out: None, report: None };
+        let rendered = Rendered::new(solution, text, &flags, false, &Options::new().time_limit(Duration::ZERO));
+        let file = tempfile::NamedTempFile::new().unwrap();
+        rendered.save(file.path()).unwrap();
+
+        let result: Value = serde_json::from_slice(&std::fs::read(file.path()).unwrap()).unwrap();
+        assert_eq!((rendered.status(), &result["status"]), (Status::Limit, &json!("limit")));
+        assert_eq!((&result["abridged"], &result["variables"]["x"]), (&json!(true), &json!(2.0)));
+        let rule = &result["rules"]["y"][0];
+        assert_eq!((&rule["coefficients"]["u"]["value"], rule.get("range")), (&json!([1.0]), None));
+        assert_eq!(Saved::read(file.path()).unwrap().start_for(&problem).unwrap().decisions[1].rules.len(), 20_000);
+    }
+}

@@ -7,7 +7,6 @@ use crate::api::{Error, Provenance};
 use crate::cancellation::{Cancellation, GRACE};
 use crate::repl::{Pending, Session};
 use crate::report::Document;
-use crate::saved::Saved;
 use rustyline::error::ReadlineError;
 use std::io::{self, IsTerminal};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -31,7 +30,7 @@ pub(super) fn run(arguments: &Solve) -> Result<u8, Error> {
     console::warn_about(&session.model);
     console::show(&opened?)?;
     if let Some(path) = start {
-        session.options.start = Some(Saved::read(path)?.start_for(&session.problem()?)?.into());
+        session.options.start = Some(super::setup::start(path, &session.problem()?, &session.options)?.into());
     }
     let mut front = Front { session, quiet: solver.quiet, interrupted: &interrupted };
     if is_script { front.run_script() } else { front.converse() }

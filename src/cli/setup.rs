@@ -2,7 +2,8 @@
 
 use super::arguments::{InputFlags, SolverFlags};
 use super::console;
-use crate::api::{Error, Model, Options, Problem, split_name};
+use crate::api::{Error, Model, Options, Problem, Start, split_name};
+use crate::saved::Saved;
 use crate::solve::game::{Choice, LEARNERS, STEP_RULES, Tuning, WEIGHTS};
 use std::path::Path;
 
@@ -14,6 +15,12 @@ pub(super) fn compile(model: &Model, options: &Options) -> Result<Problem, Error
         console::warn("the model has no statements, so there is nothing to decide", None);
     }
     problem
+}
+
+/// Reads the saved result of `--start`, under the options' limits.
+pub(super) fn start(path: &Path, problem: &Problem, options: &Options) -> Result<Start, Error> {
+    let (path, problem) = (path.to_owned(), problem.clone());
+    options.attempt("reading the start", move || Saved::read(&path)?.start_for(&problem))
 }
 
 impl InputFlags {

@@ -17,10 +17,8 @@ pub(super) fn solve(path: &Path, arguments: &Solve) -> Result<u8, Error> {
     let problem = compile(&inputs.open(path, &options)?, &options)?;
     let subject = Subject { path, model: problem.model() };
     output.check(&subject, &Vec::from_iter(trace), &[])?;
-    if let Some(path) = start.clone() {
-        let problem = problem.clone();
-        options.start =
-            Some(options.attempt("reading the start", move || Saved::read(&path)?.start_for(&problem))?.into());
+    if let Some(path) = start {
+        options.start = Some(super::setup::start(path, &problem, &options)?.into());
     }
     options.trace = trace.is_some() || output.report.is_some();
 
@@ -41,7 +39,6 @@ pub(super) fn solve(path: &Path, arguments: &Solve) -> Result<u8, Error> {
         std::mem::forget(solution);
         code
     };
-    std::mem::forget(problem);
     traced.map(|()| code)
 }
 

@@ -126,7 +126,7 @@ fn cost(problem: &Problem, x: &[f64]) -> f64 {
 ///
 /// The barrier is a sum of `−log φ` with `φ` concave. Each gives `∇φ/φ` with a target of 1, and the factors of
 /// `−∇²φ/φ` with a target of 0.
-fn squares(cone: Cone, s: &[f64], square: &mut dyn FnMut(&[(usize, f64)], f64)) {
+fn squares(cone: Cone, s: &[f64], mut square: impl FnMut(&[(usize, f64)], f64)) {
     let positive = match cone {
         Cone::Zero => 0..0,
         Cone::Nonnegative => 0..1,
@@ -169,7 +169,7 @@ fn newton_step(problem: &Problem, x: &[f64]) -> Option<(Vec<f64>, f64)> {
     let (mut rows, mut equalities, mut sizes) = (Vec::new(), Vec::new(), vec![0.0; x.len()]);
     for (cone, range) in &problem.cones {
         equalities.extend((*cone == Cone::Zero).then_some(range.start));
-        squares(*cone, &slacks[range.clone()], &mut |weights, target| {
+        squares(*cone, &slacks[range.clone()], |weights, target| {
             let terms = problem.combine(weights.iter().map(|&(offset, weight)| (range.start + offset, weight))).terms;
             terms.iter().for_each(|&(column, value)| sizes[column] += value * value);
             rows.push((terms, target));

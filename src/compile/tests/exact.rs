@@ -86,7 +86,7 @@ fn check_point(compiled: &Compiled, rng: &mut ChaCha8Rng) -> Result<(), String> 
     let along = [outcome(&other, &samples[0])?, outcome(&middle, &samples[0])?];
     for target in targets(compiled) {
         let (worst, scenario, mut u) =
-            (lowered(compiled, target, &state), compiled.scenario(target, &state), compiled.center());
+            (lowered(compiled, target, &state), compiled.scenario(target, &state), compiled.base_point());
         scenario.iter().for_each(|&(entry, value)| u[entry] = value);
         require(scenario.is_sorted_by(|a, b| a.0 < b.0), || format!("{target:?} sets an entry twice: {scenario:?}"))?;
         require(is_member(compiled, &u, &scenario), || format!("{target:?} is worst outside the set, at {u:?}"))?;

@@ -23,6 +23,15 @@ pub(crate) struct Slope {
 /// An `at`'s last values with their interpreter, which a loop around it can use again.
 pub(super) type Fixing = (Vec<Vec<f64>>, Interpreter);
 
+/// What the interpreter of an `at` was made from, for an `at` inside it.
+#[derive(Debug)]
+pub(super) struct Enclosing {
+    /// With nothing fixed.
+    leaves: Vec<Value>,
+    /// The innermost first, since it wins.
+    settings: Vec<(Fixed, Vec<f64>)>,
+}
+
 impl Interpreter {
     pub(super) fn at(&mut self, fixed: &[Fixed], slot: usize, args: &[Expr]) -> Fallible<Value> {
         let values = fixed.iter().zip(&args[1..]).map(|(fixed, value)| self.entries_for(fixed, value));
@@ -52,25 +61,28 @@ impl Interpreter {
     }
 
     fn with_fixed(&self, fixed: &[Fixed], values: &[Vec<f64>]) -> Fallible<Self> {
+        let mut settings = Vec::from_iter(fixed.iter().copied().zip(values.iter().cloned()));
+        settings.extend(self.enclosing.iter().flat_map(|enclosing| enclosing.settings.clone()));
+        let unfixed = self.enclosing.as_ref().map_or(&self.leaves, |enclosing| &enclosing.leaves);
         // The declaration, the position in it and the new value of an entry of `u`, if that is fixed.
         let find = |noise: u32| {
-            fixed.iter().zip(values).find_map(|(fixed, values)| {
+            settings.iter().find_map(|(fixed, values)| {
                 let entry = (noise as usize).checked_sub(fixed.first)?;
                 Some((fixed.leaf, entry, *values.get(entry)?))
             })
         };
-        let mut leaves = self.leaves.clone();
+        let mut leaves = unfixed.clone();
         for (leaf, value) in leaves.iter_mut().enumerate() {
             let (shape, labels) = (value.shape(), value.labels().clone());
-            let new = if let Some(place) = fixed.iter().position(|fixed| fixed.leaf == leaf) {
-                Constant::dense(shape, values[place].clone()).into()
+            let new = if let Some((_, values)) = settings.iter().find(|(fixed, _)| fixed.leaf == leaf) {
+                Constant::dense(shape, values.clone()).into()
             } else if !self.adapted.contains(&leaf) {
                 continue;
             } else if let Some(constant) = value.as_constant() {
                 let mut entries = constant.values()?.to_vec();
                 for slope in self.slopes.iter().filter(|slope| slope.leaf == leaf) {
                     let Some((data, entry, new)) = find(slope.noise) else { continue };
-                    entries[slope.entry] += slope.coefficient * (new - self.leaves[data].entry(entry)?.constant);
+                    entries[slope.entry] += slope.coefficient * (new - unfixed[data].entry(entry)?.constant);
                 }
                 Constant::dense(shape, entries).into()
             } else {
@@ -79,6 +91,7 @@ impl Interpreter {
             };
             *value = Value::labelled(new, labels);
         }
-        Ok(Self { adapted: self.adapted.clone(), slopes: self.slopes.clone(), ..Self::new(leaves) })
+        let enclosing = Some(Enclosing { leaves: unfixed.clone(), settings });
+        Ok(Self { adapted: self.adapted.clone(), slopes: self.slopes.clone(), enclosing, ..Self::new(leaves) })
     }
 }

@@ -28,6 +28,7 @@ pub(crate) struct Interpreter {
     shared: Vec<Option<Value>>,
     /// By the slot of an `at`.
     fixings: FxHashMap<usize, fixing::Fixing>,
+    enclosing: Option<fixing::Enclosing>,
     /// The lengths of the loops in progress.
     lengths: Vec<usize>,
 }

@@ -97,6 +97,7 @@ impl Resolver<'_> {
             conditions,
         };
         self.interpreter.leaves.push(declaration.symbols()?);
+        self.model.scope.starts.push(declaration.entries.start);
         self.model.declarations.push(declaration);
         Ok(Expr::leaf(Op::Leaf(leaf), Uses { decisions: !uncertain, uncertain, ..Uses::default() }, span))
     }

@@ -35,7 +35,7 @@ impl Resolver<'_> {
             if fixed.iter().any(|earlier| earlier.leaf == leaf) {
                 return Err(Diagnostic::at(name.span, format!("`at` is given `{}` twice", name.text)));
             }
-            fixed.push(Fixed { leaf, first: self.model.declarations[leaf].entries.start });
+            fixed.push(Fixed { leaf, first: self.model.scope.starts[leaf] });
             let value = self.expr(&setting.value);
             args.push(self.constant_only(value, "the value in `at`", ""));
         }

@@ -32,6 +32,8 @@ pub(crate) struct Scope {
     families: FxHashMap<usize, (Arc<Family>, usize)>,
     /// By leaf, the adapted decisions, each with the name of some data that it sees.
     adapted: FxHashMap<usize, String>,
+    /// By leaf, where it starts in `x` or in `u`.
+    starts: Vec<usize>,
     slots: usize,
     seed: u64,
     files: FileCache,

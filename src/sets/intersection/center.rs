@@ -13,6 +13,8 @@ use rand_chacha::ChaCha8Rng;
 const MARGIN: f64 = 1e-6;
 /// An entry that moves by less than this share of its size is fixed.
 const FIXED: f64 = 1e-12;
+/// An entry of the centre below this share of its width is what rounding left of zero.
+const NEGLIGIBLE: f64 = 1e-14;
 
 impl Intersection {
     /// The first written centre that is inside, since that is the user's nominal value; or else the analytic centre.
@@ -76,7 +78,8 @@ impl Intersection {
         let member = Vec::from_iter(self.base_point().into_iter().zip(self.widths()).map(entry));
         self.conditions.conic(&member, &mut model).ok()?;
         let x = ConicSet::new(model).analytic_center()?;
-        let mut center = Vec::from_iter(member.iter().map(|entry| entry.at(&x)));
+        let clean = |(value, width): (f64, f64)| if value.abs() < NEGLIGIBLE * width { 0.0 } else { value };
+        let mut center = Vec::from_iter(member.iter().map(|entry| entry.at(&x)).zip(self.widths()).map(clean));
         if !self.contains(&center) {
             self.project(&mut center);
         }
