@@ -7,6 +7,8 @@ mod sets;
 mod simulation;
 mod sweep;
 mod tally;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use grid::Grid;
 pub(crate) use methods::MethodComparison;

@@ -1,5 +1,7 @@
 //! The integration tests, as one binary.
 
+mod cancellation;
+mod centers;
 mod command;
 mod counterpart;
 mod docs;
@@ -18,3 +20,4 @@ mod terminal;
 #[cfg(unix)]
 mod tutorial;
 mod verify;
+mod warnings;

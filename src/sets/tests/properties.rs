@@ -266,3 +266,44 @@ fn sets_that_are_not_convex_give_true_members() {
         }
     }
 }
+
+#[test]
+fn the_centre_is_in_the_relative_interior() {
+    for_every_set(|set, size, rng| {
+        let center = set.center();
+        (0..10).try_for_each(|_| {
+            let direction = gaussian(set.dim(), rng);
+            let opposite: Vec<f64> = direction.iter().map(|slope| -slope).collect();
+            let (most, least) = (maximized(set, &direction).0, -maximized(set, &opposite).0);
+            let place = (linalg::dot(&direction, &center) - least) / (most - least);
+            let is_inside = most - least <= 1e-9 * size || (0.01..0.99).contains(&place);
+            if is_inside { Ok(()) } else { Err(format!("the centre is {place} of the way across")) }
+        })?;
+        // From a point of the relative interior one can move away from any member.
+        (0..10).try_for_each(|_| {
+            let member = maximized(set, &gaussian(set.dim(), rng)).1;
+            let away: Vec<f64> = center.iter().zip(member).map(|(center, member)| center - member).collect();
+            within(distance(set, &moved(&center, 1e-4, &away)) / size, accuracy(set), "a step past the centre")
+        })
+    });
+}
+
+#[test]
+fn the_centre_moves_with_a_shift_and_a_rescaling() {
+    // `u = shift + unit·z`, with `z` in the orthant, under two rows and in a weighted ball about the corner.
+    let center_in_z = |shift: [f64; 3], unit: [f64; 3], p: f64| {
+        let mut conditions = super::Conditions::new(3);
+        (0..3).for_each(|index| conditions.add_bounds(index, shift[index], f64::INFINITY));
+        for row in [[1.0, 2.0, 0.5], [3.0, -1.0, 1.0]] {
+            let weights = [0, 1, 2].map(|index| row[index] / unit[index]);
+            conditions.add_row(weights.into_iter().enumerate(), f64::NEG_INFINITY, 2.0 + linalg::dot(&weights, &shift));
+        }
+        conditions.add_norm(shift.to_vec(), unit.map(|unit| 1.0 / unit).to_vec(), p, 1.2);
+        let center = conditions.into_set().unwrap().center();
+        [0, 1, 2].map(|index| (center[index] - shift[index]) / unit[index])
+    };
+    for p in [1.0, 2.0, 3.0] {
+        let (plain, other) = (center_in_z([0.0; 3], [1.0; 3], p), center_in_z([1e4, -3.0, 0.02], [5.0, 1e3, 1e-3], p));
+        assert!(plain.iter().zip(other).all(|(a, b)| *a > 0.05 && (a - b).abs() < 1e-6), "{p}: {plain:?} {other:?}");
+    }
+}
