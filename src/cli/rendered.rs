@@ -51,6 +51,9 @@ impl Rendered {
                 shared.report.get_or_init(|| page::report(&own, Document::default(), &text));
             }
         });
+        if finished.is_err() {
+            super::console::warn("the run was stopped while its result was being written, so some is left out", None);
+        }
         Self { forms, fallback: Abridged(finished.err().map(|reason| solution.cut_short(reason)).unwrap_or(solution)) }
     }
 
