@@ -3,7 +3,7 @@
 use super::{Error, Model, Options, Solution};
 use crate::certify::Overflow;
 use crate::compile::{Compiled, Sense};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Warning};
 use crate::solve::{self, SolveError};
 use crate::syntax::ast::StatementKind;
 use std::fmt;
@@ -17,7 +17,9 @@ pub struct Problem(Arc<Shared>);
 struct Shared {
     model: Model,
     compiled: Compiled,
+    warnings: Vec<Warning>,
     center: OnceLock<Vec<f64>>,
+    base_point: OnceLock<Vec<f64>>,
 }
 
 impl Problem {
@@ -27,6 +29,11 @@ impl Problem {
     /// If an option is invalid, the method cannot take the model, or a row overflows.
     pub fn solve(&self, options: &Options) -> Result<Solution, Error> {
         options.check()?;
+        if options.cancellation().is_possible() { self.solve_limited(options) } else { self.solve_here(options) }
+    }
+
+    /// On the current pool of threads, where only the method's own looks at the limits end it.
+    pub(super) fn solve_here(&self, options: &Options) -> Result<Solution, Error> {
         let started = Instant::now();
         let outcome = solve::solve(&self.compiled().program, &options.method, &options.settings(self));
         let outcome = outcome.map_err(|error| match error {
@@ -36,8 +43,15 @@ impl Problem {
         Solution::new(self.clone(), outcome, options.tolerance, started.elapsed().as_secs_f64())
     }
 
+    /// The spellings in the model, and the guesses about its data files, that may not be what was meant. They are
+    /// what the `roc` command prints as warnings.
+    pub fn warnings(&self) -> impl ExactSizeIterator<Item = super::Diagnostic<'_>> {
+        self.0.warnings.iter().map(|warning| super::Diagnostic::new(&warning.diagnostic, &self.model().sources))
+    }
+
     pub(super) fn new(model: Model, compiled: Compiled) -> Self {
-        Self(Arc::new(Shared { model, compiled, center: OnceLock::new() }))
+        let warnings = [model.data_warnings(), compiled.warnings()].concat();
+        Self(Arc::new(Shared { model, compiled, warnings, center: OnceLock::new(), base_point: OnceLock::new() }))
     }
 
     /// Whether both came from the same compilation.
@@ -49,6 +63,10 @@ impl Problem {
         &self.0.model
     }
 
+    pub(crate) fn warning_list(&self) -> &[Warning] {
+        &self.0.warnings
+    }
+
     pub(crate) fn compiled(&self) -> &Compiled {
         &self.0.compiled
     }
@@ -56,6 +74,11 @@ impl Problem {
     /// All the uncertain data at its sets' centres.
     pub(crate) fn center(&self) -> &[f64] {
         self.0.center.get_or_init(|| self.compiled().center())
+    }
+
+    /// What fills out a scenario: with these values for the entries that it does not list, it lies in its sets.
+    pub(crate) fn base_point(&self) -> &[f64] {
+        self.0.base_point.get_or_init(|| self.compiled().base_point())
     }
 
     /// The user's objective, given the program's, which is always minimized.

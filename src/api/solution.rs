@@ -53,10 +53,12 @@ impl fmt::Display for Status {
 pub struct Solution {
     pub(crate) problem: Problem,
     pub(crate) end: Result<Verdict, Stop>,
+    /// Empty unless `has_point`.
     pub(crate) point: CheckedPoint,
+    pub(super) has_point: bool,
     /// Behind the infeasibility if that is the verdict, and otherwise behind the bound.
     pub(super) proof: Option<CheckedBound>,
-    gap: Option<f64>,
+    pub(super) gap: Option<f64>,
     pub(crate) ray: Option<Ray>,
     /// Kept, since it may be long and both the check and the result need it.
     pub(super) objective_case: Arc<Scenario>,
@@ -64,9 +66,9 @@ pub struct Solution {
     pub(crate) mismatch: Option<Mismatch>,
     pub(crate) tolerance: f64,
     pub(crate) trace: Vec<TracePoint>,
-    method: &'static str,
-    iterations: usize,
-    seconds: f64,
+    pub(super) method: &'static str,
+    pub(super) iterations: usize,
+    pub(super) seconds: f64,
 }
 
 impl Solution {
@@ -80,6 +82,12 @@ impl Solution {
             Err(Stop::Interrupted) => Status::Interrupted,
             Err(_) => Status::Limit,
         }
+    }
+
+    /// False only when a limit or a cancellation came before any point had been checked. There is then no objective
+    /// and no bound, there are no variables and no constraints, and the violation is infinite.
+    pub fn has_point(&self) -> bool {
+        self.has_point
     }
 
     /// The worst case of the objective at the point; `None` if there is no objective, no optimum to approach, or no
@@ -101,23 +109,25 @@ impl Solution {
 
     /// The largest worst-case violation of any row, in the model's own units.
     pub fn max_violation(&self) -> f64 {
-        self.point.max_violation
+        if self.has_point { self.point.max_violation } else { f64::INFINITY }
     }
 
     /// The value of a decision; for an adapted one, its rule's constant term.
     pub fn variable(&self, name: &str) -> Option<Array> {
-        Some(self.decision(self.problem.compiled().decisions().iter().position(|declared| declared.name == name)?))
+        let position = self.problem.compiled().decisions().iter().position(|declared| declared.name == name);
+        Some(self.decision(position.filter(|_| self.has_point)?))
     }
 
     /// Every decision with its name, in the model's order.
     pub fn variables(&self) -> impl Iterator<Item = (&str, Array)> {
-        let decisions = self.problem.compiled().decisions().iter().enumerate();
+        let decisions = self.problem.compiled().decisions().iter().enumerate().filter(|_| self.has_point);
         decisions.map(|(position, declared)| (declared.name.as_str(), self.decision(position)))
     }
 
     /// Every scalar row, in the model's order.
     pub fn constraints(&self) -> impl ExactSizeIterator<Item = Constraint<'_>> {
-        (0..self.problem.compiled().listed_rows()).map(|row| Constraint::new(self, row))
+        let rows = if self.has_point { self.problem.compiled().listed_rows() } else { 0 };
+        (0..rows).map(|row| Constraint::new(self, row))
     }
 
     /// The value of the named uncertain data at which the objective is worst, if the objective depends on it.
@@ -153,6 +163,7 @@ impl Solution {
             problem,
             end,
             point,
+            has_point: true,
             proof,
             gap: findings.gap,
             ray,
@@ -193,18 +204,19 @@ impl Solution {
     pub(crate) fn worst_scenario(&self, target: Target) -> Cow<'_, Scenario> {
         match target {
             Target::Objective => Cow::Borrowed(&self.objective_case),
+            Target::Row(_) if !self.has_point => Cow::Owned(Scenario::new()),
             Target::Row(_) => Cow::Owned(self.problem.compiled().scenario(target, &self.point.state)),
         }
     }
 
     pub(crate) fn value_in(&self, scenario: &Scenario, name: &str) -> Option<Array> {
         let part = parts(self.problem.compiled().uncertain(), scenario).find(|part| part.declared.name == name)?;
-        Some(Array::of(part.declared, part.filled(|entry| self.problem.center()[entry])))
+        Some(Array::of(part.declared, part.filled(|entry| self.problem.base_point()[entry])))
     }
 
     fn reported(&self, minimized: f64) -> Option<f64> {
         let has_optimum = !matches!(self.status(), Status::Infeasible | Status::Unbounded);
-        self.problem.as_written(minimized).filter(|_| has_optimum)
+        self.problem.as_written(minimized).filter(|_| has_optimum && self.has_point)
     }
 }
 

@@ -38,7 +38,7 @@ impl Solution {
     /// The largest violation, and any mismatch, so many times the point's size along the ray. Nothing if there is no
     /// ray, or the program overflows there.
     fn along_ray(&self, distance: f64) -> Option<(f64, Option<Mismatch>)> {
-        let (compiled, ray, mut x) = (self.problem.compiled(), self.ray.as_ref()?, self.point.x.clone());
+        let (compiled, ray, mut x) = (self.problem.compiled(), &self.ray.as_ref()?.direction, self.point.x.clone());
         linalg::axpy(distance * linalg::max_norm(&x).max(1.0) / linalg::max_norm(ray), ray, &mut x);
         compiled.program.domain.project(&mut x);
         let state = Some(compiled.program.evaluate(&x)).filter(|state| linalg::all_finite(&state.forms))?;
@@ -59,7 +59,7 @@ impl Solution {
         if self.end.is_ok() || mismatch.is_finite() {
             (self.proof, self.ray) = (None, None);
         }
-        if matches!(self.end, Ok(_) | Err(Stop::Stalled)) {
+        if matches!(self.end, Ok(_) | Err(Stop::Stalled | Stop::Unproved)) {
             self.end = Err(if mismatch.is_finite() { Stop::Mismatch } else { Stop::NotFinite });
         }
         self.mismatch = Some(mismatch);

@@ -7,7 +7,7 @@
 //! when `|gⱼ| ≤ ROUNDING · Σ |wᵢaᵢⱼ|`: it is then exactly zero for coefficients that differ by rounding.
 
 use super::thresholds::{
-    EVALUATION, FAR_BOUND, INFEASIBLE_MARGIN, INFEASIBLE_RESIDUAL, MOST_DRIFT, ROUNDING, residual_share,
+    EVALUATION, FAR_BOUND, INFEASIBLE_MARGIN, INFEASIBLE_RESIDUAL, MOST_DOUBT, ROUNDING, residual_share,
 };
 use super::{CheckedBound, Evidence};
 use crate::linalg;
@@ -176,12 +176,14 @@ impl<'a> Bounder<'a> {
         if !(far.is_empty() && program.domain.is_bounded()) {
             let terms = program.slope_terms(&tangent.state, &tangent.adjoint);
             let is_rounding = |j: usize| terms[j].is_finite() && slopes[j].abs() <= ROUNDING * terms[j];
-            // At a point that is far enough out, slopes that are only rounding could make up the whole value.
-            let doubt = |j: usize| (slopes[j].abs() + f64::EPSILON * terms[j]) * x[j].abs();
-            let drift: f64 = (0..x.len()).filter(|&j| is_rounding(j)).map(doubt).sum();
-            if drift > MOST_DRIFT * near.abs() {
-                (proved, estimate) = (near - drift, near - drift);
+            // At a point that is far out, such slopes could make up much of the value. What evaluating them cannot
+            // explain is charged from zero to the point, and the rest too if it is a large share.
+            let (mut drift, mut doubt) = (0.0, 0.0);
+            for j in (0..x.len()).filter(|&j| is_rounding(j)) {
+                drift += (slopes[j].abs() - EVALUATION * terms[j]).max(0.0) * x[j].abs();
+                doubt += f64::EPSILON * (terms[j] * x[j]).abs();
             }
+            proved -= drift + if doubt > MOST_DOUBT * near.abs() { doubt * EVALUATION / f64::EPSILON } else { 0.0 };
             far.retain(|&(j, _)| !is_rounding(j));
             let (weights, costs) =
                 (LazyCell::new(|| self.weighted_sizes(&tangent)), LazyCell::new(|| self.costs(&tangent)));

@@ -25,7 +25,7 @@ const USEFUL_GAP: f64 = 1e-3;
 const MOST_SPARE_FORMS: usize = 1_000_000;
 
 /// A point of the domain with its exact worst cases.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct CheckedPoint {
     pub x: Vec<f64>,
     pub state: State,
@@ -400,8 +400,7 @@ impl<'a> Referee<'a> {
         let (Some(point), Some(bound)) = (&self.findings.point, &self.findings.bound) else { return };
         let gap_to = |bound| gap::relative(self.program, point, bound, self.tolerance);
         let gap = gap_to(bound);
-        let is_refuted =
-            !bound.certified && gap > self.tolerance && self.is_feasible(point) && self.merit(point) < bound.value;
+        let is_refuted = gap > self.tolerance && self.is_feasible(point) && self.merit(point) < bound.value;
         if is_refuted || self.fallback.as_ref().is_some_and(|proved| gap_to(proved) <= self.tolerance) {
             return self.swap_bounds();
         }

@@ -3,6 +3,7 @@
 use super::arguments::OutputFlags;
 use super::console;
 use crate::api::{Error, Model, Status};
+use crate::report::abridged::Unstarted;
 use crate::report::export::{PAGEFUL, save_page};
 use crate::report::{Document, Export, SCREENFUL, file};
 use std::path::{Path, PathBuf};
@@ -67,6 +68,22 @@ impl OutputFlags {
         saved.and(reported).and(printed).map(|()| exit_code(findings.status()))
     }
 
+    /// Prints a result for a run that a limit ended before any solve. No file is written, since the files that the
+    /// model reads are not yet known, and must not be replaced.
+    pub fn or_unstarted(&self, run: Result<u8, Error>, quiet: bool) -> Result<u8, Error> {
+        let Some((error, status)) = run.as_ref().err().and_then(|error| Some((error, error.status()?))) else {
+            return run;
+        };
+        let findings = Unstarted { status, reason: error.diagnostics().map(|fault| fault.message()).collect() };
+        match quiet {
+            _ if self.json => console::print(|out| findings.write_object(out))?,
+            _ if self.csv => console::print(|out| findings.write_csv(out))?,
+            true => console::show(&Document::saying(status.to_string()))?,
+            false => console::show(&findings.document(SCREENFUL))?,
+        }
+        Ok(exit_code(status))
+    }
+
     pub fn deliver_study(
         &self,
         subject: &Subject<'_>,
@@ -76,6 +93,7 @@ impl OutputFlags {
     ) -> Result<u8, Error> {
         let page = || {
             let mut page = Document::default();
+            crate::report::page::show_warnings(&mut page, &subject.model.warnings());
             page.section(title, study.document(PAGEFUL));
             crate::report::page::show_model(&mut page, subject.model, subject.text());
             page

@@ -4,11 +4,11 @@ use super::arguments::Solve;
 use super::console::{self, Meter};
 use super::editor::{Editor, unusable};
 use crate::api::{Error, Provenance};
+use crate::cancellation::{Cancellation, GRACE};
 use crate::repl::{Pending, Session};
 use crate::report::Document;
-use crate::saved::Saved;
 use rustyline::error::ReadlineError;
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, IsTerminal};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(super) fn run(arguments: &Solve) -> Result<u8, Error> {
@@ -25,11 +25,12 @@ pub(super) fn run(arguments: &Solve) -> Result<u8, Error> {
         )))?;
     }
     let given = Provenance { data: inputs.data.clone(), set: inputs.set.clone() };
-    let opened = session.open(model.as_deref(), &given);
+    let model = model.clone();
+    let opened = session.limited(true, move |session| session.open(model.as_deref(), &given));
     console::warn_about(&session.model);
     console::show(&opened?)?;
     if let Some(path) = start {
-        session.options.start = Some(Saved::read(path)?.start_for(&session.problem()?)?.into());
+        session.options.start = Some(super::setup::start(path, &session.problem()?, &session.options)?.into());
     }
     let mut front = Front { session, quiet: solver.quiet, interrupted: &interrupted };
     if is_script { front.run_script() } else { front.converse() }
@@ -54,16 +55,20 @@ impl Front<'_> {
 
     fn run_script(&mut self) -> Result<u8, Error> {
         let mut pending = Pending::default();
-        let mut lines = io::stdin().lock().lines();
+        // Ctrl-C ends the wait for a line, and the time limit does not.
+        let waiting = Cancellation { deadline: None, ..self.session.options.cancellation() };
         loop {
-            let line =
-                lines.next().transpose().map_err(|error| Error::new(format!("cannot read standard input: {error}")))?;
+            let Ok(line) = waiting.run(GRACE, || io::stdin().lines().next()) else { return Ok(console::INTERRUPTED) };
+            let line = line.transpose().map_err(|error| Error::new(format!("cannot read standard input: {error}")))?;
             let inputs = match &line {
                 Some(line) => pending.push(line.trim_start_matches('\u{feff}')),
                 None => Vec::from_iter(pending.finish()),
             };
             for (input, line) in inputs {
                 console::show(&self.answer(&input, line)?)?;
+                if self.interrupted.load(Ordering::Relaxed) {
+                    break;
+                }
             }
             if self.interrupted.load(Ordering::Relaxed) {
                 return Ok(console::INTERRUPTED);

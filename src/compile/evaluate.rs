@@ -1,7 +1,7 @@
 //! Evaluates the model as written, on numbers, with no part of the lowering.
 
 use super::Compiled;
-use super::rules::realized;
+use super::rules::{realized, with_rules};
 use crate::data::Array;
 use crate::diagnostic::{Diagnostic, Sources};
 use crate::model::value::{Constant, Value, gather_labels};
@@ -29,7 +29,8 @@ impl Compiled {
             let labels = gather_labels(declaration.labels.iter().cloned());
             Ok(Value::from(Constant::dense(declaration.shape, values).labelled(labels)))
         };
-        let mut interpreter = Interpreter::new(self.model.declarations.iter().map(leaf).collect::<Fallible<_>>()?);
+        let leaves = self.model.declarations.iter().map(leaf).collect::<Fallible<_>>()?;
+        let mut interpreter = with_rules(Interpreter::new(leaves), &self.model, &self.space, x);
         interpreter.lenient = true;
         // In order, so that a long chain of definitions is not followed by recursion.
         self.model.definitions.iter().try_for_each(|definition| interpreter.value(definition).map(drop))?;

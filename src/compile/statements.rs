@@ -3,6 +3,7 @@
 use super::catalogue::{Catalogue, Heading, Origin, Recovery};
 use super::declarations::{Layout, conditions};
 use super::facts::{Facts, Tally};
+use crate::cancellation::checkpoint;
 use crate::check::{self, Role};
 use crate::counts::grouped;
 use crate::data::Labels;
@@ -31,7 +32,11 @@ pub(super) fn lower(model: &Model, layout: &Layout, faults: &mut Vec<Diagnostic>
     let (catalogue, tally, facts) = Default::default();
     let mut compiler = Compiler { layout, lowerer: Lowerer::new(&layout.space, emitter), catalogue, tally, facts };
     match model.declarations.iter().map(|declaration| layout.leaf(declaration)).collect() {
-        Ok(leaves) => compiler.run(model, &mut Interpreter::new(leaves), faults),
+        Ok(leaves) => compiler.run(
+            model,
+            &mut super::rules::with_rules(Interpreter::new(leaves), model, &layout.space, None),
+            faults,
+        ),
         Err(fault) => faults.push(fault),
     }
     compiler.facts.sort_by_key(|facts| (facts.span.file, facts.span.start));
@@ -181,6 +186,7 @@ impl Compiler<'_> {
 
     /// Adds the row `poly ≤ 0`, or `poly = 0` if its heading says so.
     fn row(&mut self, heading: u32, poly: Poly, index: &[i64], label: Option<(Labels, usize)>) -> Fallible<()> {
+        checkpoint();
         let Heading { relation, robust, origin, .. } = self.catalogue.headings[heading as usize];
         if !robust && poly.is_uncertain() {
             return Err(Diagnostic::new(

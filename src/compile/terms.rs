@@ -15,7 +15,7 @@ impl Compiled {
         let mut sizes = Vec::from_iter(x.iter().map(|entry| entry.abs()));
         let members = self.decisions.iter().flat_map(|declared| &declared.members);
         for member in members.filter(|member| !matches!(member.set.kind(), Kind::Box { .. })) {
-            let size = linalg::max_norm(&x[member.entries.clone()]).max(linalg::max_norm(&member.set.center()));
+            let size = linalg::max_norm(&x[member.entries.clone()]).max(linalg::max_norm(&member.set.base_point()));
             sizes[member.entries.clone()].fill(size);
         }
         for link in &self.space.links {
@@ -38,29 +38,20 @@ impl Compiled {
         operator.constants[form].abs() + decisions.chain(nodes).map(f64::abs).sum::<f64>()
     }
 
-    /// For each form, the size of its terms when the decisions have the given sizes. A node counts for its value, and
-    /// for its arguments' terms times its slopes.
+    /// The program's term sizes, made generous at kinks, since they say how far two computations may differ.
     pub fn term_sizes(&self, decision_sizes: &[f64], state: &State) -> Vec<f64> {
         let program = &self.program;
-        let (mut sizes, mut work) = (program.magnitudes(decision_sizes), Vec::new());
-        let of_form = |form: usize, own: f64, nodes: &[f64]| {
-            own + program.links.entries(form).map(|(node, weight)| weight.abs() * nodes[node]).sum::<f64>()
-        };
-        program.propagate(&mut sizes, of_form, |index, sizes| {
-            let (node, value) = (&program.nodes[index], state.outputs[index].abs());
-            let atom = program.atom(node);
-            work.clear();
-            work.resize(sizes.len(), 0.0);
-            atom.add_slope(&state.duals[node.duals.clone()], &state.forms[node.args.clone()], 1.0, &mut work);
-            let mut sensitivity: f64 = work.iter().zip(sizes).map(|(slope, size)| slope.abs() * size).sum();
-            if value == 0.0 && sensitivity == 0.0 {
+        program.sum_terms(decision_sizes, state, |index, slopes, sizes| {
+            let value = state.outputs[index];
+            match program.node_size(index, slopes, sizes, value) {
                 // At a kink the slope that was chosen may be zero when others are not.
-                work.iter_mut().zip(sizes).for_each(|(step, size)| *step = PROBE * size);
-                sensitivity = atom.magnitude(&work) / PROBE;
+                0.0 => {
+                    let (atom, steps) =
+                        (program.atom(&program.nodes[index]), Vec::from_iter(sizes.iter().map(|size| PROBE * size)));
+                    (atom.magnitude(&steps) / PROBE).min(2.0 * atom.magnitude(sizes))
+                }
+                size => size + value.abs(),
             }
-            // The slope has no limit at the edge of a root's or a logarithm's domain.
-            value + sensitivity.min(2.0 * (value + atom.magnitude(sizes)))
-        });
-        sizes
+        })
     }
 }

@@ -7,6 +7,8 @@ mod sets;
 mod simulation;
 mod sweep;
 mod tally;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use grid::Grid;
 pub(crate) use methods::MethodComparison;
@@ -20,7 +22,7 @@ use crate::report::values::{cleaned, entry_label, heaviest};
 
 /// Whether a solve left a point worth looking at.
 pub(crate) fn has_point(solution: &Solution) -> bool {
-    !matches!(solution.status(), Status::Infeasible | Status::Unbounded)
+    solution.has_point() && !matches!(solution.status(), Status::Infeasible | Status::Unbounded)
 }
 
 /// The decisions of a solution, kept without its problem. An adapted entry has its value at the centre.
@@ -31,9 +33,7 @@ impl Decisions {
     pub fn of(solution: &Solution) -> Self {
         let compiled = solution.problem.compiled();
         let at_center = |(position, declared): (usize, &crate::compile::Declared)| {
-            let mut values = compiled.values(position, &solution.point.x);
-            compiled.rules(position, &solution.point.x).iter().for_each(|rule| values[rule.entry] = rule.at_center);
-            (declared.name.clone(), Array::of(declared, values))
+            (declared.name.clone(), Array::of(declared, compiled.values_at_center(position, &solution.point.x)))
         };
         Self(compiled.decisions().iter().enumerate().filter(|_| has_point(solution)).map(at_center).collect())
     }

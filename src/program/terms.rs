@@ -29,7 +29,7 @@ impl Program {
     }
 
     /// `node(index, the magnitudes of its slopes, its arguments' sizes)` gives a node's size.
-    fn sum_terms(&self, sizes: &[f64], state: &State, node: impl Fn(usize, &[f64], &[f64]) -> f64) -> Vec<f64> {
+    pub fn sum_terms(&self, sizes: &[f64], state: &State, node: impl Fn(usize, &[f64], &[f64]) -> f64) -> Vec<f64> {
         let (mut forms, mut slopes) = (self.magnitudes(sizes), Vec::new());
         self.propagate(
             &mut forms,

@@ -26,6 +26,7 @@ pub(crate) fn objective_text(value: f64) -> String {
 pub(crate) fn answer(solution: &Solution, most: usize) -> Document {
     let mut document = headline(solution);
     match solution.status() {
+        _ if !solution.has_point() => {}
         Status::Infeasible => show_conflict(&mut document, solution, most),
         Status::Unbounded => show_ray(&mut document, solution, most),
         _ => {
@@ -73,15 +74,29 @@ pub(crate) fn headline(solution: &Solution) -> Document {
         };
         document.field("bound", format!("{}, {proof}; gap {gap}", objective_text(bound)));
     }
-    if !compiled.program.rows.is_empty() && !matches!(solution.status(), Status::Infeasible | Status::Unbounded) {
+    if solution.has_point()
+        && !compiled.program.rows.is_empty()
+        && !matches!(solution.status(), Status::Infeasible | Status::Unbounded)
+    {
         document.field("violation", magnitude(solution.max_violation()));
     }
     let effort = format!("{}, {}", counted(solution.iterations(), "iteration"), duration(solution.seconds()));
     document.field("method", Tone::Faint.of(format!("{}, {effort}", solution.method())));
     if let Err(stop) = solution.end {
         document.toned(Tone::Warning, why_stopped(solution, stop));
+    } else if !solution.is_certified() {
+        document.toned(Tone::Warning, what_was_shown(solution));
     }
     document
+}
+
+/// For a verdict that is not certified.
+fn what_was_shown(solution: &Solution) -> String {
+    let shown = if solution.status() == Status::Infeasible { "meets the rows" } else { "beats the bound" };
+    format!(
+        "Not certified, since a proof would cost too much on a model of this size. It was shown that no point {shown} \
+         while its decisions are of about the present size. Bounds on the decisions would give a proof."
+    )
 }
 
 fn why_stopped(solution: &Solution, stop: Stop) -> String {
@@ -91,10 +106,14 @@ fn why_stopped(solution: &Solution, stop: Stop) -> String {
         Stop::Interrupted => "The solve was interrupted".into(),
         Stop::Mismatch | Stop::NotFinite => "The model as written does not bear out the solver's answer".into(),
         Stop::RayMismatch => "The model as written does not bear out the solver's direction of no bound".into(),
+        Stop::Unproved => "The evidence still has a slope along an unbounded direction, so it proves nothing".into(),
         Stop::Stalled => {
             format!("`{}` stalled short of the tolerance {}", solution.method(), magnitude(solution.tolerance))
         }
     };
+    if !solution.has_point() {
+        return format!("{reason} before any point had been checked.");
+    }
     if let Some(mismatch) = &solution.mismatch {
         return format!("{reason}. {}", super::mismatch::explain(solution, mismatch));
     }
@@ -102,6 +121,9 @@ fn why_stopped(solution: &Solution, stop: Stop) -> String {
     let program = &solution.problem.compiled().program;
     let accepts = |name: &&str| METHODS.iter().any(|method| method.name == *name && (method.accepts)(program).is_ok());
     let mut others = ["counterpart", "prox", "cutting-set"].into_iter().filter(|name| *name != solution.method());
+    if stop == Stop::Unproved {
+        return format!("{reason}. This is the best point found{caveat}. Bounds on the decisions would settle it.");
+    }
     let advice = match (stop == Stop::Stalled).then(|| others.find(accepts)) {
         Some(Some(other)) => format!(" Try the method `{other}`, or a looser tolerance."),
         Some(None) => " Try a looser tolerance.".into(),

@@ -5,10 +5,11 @@ use super::answer::{
 };
 use super::number::{magnitude, number};
 use super::values::{cleaned, entry_label, scenario_line, show_array, show_bars};
-use super::{Document, Table, explain, pictures};
+use super::{Document, Table, Tone, explain, pictures};
 use crate::api::{Array, Model, Solution, Status, parts};
 use crate::compile::{Sense, Target};
 use crate::counts::{counted, grouped};
+use crate::diagnostic::Warning;
 
 const MOST_LINES: usize = 30;
 const MOST_TABLE_ROWS: usize = 2000;
@@ -18,7 +19,9 @@ const MOST_PICTURES: usize = 6;
 pub(crate) fn report(solution: &Solution, studies: Document, model_text: &str) -> Document {
     let mut document = Document::saying(meaning(solution));
     document.append(headline(solution));
+    show_warnings(&mut document, solution.problem.warning_list());
     match solution.status() {
+        _ if !solution.has_point() => {}
         Status::Infeasible => show_conflict(&mut document, solution, MOST_TABLE_ROWS),
         Status::Unbounded => show_ray(&mut document, solution, MOST_LINES),
         _ => {
@@ -35,6 +38,16 @@ pub(crate) fn report(solution: &Solution, studies: Document, model_text: &str) -
     document
 }
 
+pub(crate) fn show_warnings(document: &mut Document, warnings: &[Warning]) {
+    if !warnings.is_empty() {
+        document.heading("Warnings");
+    }
+    for warning in warnings {
+        document.toned(Tone::Warning, warning.to_string());
+        warning.hint().into_iter().for_each(|hint| document.note(format!("Hint: {hint}.")));
+    }
+}
+
 /// A model's text, and what it was given from outside.
 pub(crate) fn show_model(document: &mut Document, model: &Model, text: &str) {
     document.heading("Model");
@@ -46,6 +59,7 @@ pub(crate) fn show_model(document: &mut Document, model: &Model, text: &str) {
 
 fn meaning(solution: &Solution) -> &'static str {
     match solution.status() {
+        _ if !solution.has_point() => "The solve did not finish, and has no decisions to show.",
         Status::Optimal => {
             "These decisions meet every row for every value of the uncertain data, and no others that do have a better worst case, to within the gap shown."
         }
@@ -63,7 +77,7 @@ fn show_decisions(document: &mut Document, solution: &Solution) {
     document.heading("Decisions");
     for (position, declared) in compiled.decisions().iter().enumerate().take(MOST_TABLE_ROWS) {
         let array = cleaned(&solution.decision(position));
-        if !compiled.rules(position, &solution.point.x).is_empty() {
+        if compiled.is_adapted(position) {
             show_decision(document, solution, position, MOST_TABLE_ROWS);
         } else {
             show_whole(document, &declared.name, &array);
@@ -109,7 +123,7 @@ fn show_worst_cases(document: &mut Document, solution: &Solution) {
     for part in parts(uncertain, &scenario).take(MOST_LINES) {
         match part.entries.len() {
             ..=MOST_LINES => {
-                let array = Array::of(part.declared, part.filled(|entry| problem.center()[entry]));
+                let array = Array::of(part.declared, part.filled(|entry| problem.base_point()[entry]));
                 show_whole(
                     document,
                     &format!("{} at the objective's worst case", part.declared.name),

@@ -87,14 +87,18 @@ impl Check<'_> {
         let (saved, fresh) = (self.saved, self.fresh);
         agree(|| "the bound that the evidence gives".into(), saved.bound, fresh.bound(), self.scales.proof)?;
         if let Some(ray) = &fresh.ray {
-            let (listed, compiled) = (listed_ray(self.problem, saved), self.problem.compiled());
+            let compiled = self.problem.compiled();
             let values = |ray: &[f64]| {
                 (0..compiled.decisions().len()).flat_map(|at| compiled.values(at, ray)).collect::<Vec<_>>()
             };
-            let is_same = values(&listed)
-                .iter()
-                .zip(values(ray))
-                .all(|(saved, fresh)| (saved - fresh).abs() <= slack(fresh, 0.0));
+            let is_listed = |listed: &[f64], fresh: &[f64]| {
+                let is_same = |(saved, fresh): (&f64, f64)| (saved - fresh).abs() <= slack(fresh, 0.0);
+                listed.len() == fresh.len()
+                    && (fresh.is_empty() || values(listed).iter().zip(values(fresh)).all(is_same))
+            };
+            let listed = listed_ray(self.problem, saved);
+            let is_same = is_listed(&listed.direction, &ray.direction)
+                && is_listed(&listed.slack_direction, &ray.slack_direction);
             require(is_same, || "the listed ray is not that of the evidence".into())?;
             return Ok(self.proved());
         }

@@ -57,7 +57,10 @@ struct SavedRule {
     index: Vec<usize>,
     constant: f64,
     coefficients: Case,
+    // An abridged result leaves these two out, and still serves as a start.
+    #[serde(default)]
     at_center: f64,
+    #[serde(default)]
     range: (f64, f64),
 }
 
@@ -81,6 +84,8 @@ struct Certificate {
     scenarios: Vec<SavedTerm>,
     #[serde(default)]
     ray: BTreeMap<String, Numbers>,
+    #[serde(default)]
+    slack_direction: BTreeMap<String, Numbers>,
     evidence: Option<SavedEvidence>,
 }
 

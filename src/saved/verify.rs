@@ -1,15 +1,17 @@
 //! Rechecks a saved result without solving: its point and its evidence go before the referee again, and every
 //! figure in the file is held against what comes back.
 
-use super::Saved;
 use super::figures::Check;
+use super::numbers::Numbers;
 use super::scales::Scales;
+use super::{Certificate, Saved};
 use crate::api::{Error, Options, Problem, Solution, Start};
 use crate::certify::{Evidence, Ray};
 use crate::linalg;
 use crate::report::number::magnitude;
 use crate::report::{Document, Tone, mismatch};
 use crate::solve::{Claim, Outcome, Stop, recheck};
+use std::collections::BTreeMap;
 
 /// What was confirmed, or what is wrong.
 pub(super) type Finding = Result<String, String>;
@@ -120,7 +122,7 @@ fn replay(problem: &Problem, saved: &Saved, x: &[f64], tolerance: f64) -> Result
         ("infeasible", _) => Claim::Infeasible(evidence()),
         ("unbounded", _) => Claim::Unbounded(match raw {
             Some(raw) => Ray { direction: raw.ray.clone(), slack_direction: raw.slack_direction.clone() },
-            None => Ray::straight(listed_ray(problem, saved)),
+            None => listed_ray(problem, saved),
         }),
         (status, Some(value)) => Claim::Bound { value, evidence: evidence(), is_optimal: status == "optimal" },
         _ => Claim::Nothing,
@@ -134,16 +136,20 @@ fn replay(problem: &Problem, saved: &Saved, x: &[f64], tolerance: f64) -> Result
     Solution::new(problem.clone(), outcome, tolerance, 0.0).map_err(|error| error.to_string())
 }
 
-pub(super) fn listed_ray(problem: &Problem, saved: &Saved) -> Vec<f64> {
+pub(super) fn listed_ray(problem: &Problem, saved: &Saved) -> Ray {
     let compiled = problem.compiled();
-    let mut ray = vec![0.0; compiled.program.variables()];
-    for (position, declared) in compiled.decisions().iter().enumerate() {
-        let listed = saved.certificate.as_ref().and_then(|certificate| certificate.ray.get(&declared.name));
-        if let Some(numbers) = listed.filter(|numbers| numbers.has_shape(&declared.shape)) {
-            compiled.assign(position, &numbers.values, &[], &mut ray);
+    let direction = |listed: &BTreeMap<String, Numbers>| {
+        let mut direction = vec![0.0; compiled.program.variables()];
+        for (position, declared) in compiled.decisions().iter().enumerate() {
+            if let Some(numbers) = listed.get(&declared.name).filter(|numbers| numbers.has_shape(&declared.shape)) {
+                compiled.assign(position, &numbers.values, &[], &mut direction);
+            }
         }
-    }
-    ray
+        direction
+    };
+    let Some(Certificate { ray, slack_direction, .. }) = &saved.certificate else { return Ray::straight(Vec::new()) };
+    let slack_direction = if slack_direction.is_empty() { Vec::new() } else { direction(slack_direction) };
+    Ray { direction: direction(ray), slack_direction }
 }
 
 fn status(saved: &Saved, fresh: &Solution, is_own_tolerance: bool) -> Finding {

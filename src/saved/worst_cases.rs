@@ -11,7 +11,7 @@ const AGREEMENT: f64 = 1e-7;
 
 /// Whether a saved case is the given scenario.
 pub(super) fn is_same(saved: &Case, fresh: &Scenario, problem: &Problem) -> bool {
-    let (compiled, center) = (problem.compiled(), problem.center());
+    let (compiled, center) = (problem.compiled(), problem.base_point());
     let Some(saved) = entries(saved, compiled) else { return false };
     let value = |scenario: &Scenario, entry: usize| {
         scenario.binary_search_by_key(&entry, |own| own.0).map_or(center[entry], |at| scenario[at].1)
@@ -30,7 +30,7 @@ pub(super) fn inside(saved: &Case, problem: &Problem) -> Option<Scenario> {
         while let Some(&(first, _)) = rest.first() {
             let member = &members[members.partition_point(|member| member.entries.end <= first)];
             let own = rest.split_off(..rest.partition_point(|entry| entry.0 < member.entries.end))?;
-            let mut point = problem.center()[member.entries.clone()].to_vec();
+            let mut point = problem.base_point()[member.entries.clone()].to_vec();
             own.iter().for_each(|&(entry, value)| point[entry - member.entries.start] = value);
             let mut nearest = Some(point.clone()).filter(|point| linalg::all_finite(point))?;
             member.set.project(&mut nearest);

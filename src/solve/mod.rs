@@ -4,16 +4,19 @@ mod auto;
 mod cleaning;
 mod contest;
 pub(crate) mod counterpart;
+mod forecast;
 pub(crate) mod game;
 mod long_max;
 mod offers;
 mod prox;
 mod rays;
 mod recheck;
+mod snapshot;
 
 pub(crate) use auto::choose;
 pub(crate) use contest::{Contest, Progress, ProgressCallback, Settings, Stop, TracePoint};
 pub(crate) use recheck::{Claim, recheck};
+pub(crate) use snapshot::Snapshot;
 
 use crate::certify::{self, Findings, Overflow, Verdict};
 use crate::program::Program;
@@ -46,7 +49,7 @@ pub(crate) static METHODS: &[MethodEntry] = &[
 #[derive(Clone, Debug)]
 pub(crate) struct Outcome {
     pub end: Result<Verdict, Stop>,
-    /// Always holds a point.
+    /// Holds a point, unless the solve was abandoned before it had checked one.
     pub findings: Findings,
     /// The method that ran last.
     pub method: &'static str,
@@ -110,13 +113,14 @@ fn conclude(mut contest: Contest<'_>, method: &'static str) -> Result<Outcome, S
     if contest.referee.findings.point.is_none() {
         contest.offer_point(&contest.program.domain.start());
     }
+    let stall = if contest.referee.lacks_only_proof() { Stop::Unproved } else { Stop::Stalled };
     if !contest.is_over() {
         contest.referee.settle();
     }
     contest.referee.confirm();
-    let end = contest.referee.verdict().ok_or_else(|| contest.limit().unwrap_or(Stop::Stalled));
+    let end = contest.referee.verdict().ok_or_else(|| contest.limit().unwrap_or(stall));
     let Contest { referee, iterations, trace, .. } = contest;
-    let stalled = end == Err(Stop::Stalled);
+    let stalled = end == Err(stall);
     match referee.overflow_everywhere().or_else(|| stalled.then(|| referee.overflow_behind_stall())?) {
         Some(overflow) => Err(SolveError::Overflow(overflow)),
         None => Ok(Outcome { end, findings: referee.findings, method, iterations, trace }),

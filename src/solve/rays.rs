@@ -88,13 +88,15 @@ fn growing_slopes(program: &Program, ray: &[f64], is_rough: bool) -> Option<Vec<
             alone[position] = 0.0;
         }
     }
-    let objective = slopes[program.objective?];
+    let (goal, has_gains) = (program.objective?, program.endless_gains().next().is_some());
+    let objective = slopes[goal];
+    growing.extend(Some(goal).filter(|_| has_gains && objective > 0.0 && objective.is_finite()));
     let rows =
         program.rows.iter().filter(|row| slopes[row.form].is_finite() && (row.equality || slopes[row.form] > 0.0));
     growing.extend(rows.map(|row| row.form));
     let scale = |form: usize| terms[form].max(program.units().forms[form]);
     let is_far = is_rough && growing.iter().any(|&form| slopes[form].abs() > ROUGHEST * scale(form));
-    let can_fall = !objective.is_finite() || objective <= 0.0 || program.endless_gains().next().is_some();
+    let can_fall = !objective.is_finite() || objective <= 0.0 || has_gains;
     (can_fall && !is_far && !growing.is_empty())
         .then(|| growing.into_iter().map(|form| (form, gradient(program, &state, form))).collect())
 }

@@ -4,7 +4,7 @@
 //! point that refutes it, or costs too much; only in the last two cases do its residuals decide.
 
 use super::{Contest, Settings};
-use crate::certify::{CheckedBound, Evidence, Ray, Referee};
+use crate::certify::{CheckedBound, Evidence, Ray, Reading, Referee};
 use crate::linalg;
 use crate::program::Program;
 
@@ -56,9 +56,10 @@ pub(crate) fn recheck<'a>(program: &'a Program, x: &[f64], claim: Claim, toleran
 fn recheck_bound(referee: &mut Referee<'_>, trial: &mut Contest<'_>, x: &[f64], value: f64, evidence: &Evidence) {
     let (program, tolerance) = (trial.program, trial.settings.tolerance);
     let reaches = |bound: &CheckedBound| bound.value >= value - tolerance * value.abs();
-    if referee.offer_bound(evidence).is_none()
-        || referee.findings.bound.as_ref().is_some_and(|bound| bound.certified && reaches(bound))
-    {
+    let Some(Reading { estimate, .. }) = referee.offer_bound(evidence) else { return };
+    // Polishing would find the right bound from any start, and so hide evidence that is plainly wrong.
+    let is_plausible = (estimate - value).abs() <= tolerance.sqrt() * value.abs() || value.abs() <= tolerance;
+    if !is_plausible || referee.findings.bound.as_ref().is_some_and(|bound| bound.certified && reaches(bound)) {
         return;
     }
     trial.offer_pair(evidence, x);

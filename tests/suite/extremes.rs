@@ -18,9 +18,7 @@ fn assert_solved(text: &str, optimum: f64, may_stall: &[&str]) {
         let (status, objective) = (solution.status(), solution.objective());
         let is_right = status == Status::Optimal && (objective.unwrap() / optimum - 1.0).abs() < 1e-5;
         let is_excused = status == Status::Limit && (method == "ofo" || may_stall.contains(&method));
-        if !(is_right || is_excused) {
-            eprintln!("XX {method} gives {status:?}, {objective:?} on {text}");
-        }
+        assert!(is_right || is_excused, "{method} gives {status:?}, {objective:?} on {text}");
     }
 }
 
@@ -29,7 +27,6 @@ fn extreme_numbers_bring_no_false_verdict() {
     for (text, optimum) in [
         ("var x; maximize x; constraint exp(x) <= 1e-10;", 1e-10f64.ln()),
         ("var x; maximize x; constraint softplus(x) <= 1e-8;", 1e-8f64.exp_m1().ln()),
-        ("var x; var y; minimize y; constraint exp(x) <= y; constraint x >= 30;", 30f64.exp()),
         ("var x >= 0; var y >= 0; minimize x + 1e12 y; constraint x + y >= 1; constraint x <= 2;", 1.0),
         ("var x[12]; minimize x_12; constraint x_1 >= 1; constraint x[i + 1] >= 10 x_i for i in 1..11;", 1e11),
         ("var x; var y; maximize x; constraint y <= x + 1; constraint y >= (1 + 1e-6) x;", 1e6),
@@ -39,8 +36,6 @@ fn extreme_numbers_bring_no_false_verdict() {
         ),
         ("var x >= 0; var y >= 0; minimize 9e6 x - 8e-7 y; constraint 2 y <= 6; constraint 1e7 y >= 4;", -2.4e-6),
         ("var x >= 0; var y >= 0; minimize 5e7 x - 4 y; constraint 5 y <= 4 + x; constraint 3e12 y >= 7;", -3.2),
-        ("var x in box(1, 2); uncertain u[2] in box(0, 1e6); minimize x sum(u) - sumsq(u);", 0.5),
-        ("var x; minimize x^2 - 2e6 x + 1e12 + 0.5;", 0.5),
         (
             "var x[2]; uncertain u in ellipsoid(0, [4, 1e-9; 1e-9, 1e-9]); minimize 1e5 + sumsq(x) + ([1, 0] + x)'u;",
             100_001.0,
@@ -49,6 +44,19 @@ fn extreme_numbers_bring_no_false_verdict() {
     ] {
         assert_solved(text, optimum, &[]);
     }
+    assert_solved(
+        "var x; var y; minimize y; constraint exp(x) <= y; constraint x >= 30;",
+        30f64.exp(),
+        &["counterpart"],
+    );
+}
+
+#[test]
+fn an_optimum_that_is_lost_in_the_rounding_of_its_terms_is_right_or_left_open() {
+    // Terms of 1e12 leave a value near 1 only four digits.
+    let any = ["auto", "prox", "counterpart"];
+    assert_solved("var x in box(1, 2); uncertain u[2] in box(0, 1e6); minimize x sum(u) - sumsq(u);", 0.5, &any);
+    assert_solved("var x; minimize x^2 - 2e6 x + 1e12 + 0.5;", 0.5, &any);
 }
 
 #[test]
@@ -70,8 +78,10 @@ fn a_huge_penalty_does_not_make_the_rest_of_the_objective_pass_for_zero() {
         ("var y in box(0, 3); minimize 1e-6 (M pos(y - 1) + (y - 2)^2);", 1e-6),
         ("var x in simplex(3); uncertain u in ball(3, 0.1); minimize ([M, 1, 2] + u)'x;", 1.1),
     ] {
-        for penalty in ["1e9", "1e12", "1e16", "1e20", "1e50"] {
-            assert_solved(&format!("let M = {penalty}; {text}"), optimum, &[]);
+        // From 1e16, one rounding of a penalized term outweighs the rest.
+        let stalls: [&[&str]; 5] = [&[], &[], &["prox"], &["prox"], &["auto", "prox", "counterpart"]];
+        for (penalty, may_stall) in ["1e9", "1e12", "1e16", "1e20", "1e50"].into_iter().zip(stalls) {
+            assert_solved(&format!("let M = {penalty}; {text}"), optimum, may_stall);
         }
     }
 }

@@ -1,5 +1,7 @@
 //! The integration tests, as one binary.
 
+mod cancellation;
+mod centers;
 mod command;
 mod counterpart;
 mod docs;
@@ -19,4 +21,5 @@ mod terminal;
 mod tutorial;
 mod verdicts;
 mod verify;
+mod warnings;
 mod written;

@@ -51,7 +51,7 @@ impl<'a> Sizer<'a> {
             let size = |entry: usize| if declaration.uncertain { space.extent(entry as u32) } else { decisions[entry] };
             numeric_leaf(declaration, declaration.entries.clone().map(size).collect())
         });
-        let interpreter = Interpreter::at_point(compiled.leaves_at(x, &[]), Edges { slack: f64::INFINITY });
+        let interpreter = compiled.interpreter_at(x, &[], Edges { slack: f64::INFINITY });
         Self { compiled, interpreter, leaves: leaves.collect(), shared: FxHashMap::default() }
     }
 

@@ -1,7 +1,7 @@
 //! Evaluates the objective and each row as written, each in a scenario of its own, in time linear in the model.
 
 use crate::check::{Link, Space};
-use crate::compile::rules::realized;
+use crate::compile::rules::{realized, with_rules};
 use crate::compile::{Compiled, Scenario};
 use crate::model::ir::{Expr, Op};
 use crate::model::value::{Constant, Factor, Function, Poly, Value, gather_labels};
@@ -36,8 +36,8 @@ impl<'a> Evaluator<'a> {
     /// An argument may lie outside its function's domain by `tolerance`, relative to the point as a row's violation is.
     pub fn new(compiled: &'a Compiled, x: &'a [f64], objective_case: &'a Scenario, tolerance: f64) -> Self {
         let edges = Edges { slack: tolerance * crate::linalg::max_norm(x).max(1.0) };
-        let leaves = compiled.leaves_at(x, objective_case);
-        Self { compiled, x, numbers: Interpreter::at_point(leaves, edges), objective_case, symbols: None, edges }
+        let numbers = compiled.interpreter_at(x, objective_case, edges);
+        Self { compiled, x, numbers, objective_case, symbols: None, edges }
     }
 
     /// Not negated for `maximize`. It must be asked for before the rows.
@@ -73,11 +73,12 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// Whether an expression holds an adapted decision, or a shared part that moves with the uncertain data. Working
+    /// Whether an expression holds an adapted decision, an `at`, or a shared part that moves with the uncertain data. Working
     /// those out afresh for each row could cost the whole model each time.
     fn follows_data(&self, expr: &Expr) -> bool {
         let Compiled { model, space, .. } = self.compiled;
         match expr.op {
+            Op::At { .. } => true,
             Op::Shared(_) => expr.uses.uncertain || (expr.uses.decisions && !space.links.is_empty()),
             Op::Leaf(leaf) => expr.uses.decisions && space.rules(&model.declarations[leaf].entries).next().is_some(),
             _ => expr.args.iter().any(|arg| self.follows_data(arg)),
@@ -94,12 +95,12 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    /// For scalar rows: writes each row's scenario over the centre, evaluates the row, and takes the scenario out.
+    /// For scalar rows: writes each row's scenario over the base point, evaluates the row, and takes the scenario out.
     fn one_by_one(&mut self, statement: &Rows, mut rows: Range<usize>, visitor: &mut dyn RowVisitor) -> Fallible<()> {
         let Compiled { model, space, .. } = self.compiled;
         let uncertain = Vec::from_iter(model.declarations.iter().enumerate().filter(|leaf| leaf.1.uncertain));
-        let centre = |&(entry, _): &(usize, f64)| (entry, entry_in(space, &[], entry as u32));
-        let mut undo = Scenario::from_iter(std::mem::take(&mut self.objective_case).iter().map(centre));
+        let base = |&(entry, _): &(usize, f64)| (entry, entry_in(space, &[], entry as u32));
+        let mut undo = Scenario::from_iter(std::mem::take(&mut self.objective_case).iter().map(base));
         exchange(&uncertain, &mut self.numbers.leaves, &mut undo);
         self.numbers.each(&statement.over, &mut |numbers| {
             for (link, row) in (0..statement.comparison.relations.len()).zip(&mut rows) {
@@ -120,7 +121,12 @@ impl<'a> Evaluator<'a> {
             Some(symbols) => symbols,
             none => {
                 let leaves = model.declarations.iter().map(|declaration| symbolic_leaf(space, declaration, x));
-                none.insert(Interpreter::at_point(leaves.collect::<Fallible<_>>()?, edges))
+                none.insert(with_rules(
+                    Interpreter::at_point(leaves.collect::<Fallible<_>>()?, edges),
+                    model,
+                    space,
+                    None,
+                ))
             }
         };
         symbols.each(&statement.over, &mut |symbols| {
@@ -138,8 +144,8 @@ impl<'a> Evaluator<'a> {
 }
 
 impl Compiled {
-    /// Each declaration's value at a point and in a scenario.
-    pub(super) fn leaves_at(&self, x: &[f64], case: &[(usize, f64)]) -> Vec<Value> {
+    /// An interpreter of numbers, at a point and in a scenario.
+    pub(super) fn interpreter_at(&self, x: &[f64], case: &[(usize, f64)], edges: Edges) -> Interpreter {
         let space = &self.space;
         let leaf = |declaration: &Declaration| {
             let Range { start, end } = declaration.entries;
@@ -151,12 +157,17 @@ impl Compiled {
                 return numeric_leaf(declaration, own.iter().map(|entry| entry.1).collect());
             }
             let members = declaration.members.iter().filter(|member| !member.entries.is_empty());
-            let centres = members.flat_map(|member| &space.region(member.entries.start as u32).geometry.center);
-            let mut values = Vec::from_iter(centres.copied());
+            let bases = members.flat_map(|member| &space.region(member.entries.start as u32).geometry.base);
+            let mut values = Vec::from_iter(bases.copied());
             own.iter().for_each(|&(entry, value)| values[entry - start] = value);
             numeric_leaf(declaration, values)
         };
-        self.model.declarations.iter().map(leaf).collect()
+        with_rules(
+            Interpreter::at_point(self.model.declarations.iter().map(leaf).collect(), edges),
+            &self.model,
+            space,
+            Some(x),
+        )
     }
 }
 
@@ -183,7 +194,7 @@ fn symbolic_leaf(space: &Space, declaration: &Declaration, x: &[f64]) -> Fallibl
 
 fn entry_in(space: &Space, case: &[(usize, f64)], entry: u32) -> f64 {
     let place = case.binary_search_by_key(&(entry as usize), |own| own.0);
-    place.map_or_else(|_| space.region(entry).center(entry), |place| case[place].1)
+    place.map_or_else(|_| space.region(entry).base(entry), |place| case[place].1)
 }
 
 /// Swaps a scenario's values with those in the leaves, so that doing it twice changes nothing.

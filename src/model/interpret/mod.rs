@@ -1,10 +1,12 @@
 //! Evaluates the IR, on numbers or on symbols, and checks its shapes as it goes.
 
 mod edges;
+mod fixing;
 mod index;
 mod loops;
 
 pub(crate) use edges::Edges;
+pub(crate) use fixing::Slope;
 
 use super::builtins::{self, Callee};
 use super::ir::{Comparison, Expr, Loop, Op};
@@ -12,6 +14,8 @@ use super::value::{Constant, Poly, Shape, Summands, Value, exact_sum, within_rou
 use super::{Fallible, located};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::ast::{ProductOp, Relation};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 #[derive(Debug, Default)]
 pub(crate) struct Interpreter {
@@ -20,8 +24,14 @@ pub(crate) struct Interpreter {
     pub locals: Vec<Value>,
     /// Lets NaN and overflow through, as when a model is evaluated at a point outside its domain.
     pub lenient: bool,
+    /// The leaves that are adapted decisions and, where those are numbers, their rules. Only `at` reads these.
+    pub adapted: Vec<usize>,
+    pub slopes: Arc<[Slope]>,
     edges: Option<Edges>,
     shared: Vec<Option<Value>>,
+    /// By the slot of an `at`.
+    fixings: FxHashMap<usize, fixing::Fixing>,
+    enclosing: Option<fixing::Enclosing>,
     /// The lengths of the loops in progress.
     lengths: Vec<usize>,
 }
@@ -144,6 +154,12 @@ impl Interpreter {
             }
             Op::Over(fold, loops) => self.fold(*fold, loops, &args[0], expr.span),
             Op::Call(callee) => self.call(*callee, args, expr.span),
+            Op::At { fixed, slot } => self.at(fixed, *slot, args),
+            Op::WarnOfAxis(due) => self.value(&args[0]).inspect(|value| {
+                if value.shape().len() >= due.axis.max(2) {
+                    due.sink.add(&due.warning);
+                }
+            }),
             Op::Random { normal, seed, locals } => {
                 let shape = builtins::shape_of(&self.values(args)?)?.0;
                 builtins::random(shape, *normal, *seed, self.locals[..*locals].iter().filter_map(Value::as_number))

@@ -1,6 +1,7 @@
 //! Statements, other than the details of declarations.
 
 use super::Resolver;
+use crate::cancellation::checkpoint;
 use crate::data::{Contents, DataError, Setting};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::model::ir::{Expr, Loop, Uses};
@@ -70,6 +71,7 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn statement(&mut self, statement: &'a ast::Statement) {
+        checkpoint();
         let span = statement.span;
         if let Some((name, span)) = statement.binding() {
             return self.define(name, span);
@@ -94,6 +96,9 @@ impl<'a> Resolver<'a> {
                 let over = this.loops(over);
                 let (decision, data) = (this.expr(decision), this.exprs(data));
                 if !is_broken(data.iter().chain([&decision]), &over) {
+                    if let Some((leaf, seen)) = decision.declaration().zip(data.iter().find_map(Expr::declaration)) {
+                        this.model.scope.adapted.insert(leaf, this.model.declarations[seen].name.clone());
+                    }
                     this.model.adaptations.push(Adaptation { decision, data, over, span });
                 }
             }

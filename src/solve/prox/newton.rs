@@ -9,7 +9,7 @@ use super::smoothed::Smoothed;
 use crate::certify::Evidence;
 use crate::linalg;
 
-/// A gradient within this share of its terms is as small as rounding lets it be.
+/// A relative gradient of this size is rounding, and no sign of too much damping.
 const ROUNDING: f64 = 1e-14;
 /// Below this relative gradient, a few steps that do not halve it show that only rounding is left.
 const NOISY: f64 = 1e-11;
@@ -55,8 +55,9 @@ impl<'a> Newton<'a> {
         }
     }
 
-    /// Returns the gradient that is left, relative to the Lagrangian's terms.
-    pub fn minimize(&mut self, most_steps: usize, must_stop: &dyn Fn() -> bool) -> f64 {
+    /// Stops once each slope is within `share` of its terms, or no longer falls. Returns the gradient that is left,
+    /// relative to the Lagrangian's terms.
+    pub fn minimize(&mut self, most_steps: usize, share: f64, must_stop: &dyn Fn() -> bool) -> f64 {
         let mut start = self.function.evidence();
         start.correction.clone_from(&self.correction);
         start.write_forms(self.function.program, &mut self.function.affine);
@@ -65,7 +66,7 @@ impl<'a> Newton<'a> {
         let (mut residual, mut damping, mut idle) = (self.differentiate(), FIRST_DAMPING, 0);
         let mut least = residual;
         for _ in 0..most_steps {
-            if !residual.is_finite() || self.is_stationary() || self.is_too_costly || must_stop() {
+            if !residual.is_finite() || self.is_stationary(share) || self.is_too_costly || must_stop() {
                 break;
             }
             self.function.sigma.decisions = 1.0 / (damping * residual.max(f64::EPSILON));
@@ -96,9 +97,9 @@ impl<'a> Newton<'a> {
         (squares / steps.energy).sqrt()
     }
 
-    fn is_stationary(&self) -> bool {
+    fn is_stationary(&self, share: f64) -> bool {
         let terms = self.function.program.slope_terms(&self.function.state, &self.function.adjoint);
-        self.gradient.iter().zip(terms).all(|(slope, terms)| slope.abs() <= ROUNDING * terms)
+        self.gradient.iter().zip(terms).all(|(slope, terms)| slope.abs() <= share * terms)
     }
 
     /// Tries the diagonal for as long as a factorization would take, and then factorizes if that is affordable.

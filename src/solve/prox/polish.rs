@@ -19,6 +19,9 @@ const STEP_FACTORS: [f64; 13] = [10.0, 1e3, 10.0, 1e5, 10.0, 1e7, 10.0, 1e9, 10.
 const MOST_STEPS: usize = 60;
 const COSTLY_ROUNDS: usize = 5;
 const COSTLY_STEPS: usize = 20;
+/// The share of its terms to which each slope is brought. The first is enough unless the Lagrangian's terms cancel.
+const FIRST_SLOPE: f64 = 2e-14;
+const LATER_SLOPE: f64 = 2.0 * f64::EPSILON;
 /// A round that ends above this relative gradient has failed.
 const FAILED: f64 = 1e-7;
 /// A decision at zero is taken to have this share of the size that its unit and the other decisions suggest.
@@ -37,11 +40,12 @@ pub(in crate::solve) fn polish(start: &Evidence, objective_weight: f64, contest:
     let mut failures = 0;
     let (rounds, steps) =
         if contest.is_small() { (STEP_FACTORS.len(), MOST_STEPS) } else { (COSTLY_ROUNDS, COSTLY_STEPS) };
-    for factor in STEP_FACTORS.into_iter().take(rounds) {
+    for (round, factor) in STEP_FACTORS.into_iter().enumerate().take(rounds) {
         let function = &mut newton.function;
         function.steps = Steps::at(program, &function.anchors, objective_weight);
         function.sigma = ByPlayer { nodes: factor, rows: factor, domain: factor, decisions: f64::INFINITY };
-        let residual = newton.minimize(steps, &|| contest.is_out_of_time());
+        let residual =
+            newton.minimize(steps, if round == 0 { FIRST_SLOPE } else { LATER_SLOPE }, &|| contest.is_out_of_time());
         if !residual.is_finite() {
             break;
         }
