@@ -230,6 +230,13 @@ impl<'a> Referee<'a> {
         self.measure_gap();
     }
 
+    /// Lowers the bound to a value, if that is within the tolerance of it.
+    pub fn weaken_bound(&mut self, value: f64) {
+        let is_near = |bound: &&mut CheckedBound| bound.value - value <= self.tolerance * value.abs();
+        self.findings.bound.as_mut().filter(is_near).into_iter().for_each(|bound| bound.value = bound.value.min(value));
+        self.measure_gap();
+    }
+
     /// Whether some bound is proved.
     pub fn is_bounded(&self) -> bool {
         self.findings.bound.iter().chain(&self.fallback).any(|bound| bound.certified)

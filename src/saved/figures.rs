@@ -58,7 +58,8 @@ impl Check<'_> {
                 let place = declared.entries.start + fresh.entry;
                 // Results of the first release give `at_center` at the set's base point, which is what `x` holds.
                 let released = || Rule { at_center: self.fresh.point.x[place], ..fresh.clone() };
-                is_same_rule(saved, fresh, sizes[place]) || is_same_rule(saved, &released(), sizes[place])
+                is_same_rule(saved, fresh, sizes[place])
+                    || (self.saved.is_from_first_release() && is_same_rule(saved, &released(), sizes[place]))
             };
             let agree = [listed, saved.rules.len()] == [rules.len(); 2] && saved.rules.iter().zip(&rules).all(is_same);
             require(agree, || {

@@ -40,6 +40,7 @@ pub(crate) struct Saved {
     constraints: Vec<SavedRow>,
     certificate: Option<Certificate>,
     tolerance: Option<f64>,
+    version: Option<String>,
     #[serde(default)]
     pub inputs: Inputs,
 }
@@ -166,6 +167,10 @@ impl Saved {
             }
             None => Start { decisions, multipliers: self.listed_multipliers(compiled), ..Start::default() },
         }
+    }
+
+    fn is_from_first_release(&self) -> bool {
+        self.version.as_deref() == Some("0.1.0")
     }
 
     fn evidence(&self) -> Option<&SavedEvidence> {

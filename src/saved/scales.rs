@@ -11,6 +11,9 @@ const TERM_AGREEMENT: f64 = 1e-10;
 /// A bound adds up slopes times the decisions' limits. Those count for this share, which leaves just their rounding.
 const LIMIT_SHARE: f64 = 1e-4;
 
+/// Release 0.1 kept what rounding left of constants that cancel, so its rows' values may be off by this much.
+const LARGEST_RESIDUE: f64 = 1e-7;
+
 pub(super) fn slack(value: f64, scale: f64) -> f64 {
     AGREEMENT * value.abs() + TERM_AGREEMENT * scale
 }
@@ -26,7 +29,7 @@ pub(super) struct Scales {
 }
 
 impl Scales {
-    pub fn at(solution: &Solution) -> Self {
+    pub fn at(solution: &Solution, has_residues: bool) -> Self {
         let (compiled, point) = (solution.problem.compiled(), &solution.point);
         let program = &compiled.program;
         let of_objective_and_rows = |decisions: &[f64]| {
@@ -36,7 +39,8 @@ impl Scales {
             (program.objective.map_or(0.0, size), Vec::from_iter(program.rows.iter().map(|row| size(row.form))))
         };
         let decisions = compiled.decision_sizes(&point.x);
-        let (objective, rows) = of_objective_and_rows(&decisions);
+        let (objective, mut rows) = of_objective_and_rows(&decisions);
+        rows.iter_mut().filter(|_| has_residues).for_each(|scale| *scale += LARGEST_RESIDUE / TERM_AGREEMENT);
         let proof = solution.proof().map_or(0.0, |proof| {
             let sizes = decisions.iter().zip(compiled.decision_bounds());
             let sizes = Vec::from_iter(sizes.map(|(size, limit)| size + LIMIT_SHARE * limit));

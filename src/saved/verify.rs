@@ -6,7 +6,7 @@ use super::numbers::Numbers;
 use super::scales::Scales;
 use super::{Certificate, Saved};
 use crate::api::{Error, Options, Problem, Solution, Start};
-use crate::certify::{Evidence, Ray};
+use crate::certify::{Evidence, Ray, Verdict};
 use crate::linalg;
 use crate::report::number::magnitude;
 use crate::report::{Document, Tone, mismatch};
@@ -66,7 +66,8 @@ pub(crate) fn verify(problem: &Problem, saved: &Saved, tolerance: Option<f64>) -
             return Ok(Audit { findings });
         }
     };
-    let (has_evidence, scales) = (saved.evidence_for(problem).is_some(), Scales::at(&fresh));
+    let (has_evidence, scales) =
+        (saved.evidence_for(problem).is_some(), Scales::at(&fresh, saved.is_from_first_release()));
     let check = Check { saved, fresh: &fresh, problem, has_evidence, scales };
     let status = match tolerance.filter(|&asked| asked != own_tolerance) {
         Some(asked) => replay(problem, saved, &x, asked).and_then(|fresh| status(saved, &fresh, false)),
@@ -118,16 +119,24 @@ fn replay(problem: &Problem, saved: &Saved, x: &[f64], tolerance: f64) -> Result
         // The listed multipliers, with the worst cases at the point, are evidence under any lowering.
         None => Evidence::new(x.into(), saved.listed_multipliers(compiled), program.evaluate(x).duals),
     };
-    let claim = match (saved.status.as_str(), saved.bound.and_then(|bound| problem.as_written(bound))) {
-        ("infeasible", _) => Claim::Infeasible(evidence()),
-        ("unbounded", _) => Claim::Unbounded(match raw {
-            Some(raw) => Ray { direction: raw.ray.clone(), slack_direction: raw.slack_direction.clone() },
-            None => listed_ray(problem, saved),
-        }),
-        (status, Some(value)) => Claim::Bound { value, evidence: evidence(), is_optimal: status == "optimal" },
-        _ => Claim::Nothing,
+    let verdict = match saved.status.as_str() {
+        "optimal" => Some(Verdict::Optimal),
+        "feasible" => Some(Verdict::Feasible),
+        "infeasible" => Some(Verdict::Infeasible),
+        "unbounded" => Some(Verdict::Unbounded),
+        _ => None,
     };
-    let referee = recheck(program, x, claim, tolerance);
+    let value = match verdict {
+        Some(Verdict::Infeasible) => saved.certificate.as_ref().map(|certificate| certificate.value.unwrap_or(0.0)),
+        _ => saved.bound.and_then(|bound| problem.as_written(bound)),
+    };
+    let ray = (verdict == Some(Verdict::Unbounded)).then(|| match raw {
+        Some(raw) => Ray { direction: raw.ray.clone(), slack_direction: raw.slack_direction.clone() },
+        None => listed_ray(problem, saved),
+    });
+    let (evidence, certified, has_loose_rows) =
+        (value.map(|_| evidence()), saved.certified, saved.is_from_first_release());
+    let referee = recheck(program, &Claim { x, verdict, certified, value, evidence, ray, has_loose_rows }, tolerance);
     if let Some(overflow) = referee.overflow_everywhere() {
         return Err(format!("{} overflows at these values", problem.overflow_title(overflow)));
     }
