@@ -101,7 +101,8 @@ impl Solution {
         self.reported(self.proof()?.value)
     }
 
-    /// Whether the bound, or a status that needs none, is proved. It is not when it rests on a small residual.
+    /// Whether the bound, or a status that needs none, is proved. It is not when it rests on a small residual,
+    /// which a verdict does only where a proof would cost too much.
     pub fn is_certified(&self) -> bool {
         matches!(self.status(), Status::Feasible | Status::Unbounded)
             || self.proof().is_some_and(|proof| proof.certified)

@@ -206,10 +206,16 @@ impl<'a> Bounder<'a> {
         Assessment { evidence, proved, estimate, is_residual }
     }
 
-    /// For each decision, the sum of the weighted sizes of the forms that read it.
+    /// For each decision, the sum of the weighted sizes of the forms that read it. A node's value counts towards its
+    /// arguments', since a function such as `exp` has a scale even where they are zero.
     fn weighted_sizes(&self, tangent: &Tangent<'_>) -> Vec<f64> {
-        let mut sums = vec![0.0; self.program.variables()];
-        self.program.operator.multiply_transpose(Pattern, &tangent.sizes, &mut sums);
+        let (mut sizes, mut sums) = (tangent.sizes.clone(), vec![0.0; self.program.variables()]);
+        for (index, node) in self.program.nodes.iter().enumerate() {
+            let share = (tangent.adjoint.outputs[index] * tangent.state.outputs[index]).abs() / node.args.len() as f64;
+            let weighed = node.args.clone().filter(|&form| tangent.adjoint.forms[form] != 0.0);
+            weighed.for_each(|form| sizes[form] = sizes[form].max(share));
+        }
+        self.program.operator.multiply_transpose(Pattern, &sizes, &mut sums);
         sums
     }
 }

@@ -134,9 +134,9 @@ fn replay(problem: &Problem, saved: &Saved, x: &[f64], tolerance: f64) -> Result
         Some(raw) => Ray { direction: raw.ray.clone(), slack_direction: raw.slack_direction.clone() },
         None => listed_ray(problem, saved),
     });
-    let (evidence, certified, has_loose_rows) =
+    let (evidence, certified, is_first_release) =
         (value.map(|_| evidence()), saved.certified, saved.is_from_first_release());
-    let referee = recheck(program, &Claim { x, verdict, certified, value, evidence, ray, has_loose_rows }, tolerance);
+    let referee = recheck(program, &Claim { x, verdict, certified, value, evidence, ray, is_first_release }, tolerance);
     if let Some(overflow) = referee.overflow_everywhere() {
         return Err(format!("{} overflows at these values", problem.overflow_title(overflow)));
     }

@@ -6,8 +6,8 @@ use crate::certify::Evidence;
 use crate::linalg;
 use crate::program::Program;
 
-/// A slope above this share of its terms is not zero to the referee.
-const SLOPED: f64 = 3e-14;
+/// A slope above this share of its terms may not be zero to the referee.
+pub(super) const SLOPED: f64 = 3e-14;
 /// How often zeroing some weights may expose others.
 const ROUNDS: usize = 4;
 

@@ -1,6 +1,6 @@
 //! What every method shares during a solve: the referee, the limits and the record of progress.
 
-use super::offers::Backoff;
+use super::polishing::Backoffs;
 use crate::cancellation::{Cancellation, Cancelled, checkpoint};
 use crate::certify::{Evidence, Referee};
 use crate::program::{Presolved, Program};
@@ -128,8 +128,7 @@ pub(crate) struct Contest<'a> {
     pub trace: Vec<TracePoint>,
     /// The count of iterations at which the present method must give way to another.
     pub allowance: Option<usize>,
-    /// For polishing a bound, and a proof of infeasibility.
-    pub(super) backoffs: [Backoff; 2],
+    pub(super) backoffs: Backoffs,
     /// Whether polishing was given up for its cost.
     pub(super) is_too_costly: bool,
     /// Whether a point that earned a verdict has had its violations polished.

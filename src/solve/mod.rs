@@ -8,6 +8,7 @@ mod forecast;
 pub(crate) mod game;
 mod long_max;
 mod offers;
+mod polishing;
 mod prox;
 mod rays;
 mod recheck;

@@ -13,6 +13,10 @@ const ROUGHEST: f64 = 0.1;
 const NOISE: f64 = 1e-13;
 /// The slopes that are held may have this many coefficients in all.
 const MOST_ENTRIES: usize = 2_000_000;
+/// Finding the slopes of rows that read nodes may take this many coefficients' worth of passes in a round.
+const MOST_READ: usize = 100_000_000;
+/// Arguments of this size stand for a point far along the direction.
+const FAR: f64 = 1e30;
 
 /// The direction without its entries that head for a bound, or are below `noise`, with its largest entry one unit.
 pub(super) fn cleaned(program: &Program, direction: &[f64], noise: f64) -> Option<Vec<f64>> {
@@ -69,14 +73,16 @@ fn growing_slopes(program: &Program, ray: &[f64], is_rough: bool) -> Option<Vec<
     let Recession { slopes, terms } = Recession::along(program, ray);
     let mut growing = Vec::new();
     let mut state = State::new(program);
-    for node in &program.nodes {
+    for (index, node) in program.nodes.iter().enumerate() {
         let (atom, args) = (program.atom(node), &slopes[node.args.clone()]);
         if !linalg::all_finite(args) {
             continue;
         }
-        if atom.recession(args).is_finite() {
+        let output = atom.recession(args);
+        if output.is_finite() {
+            state.outputs[index] = output;
             // Far out, a node's slope is the one at a large multiple of its arguments' slopes.
-            let far = 1e30 / linalg::max_norm(args).max(1e-200);
+            let far = FAR / linalg::max_norm(args).max(1.0 / FAR);
             state.forms[node.args.clone()].iter_mut().zip(args).for_each(|(form, arg)| *form = far * arg);
             atom.exact(&state.forms[node.args.clone()], &mut state.duals[node.duals.clone()]);
             continue;
@@ -96,8 +102,11 @@ fn growing_slopes(program: &Program, ray: &[f64], is_rough: bool) -> Option<Vec<
     growing.extend(rows.map(|row| row.form));
     let scale = |form: usize| terms[form].max(program.units().forms[form]);
     let is_far = is_rough && growing.iter().any(|&form| slopes[form].abs() > ROUGHEST * scale(form));
-    let can_fall = !objective.is_finite() || objective <= 0.0 || has_gains;
-    (can_fall && !is_far && !growing.is_empty())
+    // The nodes that grow faster than any slope are about to be held still.
+    let own: f64 = program.operator.entries(goal).map(|(j, cost)| cost * ray[j]).sum();
+    let can_fall = has_gains || own + program.links.row_dot(goal, &state.outputs) < 0.0;
+    let passes = growing.iter().filter(|&&form| !program.links.row(form).0.is_empty()).count();
+    (can_fall && !is_far && !growing.is_empty() && passes * program.operator.stored_entries() <= MOST_READ)
         .then(|| growing.into_iter().map(|form| (form, gradient(program, &state, form))).collect())
 }
 

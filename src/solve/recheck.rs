@@ -12,8 +12,6 @@ use crate::program::Program;
 const RAY_AGREEMENT: f64 = 1e-6;
 /// A point may lean on the tolerance, but not beat the optimum by this many tolerances.
 const MOST_LEAN: f64 = 10.0;
-/// What is charged for small residuals has changed between releases, by up to this share of a weighted sum of rows.
-const RESIDUAL_AGREEMENT: f64 = 0.5;
 
 /// What a saved result claims. Values are those of the minimized objective.
 pub(crate) struct Claim<'a> {
@@ -25,8 +23,9 @@ pub(crate) struct Claim<'a> {
     pub value: Option<f64>,
     pub evidence: Option<Evidence>,
     pub ray: Option<Ray>,
-    /// Whether it comes from release 0.1, which held a row whose terms are all near zero to a looser scale.
-    pub has_loose_rows: bool,
+    /// Whether it comes from release 0.1, which judged rows and residuals by guessed units. Such a verdict stands
+    /// if polishing bears it out.
+    pub is_first_release: bool,
 }
 
 /// The referee, once it has seen as much of the claim as stands.
@@ -42,7 +41,7 @@ pub(crate) fn recheck<'a>(program: &'a Program, claim: &Claim<'_>, tolerance: f6
         (_, Some((value, evidence)), _) => recheck_bound(&mut referee, &mut trial, claim, value, evidence),
         _ => {}
     }
-    if claim.has_loose_rows && claim.verdict.is_some_and(|verdict| verdict != Verdict::Infeasible) {
+    if claim.is_first_release && claim.verdict.is_some_and(|verdict| verdict != Verdict::Infeasible) {
         excuse_loose_rows(&mut referee, &mut trial, claim);
     }
     if claim.verdict == Some(Verdict::Optimal) {
@@ -62,7 +61,8 @@ fn recheck_bound(
     let (program, tolerance) = (trial.program, trial.settings.tolerance);
     let Some(reading) = referee.offer_bound(evidence) else { return };
     // Polishing would find the right bound from any start, and so hide evidence that is plainly wrong.
-    if (reading.estimate - value).abs() > tolerance.sqrt() * value.abs() && value.abs() > tolerance {
+    let is_plausible = (reading.estimate - value).abs() <= tolerance.sqrt() * value.abs() || value.abs() <= tolerance;
+    if !(is_plausible || (claim.is_first_release && !claim.certified)) {
         return;
     }
     let proves = |referee: &Referee<'_>| {
@@ -73,7 +73,7 @@ fn recheck_bound(
         trial.offer_pair(evidence, claim.x);
     }
     if !proves(referee) {
-        trial.polish_evidence(evidence);
+        trial.polish(evidence, 1.0);
     }
     let is_zero =
         trial.referee.verdict().is_some() && trial.referee.findings.gap == Some(0.0) && value.abs() <= tolerance;
@@ -100,11 +100,11 @@ fn recheck_infeasibility(
     if claim.certified {
         return;
     }
-    let is_proved = referee.verdict() == Some(Verdict::Infeasible) || trial.offer_infeasibility(evidence);
-    let found = referee.findings.infeasibility.as_ref().or(trial.referee.findings.infeasibility.as_ref());
-    if is_proved
-        && found.is_some_and(|proof| (proof.value - value).abs() <= RESIDUAL_AGREEMENT * proof.value.max(value))
-    {
+    let is_proved = |referee: &Referee<'_>| referee.verdict() == Some(Verdict::Infeasible);
+    if !is_proved(referee) && !trial.offer_infeasibility(evidence) && claim.is_first_release {
+        trial.polish(evidence, 0.0);
+    }
+    if claim.is_first_release && (is_proved(referee) || is_proved(&trial.referee)) {
         referee.findings.infeasibility = Some(unproved(trial.program, value, evidence));
     }
     if !trial.referee.has_feasible_point() {

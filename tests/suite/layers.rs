@@ -104,3 +104,10 @@ fn only_the_command_prints_and_only_conic_calls_clarabel() {
         }
     }
 }
+
+#[test]
+fn no_verdict_reads_the_estimated_units() {
+    for (path, text) in sources(&src().join("certify")) {
+        assert!(!text.contains(".units()"), "{} reads the units", path.display());
+    }
+}

@@ -53,7 +53,7 @@ fn run(contest: &mut Contest<'_>) {
         pursue(contest, &mut plan);
     }
     // When the rows barely conflict, the duals of their least violation prove it better than a diverging solve.
-    if !contest.is_over() && !contest.referee.has_feasible_point() {
+    if !contest.is_over() && contest.referee.findings.point.as_ref().is_none_or(|point| point.max_violation > 0.0) {
         let program = contest.program;
         let scales: Vec<f64> = program.rows.iter().map(|row| program.units().forms[row.form]).collect();
         let goal = Goal::LargestRow { scales: &scales, level: None, floor: 0.0 };
@@ -117,7 +117,7 @@ fn offer(contest: &mut Contest<'_>, translation: &Translation<'_>, goal: Goal<'_
             contest.offer_pair(&evidence, &evidence.point);
         }
         _ => {
-            if contest.offer_point(&evidence.point).violation > contest.settings.tolerance {
+            if contest.offer_point(&evidence.point).violation > 0.0 && contest.referee.verdict().is_none() {
                 contest.offer_infeasibility(&evidence);
             }
         }

@@ -6,6 +6,9 @@ use crate::linalg::Curvature;
 use crate::program::Program;
 use std::collections::BinaryHeap;
 
+/// A kink that would get less than this share of its curvature is too far to matter.
+const LEAST_SHARE: f64 = 1e-7;
+
 /// `Aᵀ (atoms + rows) A + domain`, where `A` is the operator.
 pub(super) struct Hessian {
     /// The nodes' curvature over the forms, with links already followed.
@@ -53,6 +56,32 @@ impl Hessian {
         }
         for (term, &weight) in raw.weights.iter().enumerate() {
             add_term(forms, weight, self.follower.follow(function, raw.vectors.entries(term)));
+        }
+    }
+
+    /// Gives each row and each bound that does not quite bind the share `μ/(μ + distance)` of the curvature that it
+    /// would have, where `μ` is the relative gradient and the distance is that of its multiplier from turning positive.
+    /// A Newton step then stops near such a kink, and does not run far past it (Coleman and Li, 1996).
+    pub fn anticipate_kinks(&mut self, function: &Smoothed<'_>, gradient: f64) {
+        let Smoothed { program, anchors, steps, sigma, state, x, .. } = function;
+        let share = |step: f64, distance: f64| 1.0 / (1.0 + distance / (gradient * (step * steps.energy).sqrt()));
+        for (i, row) in
+            program.rows.iter().enumerate().filter(|&(i, row)| !row.equality && function.multipliers[i] == 0.0)
+        {
+            let rho = sigma.rows * steps.rows[i];
+            let share = share(steps.rows[i], -anchors.multipliers[i] - rho * state.forms[row.form]);
+            if share > LEAST_SHARE {
+                add_term(&mut self.rows, share * rho, self.follower.follow(function, [(row.form, 1.0)]));
+            }
+        }
+        for j in program.domain.intervals().flatten().filter(|&j| function.normals[j] == 0.0) {
+            let rho = sigma.domain * steps.domain[j];
+            let shifted = x[j] + anchors.normals[j] / rho;
+            let share = share(
+                steps.domain[j],
+                rho * (shifted - program.domain.lower[j]).min(program.domain.upper[j] - shifted),
+            );
+            self.domain.diagonal[j] += if share > LEAST_SHARE { share * rho } else { 0.0 };
         }
     }
 

@@ -70,7 +70,7 @@ impl<'a> Newton<'a> {
                 break;
             }
             self.function.sigma.decisions = 1.0 / (damping * residual.max(f64::EPSILON));
-            self.system.update(&self.function);
+            self.system.update(&self.function, residual);
             self.function.sigma.decisions = f64::INFINITY;
             let direction = self.direction(must_stop);
             let length = self.search(&direction);

@@ -37,12 +37,14 @@ pub(in crate::solve) fn polish(start: &Evidence, objective_weight: f64, contest:
     let Some(anchors) = anchors(program, start, objective_weight) else { return true };
     let passes = FEWEST_PASSES.max((PASS_SHARE * contest.iterations as f64) as usize);
     let mut newton = Newton::new(Smoothed::new(program, anchors, objective_weight), passes);
-    let mut failures = 0;
+    let (mut failures, mut least_energy) = (0, 0.0);
     let (rounds, steps) =
         if contest.is_small() { (STEP_FACTORS.len(), MOST_STEPS) } else { (COSTLY_ROUNDS, COSTLY_STEPS) };
     for (round, factor) in STEP_FACTORS.into_iter().enumerate().take(rounds) {
         let function = &mut newton.function;
-        function.steps = Steps::at(program, &function.anchors, objective_weight);
+        function.steps = Steps::at(program, &function.anchors, objective_weight, least_energy);
+        // With no objective the multipliers fall to zero as the point becomes feasible, and the steps must not.
+        least_energy = if objective_weight == 0.0 { function.steps.energy } else { 0.0 };
         function.sigma = ByPlayer { nodes: factor, rows: factor, domain: factor, decisions: f64::INFINITY };
         let residual =
             newton.minimize(steps, if round == 0 { FIRST_SLOPE } else { LATER_SLOPE }, &|| contest.is_out_of_time());
@@ -92,7 +94,7 @@ pub(in crate::solve) fn sizes_at(program: &Program, x: &[f64]) -> Vec<f64> {
 
 impl Steps {
     /// The steps at which a move of each form by the size of its terms moves its dual by its own size.
-    fn at(program: &Program, anchors: &Anchors, objective_weight: f64) -> Self {
+    fn at(program: &Program, anchors: &Anchors, objective_weight: f64, least_energy: f64) -> Self {
         let (mut state, mut adjoint) = (State::with_duals(program, anchors.duals.clone()), Adjoint::new(program));
         program.forward(&anchors.x, &mut state, |_, atom, args, dual| atom.payoff(dual, args));
         program.backward_nodes(&state, objective_weight, &anchors.multipliers, &mut adjoint);
@@ -102,7 +104,7 @@ impl Steps {
         let weighed = |sizes: &[f64]| linalg::dot(&program.magnitudes(sizes), &linalg::magnitudes(&adjoint.forms));
         let of_objective = program.objective.map_or(1.0, |form| objective_weight * terms[form]);
         let energies = [weighed(&linalg::magnitudes(&anchors.x)), weighed(&sizes), of_objective];
-        let energy = energies.into_iter().find(|energy| energy.is_normal()).unwrap_or(1.0);
+        let energy = energies.into_iter().find(|energy| energy.is_normal()).unwrap_or(1.0).max(least_energy);
         let usable = |rho: f64| if rho.is_normal() { rho } else { 1.0 };
         let step =
             |weight: f64, size: f64, count: usize| usable((weight * size).max(energy / count as f64) / (size * size));

@@ -56,9 +56,10 @@ impl System {
         }
     }
 
-    /// Takes the Hessian at the function's last evaluation.
-    pub fn update(&mut self, function: &Smoothed<'_>) {
+    /// Takes the Hessian at the function's last evaluation, where the relative gradient is as given.
+    pub fn update(&mut self, function: &Smoothed<'_>, gradient: f64) {
         self.hessian.update(function);
+        self.hessian.anticipate_kinks(function, gradient);
         self.diagonal.clone_from(&self.hessian.domain.diagonal);
         let (mut vector, mut entries) = (Vec::new(), Vec::new());
         for part in self.hessian.parts(function.program) {
