@@ -62,9 +62,8 @@ fn largest_share(program: &Program, state: &State, sizes: &Sizes<'_>, residues: 
         let hidden = if is_exact { 0.0 } else { EVALUATION * terms[row.form] };
         (if row.equality { value.abs() } else { value }) + hidden - residue.min(RESIDUE)
     };
-    // Each of these takes several passes over the data, and most points need neither.
-    let (floors, supported) =
-        (LazyCell::new(|| sizes.floors(NEGLIGIBLE_CONSTANT / tolerance)), LazyCell::new(|| sizes.supported_terms()));
+    // This and the supported terms take several passes over the data, and most points need neither.
+    let floors = LazyCell::new(|| sizes.floors(NEGLIGIBLE_CONSTANT / tolerance));
     let floor = |row: &Row| match constant(row) <= NEGLIGIBLE_CONSTANT {
         true => floors[row.form],
         false => 0.0,
@@ -86,7 +85,7 @@ fn largest_share(program: &Program, state: &State, sizes: &Sizes<'_>, residues: 
         let is_rounding = excess <= tolerance.min(ROUNDING * terms[row.form]);
         excess > (tolerance * constant(row)).max(NEGLIGIBLE_CONSTANT) && !is_rounding
     };
-    let share = |(row, excess): (&Row, f64)| match excess / supported[row.form] {
+    let share = |(row, excess): (&Row, f64)| match excess / sizes.supported_terms()[row.form] {
         share if share > tolerance => share.min(excess / floor(row)),
         share => share,
     };

@@ -4,6 +4,7 @@
 use super::thresholds::{MOST_CONSTANTS, NEAR_ZERO, NEGLIGIBLE_CONSTANT, REMOTE_LIMIT, RESIDUE, ZERO_DECISION_SHARE};
 use crate::linalg;
 use crate::program::{Program, State};
+use std::cell::OnceCell;
 
 /// How many rows away from a constant a decision's resolution is sought.
 const RESOLUTION_ROUNDS: usize = 4;
@@ -14,11 +15,12 @@ pub(super) struct Sizes<'a> {
     x: &'a [f64],
     state: &'a State,
     pub terms: Vec<f64>,
+    supported: OnceCell<Vec<f64>>,
 }
 
 impl<'a> Sizes<'a> {
     pub fn new(program: &'a Program, x: &'a [f64], state: &'a State) -> Self {
-        Self { program, x, state, terms: program.term_sizes(&linalg::magnitudes(x), state) }
+        Self { program, x, state, terms: program.term_sizes(&linalg::magnitudes(x), state), supported: OnceCell::new() }
     }
 
     /// Each form's constant, if it says how large the form's decisions are, and otherwise zero. A limit that is far
@@ -39,7 +41,12 @@ impl<'a> Sizes<'a> {
 
     /// The size of each form's terms when no decision counts for more than the constants that it meets can explain.
     /// Without this cap, any row would seem to hold at a point that is far enough out.
-    pub fn supported_terms(&self) -> Vec<f64> {
+    pub fn supported_terms(&self) -> &[f64] {
+        self.supported
+            .get_or_init(|| self.program.shrunken_term_sizes(&self.supported_sizes(), &self.terms, self.state))
+    }
+
+    fn supported_sizes(&self) -> Vec<f64> {
         let (program, domain) = (self.program, &self.program.domain);
         let mut rooms = self.telling_constants();
         let mut shares = vec![0.0f64; program.nodes.len()];
@@ -61,7 +68,7 @@ impl<'a> Sizes<'a> {
         for j in domain.intervals().flatten().filter(|&j| supports[j] > 0.0) {
             sizes[j] = sizes[j].min(MOST_CONSTANTS * supports[j].max(domain.lower[j]).max(-domain.upper[j]));
         }
-        program.shrunken_term_sizes(&sizes, &self.terms, self.state)
+        sizes
     }
 
     /// For each form, a scale to use when all of its own terms are near zero, or zero if nothing gives one.
@@ -92,8 +99,10 @@ impl<'a> Sizes<'a> {
     /// if it is in no such form. Those are the forms with a constant, and then those with a decision away from zero.
     fn resolutions(&self, rounds: usize) -> Vec<f64> {
         let (program, domain) = (self.program, &self.program.domain);
-        let mut is_source: Vec<bool> = self.telling_constants().iter().map(|&constant| constant > 0.0).collect();
-        let mut fresh: Vec<usize> = (0..program.forms()).filter(|&form| is_source[form]).collect();
+        let mut is_seen: Vec<bool> = self.telling_constants().iter().map(|&constant| constant > 0.0).collect();
+        let mut fresh: Vec<usize> = (0..program.forms()).filter(|&form| is_seen[form]).collect();
+        // The objective may be large only because a decision has run away.
+        program.objective.into_iter().for_each(|form| is_seen[form] = true);
         let mut resolutions = vec![f64::INFINITY; self.x.len()];
         for j in domain.intervals().flatten().filter(|&j| self.x[j].abs() > NEGLIGIBLE_CONSTANT) {
             if domain.lower[j] > 0.0 || domain.upper[j] < 0.0 || [domain.lower[j], domain.upper[j]].contains(&self.x[j])
@@ -105,15 +114,14 @@ impl<'a> Sizes<'a> {
         for round in 1..=rounds {
             for form in fresh.drain(..) {
                 coefficients(program, form).for_each(|(j, size)| {
-                    resolutions[j] = resolutions[j].min(self.terms[form] / size);
+                    resolutions[j] = resolutions[j].min(self.supported_terms()[form] / size);
                 });
             }
             if round < rounds {
                 let is_away = |j: usize| self.x[j].abs() >= NEAR_ZERO * resolutions[j];
                 let away = program.readers(|form| coefficients(program, form).any(|(j, _)| is_away(j)));
-                fresh.extend(
-                    (0..away.len()).filter(|&form| away[form] && !std::mem::replace(&mut is_source[form], true)),
-                );
+                fresh
+                    .extend((0..away.len()).filter(|&form| away[form] && !std::mem::replace(&mut is_seen[form], true)));
             }
         }
         let capped = |(j, &resolution): (usize, &f64)| match resolution.is_finite() {

@@ -136,3 +136,28 @@ impl Contest<'_> {
         matches!(self.settings.limit(0), Some(Stop::Time | Stop::Interrupted))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::program::{Form, ProgramBuilder};
+    use crate::solve::Settings;
+
+    #[test]
+    fn only_the_cost_of_polishing_lets_a_residual_decide() {
+        // Minimize x + y with x + y ≥ 1, given a multiplier that is off in its tenth digit.
+        let sum = |constant, slope| Form { constant, entries: [(0, slope), (1, slope)].into(), ..Form::default() };
+        let (mut builder, settings) = (ProgramBuilder::new(), Settings::default());
+        builder.bounded_variables(&[f64::NEG_INFINITY; 2], &[f64::INFINITY; 2]);
+        builder.row(&sum(1.0, -1.0), false);
+        builder.minimize(&sum(0.0, 1.0));
+        let (program, evidence) = (builder.finish(), Evidence::new(vec![0.5; 2], vec![1.0 + 1e-10], Vec::new()));
+        for is_too_costly in [false, true] {
+            let mut contest = Contest::new(&program, &settings);
+            contest.is_too_costly = is_too_costly;
+            contest.offer_pair(&evidence, &evidence.point);
+            assert_eq!(contest.referee.verdict(), Some(Verdict::Optimal));
+            assert_eq!(contest.referee.findings.bound.unwrap().certified, !is_too_costly);
+        }
+    }
+}

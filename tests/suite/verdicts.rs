@@ -112,6 +112,7 @@ fn a_decision_that_runs_away_excuses_no_violation() {
         "var x; var t; constraint ||[x, 1]|| + 0.01 <= t; constraint t <= x;",
         "var x; var y; maximize x; constraint 100.01 <= x - y <= 100;",
         "var x >= 1e7; var y; constraint x - y >= 1; constraint y - x >= 1;",
+        "var x[2] >= 0; maximize 7e6 x_1 + 4e-12 x_2; constraint 5 x_1 <= -2e-9; constraint 4 x_1 + 3 x_2 >= 4;",
         "var x[2]; constraint 1e7 + 1 <= sum(x) <= 1e7;",
     ] {
         proved(text, Status::Infeasible);
