@@ -70,6 +70,7 @@ fn largest_share(program: &Program, state: &State, sizes: &Sizes<'_>, residues: 
     };
     let violated = || program.rows.iter().zip(residues).map(|(row, residue)| (row, excess(row) - 2.0 * residue));
     let mut largest = 0.0;
+    // Rows with a constant go first, since one that is plainly violated may save finding the floors.
     for has_constant in [true, false] {
         for (row, excess) in violated().filter(|(row, _)| (constant(row) > NEGLIGIBLE_CONSTANT) == has_constant) {
             let share = excess / terms[row.form];

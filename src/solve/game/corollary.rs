@@ -1,6 +1,7 @@
 //! The paper's Corollary 5.1, for rows `‖(A + Σ Pₖuₖ)x‖² ≤ bᵀx + c` with `x` and `u` in Euclidean balls.
 
 use super::structure::as_quadratic;
+use crate::linalg::SmallEigen;
 use crate::program::Program;
 use crate::sets::Kind;
 use nalgebra::DMatrix;
@@ -80,5 +81,7 @@ fn matrix(program: &Program, forms: Range<usize>) -> Option<DMatrix<f64>> {
 fn spectral_norm(matrix: &DMatrix<f64>) -> f64 {
     let transposed = matrix.transpose();
     let gram = if matrix.nrows() <= matrix.ncols() { matrix * transposed } else { transposed * matrix };
-    gram.symmetric_eigenvalues().iter().fold(0.0, |largest: f64, value| value.max(largest)).sqrt()
+    let mut eigen = SmallEigen::default();
+    eigen.decompose(gram.nrows(), |i, j| gram[(i, j)]);
+    eigen.values.get(eigen.top()).map_or(0.0, |largest| largest.abs().sqrt())
 }
