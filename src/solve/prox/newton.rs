@@ -36,6 +36,8 @@ pub(super) struct Newton<'a> {
     wants_factors: bool,
     /// Set once that is so, the allowance is spent, and a factorization would cost too much.
     pub is_too_costly: bool,
+    /// Rough nanoseconds spent on factorizations so far.
+    pub spent: f64,
 }
 
 impl<'a> Newton<'a> {
@@ -44,7 +46,16 @@ impl<'a> Newton<'a> {
         let (system, zeros) = (System::new(function.program), vec![0.0; function.x.len()]);
         let allowance = passes as f64 * system.product_cost;
         let (gradient, correction) = (zeros.clone(), zeros);
-        Self { function, system, gradient, correction, allowance, wants_factors: false, is_too_costly: false }
+        Self {
+            function,
+            system,
+            gradient,
+            correction,
+            allowance,
+            wants_factors: false,
+            is_too_costly: false,
+            spent: 0.0,
+        }
     }
 
     pub fn evidence(&self) -> Evidence {
@@ -117,6 +128,7 @@ impl<'a> Newton<'a> {
             }
             self.wants_factors = true;
         }
+        self.spent += budget;
         let factors = plan.and_then(|plan| self.system.factorize(&self.function, plan));
         let mut preconditioner = factors.unwrap_or_else(|| self.system.diagonal());
         self.conjugate_gradients(&mut preconditioner, FACTORED_ITERATIONS, must_stop).0

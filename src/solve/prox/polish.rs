@@ -29,9 +29,11 @@ const ZERO_SIZE: f64 = 1e-3;
 /// Where no factorization is affordable, conjugate gradients get this many passes, or this share of the method's.
 const FEWEST_PASSES: usize = 150;
 const PASS_SHARE: f64 = 0.2;
+/// Polishing is not tried again once its factorizations have taken this many nanoseconds, as counted.
+const MOST_SPENT: f64 = 1e10;
 
 /// Polishes until the contest is over or the rounds run out. With no weight on the objective it seeks a feasible
-/// point or a proof that there is none. Returns false if it stopped for being too costly.
+/// point or a proof that there is none. Returns false if going on would cost too much.
 pub(in crate::solve) fn polish(start: &Evidence, objective_weight: f64, contest: &mut Contest<'_>) -> bool {
     let program = contest.program;
     let Some(anchors) = anchors(program, start, objective_weight) else { return true };
@@ -64,7 +66,7 @@ pub(in crate::solve) fn polish(start: &Evidence, objective_weight: f64, contest:
         }
         newton.function.advance();
     }
-    !newton.is_too_costly
+    !newton.is_too_costly && newton.spent <= MOST_SPENT
 }
 
 /// The evidence as admitted, with the part of its slope that a bound or a block could hold back as the normal.
