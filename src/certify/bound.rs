@@ -46,8 +46,7 @@ struct Tangent<'e> {
     state: State,
     value: f64,
     adjoint: Adjoint,
-    /// Each form's size times its weight, and their sum.
-    sizes: Vec<f64>,
+    /// The sum of each form's size times its weight.
     terms: f64,
 }
 
@@ -91,13 +90,15 @@ impl<'a> Bounder<'a> {
             return None;
         }
         let value: f64 = program.tops().map(|form| adjoint.forms[form] * state.forms[form]).sum();
-        let mut sizes = state.forms.clone();
-        for ((size, constant), weight) in sizes.iter_mut().zip(&program.operator.constants).zip(&adjoint.forms) {
-            *size = (size.abs() + constant.abs()) * weight.abs();
-        }
-        let terms = sizes.iter().sum();
+        let terms = self.form_sizes(&state, &adjoint).sum();
         let is_finite = value.is_finite() && linalg::all_finite(&adjoint.gradient);
-        is_finite.then_some(Tangent { evidence, multipliers, state, value, adjoint, sizes, terms })
+        is_finite.then_some(Tangent { evidence, multipliers, state, value, adjoint, terms })
+    }
+
+    /// Each form's size times its weight.
+    fn form_sizes(&self, state: &State, adjoint: &Adjoint) -> impl Iterator<Item = f64> {
+        let forms = state.forms.iter().zip(&self.program.operator.constants).zip(&adjoint.forms);
+        forms.map(|((value, constant), weight)| (value.abs() + constant.abs()) * weight.abs())
     }
 
     /// The operator's part of each form. Where a payoff's slope moves with its arguments and all of them are only
@@ -183,7 +184,13 @@ impl<'a> Bounder<'a> {
                 drift += (slopes[j].abs() - EVALUATION * terms[j]).max(0.0) * x[j].abs();
                 doubt += f64::EPSILON * (terms[j] * x[j]).abs();
             }
-            proved -= drift + if doubt > MOST_DOUBT * near.abs() { doubt * EVALUATION / f64::EPSILON } else { 0.0 };
+            proved -= drift;
+            if doubt > MOST_DOUBT * proved.abs() {
+                proved -= doubt * EVALUATION / f64::EPSILON;
+            }
+            if near - proved > MOST_DOUBT * proved.abs() {
+                estimate = proved;
+            }
             far.retain(|&(j, _)| !is_rounding(j));
             let (weights, costs) =
                 (LazyCell::new(|| self.weighted_sizes(&tangent)), LazyCell::new(|| self.costs(&tangent)));
@@ -209,7 +216,8 @@ impl<'a> Bounder<'a> {
     /// For each decision, the sum of the weighted sizes of the forms that read it. A node's value counts towards its
     /// arguments', since a function such as `exp` has a scale even where they are zero.
     fn weighted_sizes(&self, tangent: &Tangent<'_>) -> Vec<f64> {
-        let (mut sizes, mut sums) = (tangent.sizes.clone(), vec![0.0; self.program.variables()]);
+        let (mut sizes, mut sums) =
+            (Vec::from_iter(self.form_sizes(&tangent.state, &tangent.adjoint)), vec![0.0; self.program.variables()]);
         for (index, node) in self.program.nodes.iter().enumerate() {
             let share = (tangent.adjoint.outputs[index] * tangent.state.outputs[index]).abs() / node.args.len() as f64;
             let weighed = node.args.clone().filter(|&form| tangent.adjoint.forms[form] != 0.0);

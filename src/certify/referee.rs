@@ -140,9 +140,11 @@ impl<'a> Referee<'a> {
         self.measure_gap();
     }
 
-    /// Whether some bound is proved.
+    /// Whether a proved bound rules out a ray. It does not where the objective holds a logarithm or a root, whose slope
+    /// far out is lost in the rounding of any other.
     pub fn is_bounded(&self) -> bool {
         self.findings.bound.iter().chain(&self.fallback).any(|bound| bound.certified)
+            && self.program.endless_gains().next().is_none()
     }
 
     /// For where polishing is too costly: lets a verdict rest on small residuals. It is then not certified.

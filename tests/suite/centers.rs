@@ -58,7 +58,11 @@ fn a_rule_is_shown_at_the_centre_and_its_scenarios_stay_in_the_set() {
 fn a_rule_saved_at_the_first_releases_centre_still_verifies() {
     let sandbox = Sandbox::with(&[("m.ro", ALLOWANCE)]);
     let mut result = sandbox.json("m.ro");
-    for (at_center, code, words) in [(0.0, 0, "The result holds"), (1.0, 1, "the rules of `y`")] {
+    let refused = "the rules of `y`";
+    for (version, at_center, code, words) in
+        [("0.1.0", 0.0, 0, "The result holds"), ("0.1.0", 1.0, 1, refused), ("0.2.0", 0.0, 1, refused)]
+    {
+        result["version"] = version.into();
         result["rules"]["y"][0]["at_center"] = at_center.into();
         sandbox.write("r.json", &result.to_string());
         sandbox.run("verify m.ro r.json").says(code, words);
