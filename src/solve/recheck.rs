@@ -103,6 +103,10 @@ fn recheck_infeasibility(
     let is_proved = |referee: &Referee<'_>| referee.verdict() == Some(Verdict::Infeasible);
     if !is_proved(referee) && !trial.offer_infeasibility(evidence) && claim.is_first_release {
         trial.polish(evidence, 0.0);
+        // That release let small slopes pass, and its evidence may be too far from a proof to polish.
+        if trial.is_small() && !trial.is_over() {
+            super::auto::run(trial);
+        }
     }
     if claim.is_first_release && (is_proved(referee) || is_proved(&trial.referee)) {
         referee.findings.infeasibility = Some(unproved(trial.program, value, evidence));
