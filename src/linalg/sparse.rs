@@ -64,6 +64,21 @@ impl Csr {
         self.entries(row).map(|(column, value)| value * vector[column]).sum()
     }
 
+    /// Writes `row_dot` of the rows from `first` on, and spares the shortest a loop.
+    #[inline(never)]
+    pub fn multiply_rows(&self, first: usize, x: &[f64], products: &mut [f64]) {
+        let (mut indices, mut values) = (&self.indices[self.starts[first]..], &self.values[self.starts[first]..]);
+        for (product, ends) in products.iter_mut().zip(self.starts[first..].windows(2)) {
+            let row = (indices.split_at(ends[1] - ends[0]), values.split_at(ends[1] - ends[0]));
+            (indices, values) = (row.0.1, row.1.1);
+            *product = match (row.0.0, row.1.0) {
+                (&[i, j], [a, b]) => a * x[i as usize] + b * x[j as usize],
+                (&[i, j, k], [a, b, c]) => a * x[i as usize] + b * x[j as usize] + c * x[k as usize],
+                (indices, values) => indices.iter().zip(values).map(|(&j, value)| value * x[j as usize]).sum(),
+            };
+        }
+    }
+
     /// Adds `weight` times a row to `sum`.
     #[inline(always)]
     pub fn add_row_to(&self, row: usize, weight: f64, sum: &mut [f64]) {

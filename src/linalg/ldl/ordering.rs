@@ -1,9 +1,6 @@
 //! The order of elimination: approximate minimum degree (Amestoy, Davis and Duff, 1996), with the dense rows last.
 
 use crate::settings::linalg::{DENSE_DEGREE, LEAF_DEGREE, LEAF_ROUNDS};
-use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::SymbolicSparseColMatRef;
-use faer::sparse::linalg::amd;
 
 /// A list of numbers for each index.
 #[derive(Default)]
@@ -91,12 +88,11 @@ fn minimum_degree(edges: &[(u32, u32)], is_placed: &[bool]) -> Option<Vec<u32>> 
     let (count, mut places) = (rows.len(), vec![0; is_placed.len()]);
     rows.iter().zip(0u32..).for_each(|(&row, place)| places[row as usize] = place);
     let ends = edges.iter().map(|&(a, b)| (places[a as usize], places[b as usize]));
-    let Lists { starts, items } = Lists::new(count, ends.map(|(a, b)| (a.min(b), a.max(b))));
+    // The crate takes for granted that the diagonal is listed.
+    let pairs = ends.map(|(a, b)| (a.min(b), a.max(b))).chain((0..count as u32).map(|row| (row, row)));
+    let Lists { starts, items } = Lists::new(count, pairs);
     let starts = starts.into_iter().map(|start| u32::try_from(start).ok()).collect::<Option<Vec<u32>>>()?;
-    let pattern = SymbolicSparseColMatRef::new_unsorted_checked(count, count, &starts, None, &items);
-    let mut memory = MemBuffer::try_new(amd::order_maybe_unsorted_scratch::<u32>(count, items.len())).ok()?;
-    let (mut order, mut inverse) = (vec![0; count], vec![0; count]);
-    let stack = MemStack::new(&mut memory);
-    amd::order_maybe_unsorted(&mut order, &mut inverse, pattern, Default::default(), stack).ok()?;
+    // faer 0.21 has this ordering too, but reads past a list's end when two rows have the same hash.
+    let order = amd::order(count as u32, &starts, &items, &amd::Control::default()).ok()?.0;
     Some(order.into_iter().map(|place| rows[place as usize]).collect())
 }

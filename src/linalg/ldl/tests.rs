@@ -47,6 +47,16 @@ fn it_solves_random_patterns_of_any_density() {
 }
 
 #[test]
+fn every_small_pattern_gets_an_order() {
+    for (order, entries) in (2..120).flat_map(|order| (1..40).map(move |tenths| (order, order as usize * tenths / 10)))
+    {
+        let mut rows = ordering::order(order as usize, &random_pattern(order, entries)).unwrap();
+        rows.sort_unstable();
+        assert!(rows.into_iter().eq(0..order), "{order} {entries}");
+    }
+}
+
+#[test]
 fn a_diagonal_plus_low_rank_fills_in_little() {
     let (decisions, rank) = (3000, 40);
     let pattern = Vec::from_iter((0..decisions).flat_map(|j| (0..rank).map(move |k| (j, decisions + k))));
