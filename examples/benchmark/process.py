@@ -56,6 +56,13 @@ def run(arguments: list[str], repeats: int = 3) -> Run:
     return Run(statistics.median(seconds), done.stdout)
 
 
+def run_text(model: str, arguments: list[str]) -> Run:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.ro")
+        path.write_text(model)
+        return run([str(path), *arguments])
+
+
 def run_once_with_memory(arguments: list[str]) -> tuple[Run, float]:
     """Also gives the peak resident megabytes, which Linux keeps for a process while it lives."""
     with tempfile.TemporaryFile() as output:

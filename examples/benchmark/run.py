@@ -15,7 +15,8 @@ import instances
 from field import FIELDS
 from instances import Arrays
 from peers import run_peers
-from process import PROJECT, run, run_once_with_memory, saved
+from process import PROJECT, run, run_once_with_memory, run_text, saved
+from spellings import SPELLINGS
 
 FAMILIES: dict[str, tuple[str, Callable[[int], Arrays]]] = {
     "portfolio": ("portfolio", lambda seed: instances.portfolio(700, 25, seed)),
@@ -66,6 +67,18 @@ def field(seed: int) -> None:
     families = [family for families in FIELDS.values() for family in families]
     ratios = [race_one(each.__name__, each.__name__, *each(np.random.default_rng(seed))) for each in families]
     row("geometric mean", "", "", "", f"{statistics.geometric_mean(ratios):.1f}×")
+
+
+def spelling(_: int) -> None:
+    header("model", "seconds for each spelling", "slowest over fastest")
+    for title, (head, spellings) in SPELLINGS.items():
+        runs = {name: run_text(head + text, ["--json"]) for name, text in spellings.items()}
+        values = [done.result()["objective"] for done in runs.values() if done.result()["status"] == "optimal"]
+        if len(values) < len(runs) or max(values) - min(values) > 1e-5 * abs(values[0]):
+            raise RuntimeError(f"{title}: the spellings give {values}")
+        seconds = [done.seconds for done in runs.values()]
+        listed = ", ".join(f"{name} {done.seconds:.3f}" for name, done in runs.items())
+        row(title, listed, f"{max(seconds) / min(seconds):.1f}")
 
 
 def hard(seed: int) -> None:
@@ -131,7 +144,7 @@ def bandwidth(seed: int) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (race, field, hard, large, scaling, sweep, small, bandwidth)}
+    parts = {part.__name__: part for part in (race, field, spelling, hard, large, scaling, sweep, small, bandwidth)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=f"any of {', '.join(parts)} (default: all)")
     parser.add_argument("--seed", type=int, default=1)
