@@ -5,5 +5,6 @@ mod allocator;
 static ALLOCATOR: allocator::ExitOnFailure = allocator::ExitOnFailure;
 
 fn main() -> std::process::ExitCode {
+    allocator::keep_freed_memory();
     roc::run_command()
 }

@@ -3,7 +3,7 @@
 use super::{Fallible, located, lower, rules};
 use crate::compiler::algebra::{Constant, Poly, Tensor, Value};
 use crate::compiler::expand::Interpreter;
-use crate::compiler::ir::{Declaration, Membership, Model, set_error};
+use crate::compiler::ir::{Declaration, Lowering, Membership, Model, set_error};
 use crate::compiler::lower::{Condition, DecisionDomain};
 use crate::compiler::space::{Geometry, Region, RuleTerm, Space};
 use crate::compiler::syntax::ast::Relation;
@@ -43,12 +43,13 @@ pub(super) struct Layout {
     /// For each decision, one a member.
     pub domains: Vec<Vec<DecisionDomain>>,
     pub nominal: bool,
+    lowering: Lowering,
 }
 
 impl Layout {
     /// Nothing if a declaration has an error.
     pub fn new(model: &Model, nominal: bool, errors: &mut Vec<Diagnostic>) -> Option<Self> {
-        let mut layout = Self { nominal, ..Self::default() };
+        let mut layout = Self { nominal, lowering: model.lowering, ..Self::default() };
         let symbols = model.declarations.iter().map(Declaration::symbols).collect::<Fallible<_>>();
         let mut interpreter = Interpreter::new(symbols.map_err(|error| errors.push(error)).ok()?);
         let known = errors.len();
@@ -73,7 +74,7 @@ impl Layout {
             let same = |last: &Membership| Arc::ptr_eq(&last.sets, &member.sets) && !declaration.indexed_conditions;
             let geometry = match last {
                 Some((last, geometry)) if same(last) => geometry,
-                _ => Arc::new(geometry(declaration, member, interpreter)?),
+                _ => Arc::new(geometry(declaration, member, self.lowering, interpreter)?),
             };
             let entries = member.entries.start as u32..member.entries.end as u32;
             self.space.regions.push(Region { entries, declaration: self.uncertain.len(), geometry: geometry.clone() });
@@ -182,9 +183,14 @@ fn require_convex(member: &Membership, user: &str) -> Fallible<()> {
         .hint(format!("its convex hull is {hull}")))
 }
 
-fn geometry(declaration: &Declaration, member: &Membership, interpreter: &mut Interpreter) -> Fallible<Geometry> {
+fn geometry(
+    declaration: &Declaration,
+    member: &Membership,
+    lowering: Lowering,
+    interpreter: &mut Interpreter,
+) -> Fallible<Geometry> {
     let (name, span) = (&declaration.name, declaration.span);
-    let set = match (&member.sets[..], declaration.conditions.is_empty()) {
+    let mut set = match (&member.sets[..], declaration.conditions.is_empty()) {
         ([only], true) => only.clone(),
         (sets, true) => {
             require_convex(member, "`&` or a bound")?;
@@ -195,6 +201,9 @@ fn geometry(declaration: &Declaration, member: &Membership, interpreter: &mut In
             lower::set_where(sets, conditions(declaration, member, symbols(member, 0)?, interpreter)?, name, span)?
         }
     };
+    if lowering >= Lowering::NearBasePoints {
+        set = sets::with_near_base_point(set).map_err(|error| set_error(name, span, error))?;
+    }
     Geometry::new(set).ok_or_else(|| {
         Diagnostic::at(span, format!("the set of `{name}` is unbounded"))
             .hint("uncertain data needs a bounded set, or it has no worst case; give every entry finite limits")

@@ -29,6 +29,7 @@ mod written;
 pub(crate) use builtins::builtins;
 pub(crate) use declarations::{Declared, Member};
 pub(crate) use facts::Facts;
+pub(crate) use ir::Lowering;
 pub(crate) use resolve::Inputs;
 pub(crate) use rows::{Origin, RowInfo, Target};
 pub(crate) use rules::Rule;

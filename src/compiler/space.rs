@@ -141,7 +141,11 @@ impl Region {
 
 impl Space {
     pub fn region(&self, entry: u32) -> &Region {
-        &self.regions[self.regions.partition_point(|region| region.entries.end <= entry)]
+        // Many regions are nearly always one family, whose members are equally long.
+        let total = self.regions.last().map_or(1, |last| u64::from(last.entries.end).max(1));
+        let guess = self.regions.get((u64::from(entry) * self.regions.len() as u64 / total) as usize);
+        let search = || &self.regions[self.regions.partition_point(|region| region.entries.end <= entry)];
+        guess.filter(|region| region.entries.contains(&entry)).unwrap_or_else(search)
     }
 
     /// The largest magnitude that an entry of `u` takes.

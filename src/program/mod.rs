@@ -124,6 +124,12 @@ impl Program {
         nodes.filter(is_log_or_root).map(|node| node.args.start)
     }
 
+    /// Whether a node is the square of an affine expression.
+    pub fn is_square(&self, index: usize) -> bool {
+        let node = &self.nodes[index];
+        !node.nested && self.atom(node).kind() == AtomKind::Power { p: 2.0, one_sided: false }
+    }
+
     /// Rough nanoseconds to evaluate every node.
     pub fn node_cost(&self) -> f64 {
         self.node_costs.iter().sum()

@@ -77,3 +77,5 @@ pub(crate) const MAX_MISSING: usize = 100;
 pub(crate) const NAMES_SHOWN: usize = 20;
 /// The most characters of a token that are quoted, or searched for two names run together.
 pub(crate) const LONGEST_WORD: usize = 40;
+/// The entries of an array to which all its parts are added before the next are begun. Empirical.
+pub(crate) const SUMMED_ENTRIES: usize = 64;

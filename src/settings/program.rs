@@ -85,3 +85,7 @@ pub(crate) const STRIDE_GROWTH: f64 = 4.0;
 pub(crate) const MIN_NEWTON_CONTRACTION: f64 = 0.7;
 /// The most eigendecompositions in that projection. Empirical.
 pub(crate) const MAX_LIFTED_STEPS: usize = 120;
+
+// Presolve
+/// The fewest decisions that a row turns into a simplex, which is where column generation begins to pay. Empirical.
+pub(crate) const MIN_PRESOLVED_SIMPLEX: usize = 150;

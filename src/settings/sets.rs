@@ -100,3 +100,7 @@ pub(crate) const MAX_DENSE_JACOBIAN: usize = 600;
 pub(crate) const MAX_RAY_RADII: f64 = 1e14;
 /// Where the search for the reciprocal of a ball's multiplier ends. Derived: just short of overflow.
 pub(crate) const MAX_INVERSE_MULTIPLIER: f64 = 1e300;
+
+// Base points
+/// A base point is moved if it is this many times as long as the shortest member of its set. Empirical.
+pub(crate) const REMOTE_BASE_POINT: f64 = 1e3;

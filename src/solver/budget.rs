@@ -2,7 +2,7 @@
 //!
 //! Work is counted in rough nanoseconds from the operations done, and never read from a clock, so a run repeats exactly.
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Budget {
     /// What the counterpart is predicted to cost.
     pub alternative: f64,
@@ -15,7 +15,7 @@ pub(super) struct Budget {
 
 impl Budget {
     pub fn new(share: f64) -> Self {
-        Self { share, ..Self::default() }
+        Self { alternative: 0.0, share, spent: 0.0, history: Vec::new() }
     }
 
     pub fn record(&mut self, residual: f64) {

@@ -194,8 +194,13 @@ impl<'a> SolveContext<'a> {
 
     /// The limit that has been reached, if any.
     pub fn limit(&self) -> Option<Stop> {
-        let is_stalled = self.has_given_up || self.budget.as_ref().is_some_and(Budget::is_spent);
+        let is_stalled = self.has_given_up || self.is_trial_over();
         self.options.limit(self.iterations).or(is_stalled.then_some(Stop::Stalled))
+    }
+
+    /// Whether the present method must give way to another.
+    pub(super) fn is_trial_over(&self) -> bool {
+        self.budget.as_ref().is_some_and(Budget::is_spent)
     }
 
     /// Whether the certifier has a verdict or a limit has been reached.

@@ -243,3 +243,12 @@ fn a_result_that_was_saved_with_its_quadratic_form_multiplied_out_still_holds() 
     sandbox.run("m.ro --start stored.json --out new.json").says(0, "optimal");
     sandbox.run("verify m.ro new.json").says(0, "The result holds.");
 }
+
+#[test]
+fn a_result_that_was_saved_with_a_remote_base_point_still_holds() {
+    let model = include_str!("../fixtures/lowering-2.ro");
+    let sandbox = Sandbox::with(&[("m.ro", model), ("stored.json", include_str!("../fixtures/lowering-2.json"))]);
+    sandbox.run("verify m.ro stored.json").says(0, "The result holds.");
+    sandbox.run("m.ro --start stored.json --out new.json").says(0, "optimal");
+    sandbox.run("verify m.ro new.json").says(0, "The result holds.");
+}

@@ -19,9 +19,6 @@ use std::collections::BTreeMap;
 
 /// Raised only when a field changes its meaning; every earlier format stays readable.
 const FORMAT: u32 = 1;
-/// The version of `certificate.evidence`, whose meaning depends on how a model is lowered. Version 2 keeps
-/// `x'F'F x` factored, and is otherwise the same as version 1.
-const LOWERING_VERSION: u32 = 2;
 /// The certificate leaves out a scenario longer than this, which its duals hold in a shorter form.
 const LONGEST_SCENARIO: usize = 10_000;
 

@@ -1,7 +1,8 @@
 //! Parses a saved result, and turns it into a warm start.
 
-use super::{Case, FORMAT, LOWERING_VERSION, LoweredCertificate, RuleRecord, Saved};
+use super::{Case, FORMAT, LoweredCertificate, RuleRecord, Saved};
 use crate::api::{Decision, Error, Model, Problem, Start};
+use crate::compiler::Lowering;
 use crate::compiler::{Compiled, Declared, Rule, Scenario};
 use crate::support::diagnostic::io_reason;
 use std::collections::BTreeMap;
@@ -69,14 +70,15 @@ impl Saved {
 
     /// The model, set to be lowered as it was for this result.
     pub(crate) fn as_lowered(&self, mut model: Model) -> Model {
-        model.inputs.multiplies_out = self.lowered().is_some_and(|lowered| lowered.version == 1);
+        model.inputs.lowering =
+            self.lowered().and_then(|lowered| Lowering::numbered(lowered.version)).unwrap_or_default();
         model
     }
 
     /// The lowered certificate, if the problem is lowered as it was then.
     pub(super) fn lowered_for(&self, problem: &Problem) -> Option<&LoweredCertificate<'static>> {
         let layout = format!("{:08x}", problem.layout());
-        self.lowered().filter(|lowered| (1..=LOWERING_VERSION).contains(&lowered.version) && lowered.layout == layout)
+        self.lowered().filter(|lowered| Lowering::numbered(lowered.version).is_some() && lowered.layout == layout)
     }
 
     /// A multiplier for each row of the program, from the listed rows that have the same name and index.

@@ -2,8 +2,9 @@
 
 use super::numbers::{Named, Numbers, Sparse};
 use super::{Certificate, Effort, Inputs, LoweredCertificate, Record, RowRecord, RuleRecord, Summary, Term};
-use super::{FORMAT, LONGEST_SCENARIO, LOWERING_VERSION};
+use super::{FORMAT, LONGEST_SCENARIO};
 use crate::api::{Problem, Solution, Status, WeightedSum};
+use crate::compiler::Lowering;
 use crate::compiler::{Declared, Rule, Scenario, Target};
 use crate::data::subscripts;
 use crate::support::diagnostic::LineCounter;
@@ -125,7 +126,7 @@ impl Solution {
             value: proof.map(|proof| self.bound().unwrap_or(proof.value)),
             scenarios: proof.and_then(|_| WeightedSum::of(self)).map(terms),
             lowered: kind.map(|_| LoweredCertificate {
-                version: LOWERING_VERSION,
+                version: Lowering::default() as u32,
                 layout: format!("{:08x}", problem.layout()),
                 ray: ray.map(|ray| Cow::from(&ray.direction)).unwrap_or_default(),
                 slack_direction: slack.map(Cow::from).unwrap_or_default(),

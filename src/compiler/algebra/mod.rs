@@ -286,6 +286,11 @@ impl Value {
                 let entries = b.weighted(&a)?;
                 Ok(Self::from_entries(shape, entries)?.labelled(a.labels.or(b.labels)))
             }
+            (Value::Tensor(a), Value::Scalar(b)) | (Value::Scalar(b), Value::Tensor(a))
+                if let Some(entries) = a.symbols_times(&b)? =>
+            {
+                Ok(Self::from_entries(shape, entries)?.labelled(a.labels))
+            }
             (a, b) => {
                 let stored =
                     |value: &Value| if let Value::Tensor(tensor) = value { tensor.stored() } else { usize::MAX };

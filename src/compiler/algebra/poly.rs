@@ -137,6 +137,12 @@ impl Poly {
         self.items.iter().any(Item::is_uncertain)
     }
 
+    /// The part of a canonical value that no entry of `u` multiplies.
+    pub fn certain_part(&self) -> Poly {
+        let items = self.items.iter().take_while(|item| item.noise.is_none()).cloned().collect();
+        Poly { constant: self.constant, items }
+    }
+
     pub fn terms(&self) -> impl Iterator<Item = &Rc<Term>> {
         self.items.iter().filter_map(Item::term)
     }

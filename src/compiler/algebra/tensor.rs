@@ -4,7 +4,7 @@ use super::memory::{check_items, check_memory, collected};
 use super::shape::{AxisLabels, Selection, Shape, View, reversed};
 use super::{Constant, Factor, Item, Poly, cancel};
 use crate::compiler::Fallible;
-use crate::settings::compiler::MAX_LISTED_PARTS;
+use crate::settings::compiler::{MAX_LISTED_PARTS, SUMMED_ENTRIES};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -212,8 +212,14 @@ impl Tensor {
             return self.entries_in(0..self.shape.size());
         }
         let mut entries = Entries::from_iter((0..self.shape.dense_size()?).map(|flat| (flat, Poly::default())));
-        for part in &self.parts {
-            part.visit(&self.shape, 0..entries.len(), &mut |flat, poly| entries[flat].1.absorb(poly))?;
+        // A block of entries at a time, so that a sum of many parts stays in the cache.
+        for (block, sums) in entries.chunks_mut(SUMMED_ENTRIES).enumerate() {
+            let first = block * SUMMED_ENTRIES;
+            for part in &self.parts {
+                part.visit(&self.shape, first..first + sums.len(), &mut |flat, poly| {
+                    sums[flat - first].1.absorb(poly)
+                })?;
+            }
         }
         Ok(entries)
     }
@@ -291,6 +297,23 @@ impl Tensor {
         let mut entries = self.entries()?;
         entries.iter_mut().for_each(|(flat, entry)| entry.scale(weights.get(*flat)));
         Ok(entries)
+    }
+
+    /// Each entry times a scalar, if the one is an entry of `u` and the other a decision, as in `sum d_j w_j`.
+    pub fn symbols_times(&self, scalar: &Poly) -> Fallible<Option<Entries>> {
+        let ([Part::Symbols(symbols @ Symbols { noise: true, .. })], [item], 0.0) =
+            (&self.parts[..], &scalar.items[..], scalar.constant)
+        else {
+            return Ok(None);
+        };
+        let (weight, size) = (symbols.scale * item.weight, self.shape.size());
+        if !matches!(item, Item { noise: None, factor: Factor::Decision(_), .. }) || weight == 0.0 {
+            return Ok(None);
+        }
+        check_items(size)?;
+        check_memory(size * size_of::<(usize, Poly)>())?;
+        let noise = |flat| Some(symbols.view.position(&self.shape, flat) as u32);
+        Ok(Some((0..size).map(|flat| (flat, Item { weight, noise: noise(flat), ..item.clone() }.into())).collect()))
     }
 
     pub fn select(&self, selection: &Selection) -> Fallible<Self> {

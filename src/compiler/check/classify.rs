@@ -15,6 +15,7 @@ use crate::program::sets::Kind;
 use crate::settings::compiler::SMALL_QUADRATIC;
 use crate::support::diagnostic::Span;
 use crate::support::limits;
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// A worst-case rule, with its parts. Every part is canonical, and convex in the decisions when the whole is.
@@ -30,8 +31,8 @@ pub(crate) enum Reformulation {
     /// `multiplier · rest`, which share no data, where the multiplier has no decisions and is worst at one of its
     /// extremes: its greatest for a sign of 1, its least for −1.
     Extremes { multiplier: Poly, signs: Vec<f64>, rest: Poly },
-    /// `weight · ‖vector‖` or its square, in closed form.
-    Aligned { vector: Vec<Poly>, alignments: Vec<Alignment>, weight: f64, squared: bool },
+    /// `weight` times a vector's norm or its square, in closed form. `center` is the vector at the balls' centres.
+    Aligned { center: Vec<Poly>, alignments: Vec<Alignment>, weight: f64, squared: bool },
     /// `weight` times a polynomial, or the root of one, over one ball, ellipsoid or interval.
     Quadratic { polynomial: Polynomial, touched: Vec<u32>, weight: f64, root: bool },
     /// `linear − Σ coefficient · penalty`. Each coefficient is certain and nonnegative, and each penalty is convex
@@ -145,6 +146,11 @@ fn monotone(space: &Space, weight: f64, term: &Term) -> Option<Reformulation> {
 
 /// A function that may be applied first to each independent group of its arguments, and then to the results.
 fn combined(space: &Space, weight: f64, term: &Term) -> Option<Reformulation> {
+    // Arguments that all begin with the same data are one group, whatever else they hold.
+    let first_run = |arg: &Poly| arg.items.iter().flat_map(Item::dependencies).next().map(|run| space.closure(run));
+    if first_run(&term.args[0]).is_some_and(|run| term.args.iter().all(|arg| first_run(arg).as_ref() == Some(&run))) {
+        return None;
+    }
     let groups = independent_args(space, &term.args);
     let (certain, mut groups): (Vec<_>, Vec<_>) =
         groups.into_iter().partition(|group| !term.args[group[0]].is_uncertain());
@@ -169,12 +175,12 @@ fn extremes(space: &Space, weight: f64, term: &Term) -> Option<Reformulation> {
 }
 
 /// The vector whose 2-norm, or squared 2-norm, a piece is a multiple of; with that multiple and whether it is squared.
-fn as_norm(piece: &Poly) -> Option<(Vec<Poly>, f64, bool)> {
+fn as_norm(piece: &Poly) -> Option<(Cow<'_, [Poly]>, f64, bool)> {
     if let [item] = &piece.items[..]
         && let Some(term) = item.term().filter(|term| term.structure() == Structure::Norm(2.0))
     {
         let affine = item.weight > 0.0 && term.args.iter().all(Poly::is_biaffine);
-        return affine.then(|| (term.args.to_vec(), item.weight, false));
+        return affine.then(|| (Cow::from(&term.args[..]), item.weight, false));
     }
     let weight = piece.items[0].weight.abs();
     let roots = piece.items.iter().map(|item| as_square(&Item { weight: item.weight / weight, ..item.clone() }));
@@ -184,7 +190,10 @@ fn as_norm(piece: &Poly) -> Option<(Vec<Poly>, f64, bool)> {
 fn closed_form(space: &Space, piece: &Poly) -> Option<Reformulation> {
     let (vector, weight, squared) = as_norm(piece)?;
     let alignments = alignments(space, &vector)?;
-    Some(Reformulation::Aligned { vector, alignments, weight, squared })
+    let set = |alignment: &Alignment| &space.region(alignment.entries[0].1[0].start).geometry.set;
+    let shifts = alignments.iter().any(|alignment| matches!(set(alignment).kind(), Kind::Ball { center: Some(_), .. }));
+    let center = vector.iter().map(|entry| if shifts { space.at_base(entry) } else { entry.certain_part() }).collect();
+    Some(Reformulation::Aligned { center, alignments, weight, squared })
 }
 
 fn quadratic(space: &Space, piece: &Poly, touched: &[u32], convex: bool) -> Option<Reformulation> {
@@ -199,7 +208,9 @@ fn quadratic(space: &Space, piece: &Poly, touched: &[u32], convex: bool) -> Opti
     };
     let (polynomial, weight, root) = match as_norm(piece) {
         _ if order > limits::QUADRATIC_ORDER => return None,
-        Some((squares, weight, squared)) => (Polynomial { squares, ..Polynomial::default() }, weight, !squared),
+        Some((squares, weight, squared)) => {
+            (Polynomial { squares: squares.into(), ..Polynomial::default() }, weight, !squared)
+        }
         None if degree(piece)? <= 2 => (Polynomial::of(piece)?, 1.0, false),
         None => return None,
     };

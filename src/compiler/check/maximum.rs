@@ -31,9 +31,9 @@ fn of_piece(space: &Space, piece: &Poly, budget: usize) -> Option<f64> {
         Reformulation::Extremes { multiplier, signs, rest } => {
             largest(signs.iter().map(|&sign| of(&rest.clone().scaled(sign * of(&multiplier.clone().scaled(sign))?))))?
         }
-        Reformulation::Aligned { vector, alignments, weight, squared } => {
+        Reformulation::Aligned { center, alignments, weight, squared } => {
             let norm = |entries: Vec<f64>| Function::norm(2.0).value(&entries);
-            let at_center = norm(vector.iter().map(|entry| space.at_base(entry).constant).collect());
+            let at_center = norm(center.iter().map(|entry| entry.constant).collect());
             let added =
                 alignments.iter().map(|ball| ball.radius * norm(ball.pattern.items.iter().map(|g| g.weight).collect()));
             weight * (at_center + added.sum::<f64>()).powi(if squared { 2 } else { 1 })

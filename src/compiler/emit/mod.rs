@@ -3,7 +3,7 @@
 pub(crate) mod exprs;
 mod nonlinear;
 
-pub(crate) use nonlinear::{UnitBall, certain_part};
+pub(crate) use nonlinear::UnitBall;
 
 use super::{Fallible, past_limit};
 use crate::compiler::algebra::{Factor, Item, Poly, Term, check_memory};

@@ -61,12 +61,6 @@ impl<'a> UnitBall<'a> {
     }
 }
 
-/// The part of a canonical expression that no entry of `u` multiplies.
-pub(crate) fn certain_part(poly: &Poly) -> Poly {
-    let items = poly.items.iter().take_while(|item| item.noise.is_none()).cloned().collect();
-    Poly { constant: poly.constant, items }
-}
-
 impl Emitter {
     /// The worst case of `linear − Σ coefficient · penalty`, whose penalties become a program of their own over `u`.
     /// It comes with the entries of `u` that the node stands for.
@@ -102,7 +96,7 @@ impl Emitter {
         check_memory(2 * order * (width + if general { order } else { 0 }) * size_of::<AffineExpr>())?;
         let mut args = vec![AffineExpr::default(); order * width];
         for (column, square) in polynomial.squares.iter().enumerate() {
-            let parts = ball.transformed(certain_part(square), coefficients(&square.unpaired().items).collect());
+            let parts = ball.transformed(square.certain_part(), coefficients(&square.unpaired().items).collect());
             parts.iter().enumerate().for_each(|(row, part)| args[row * width + column] = self.expr(part));
         }
         if general {

@@ -22,6 +22,24 @@ pub(crate) struct Model {
     pub objective: Option<Objective>,
     pub rows: Vec<Rows>,
     pub adaptations: Vec<Adaptation>,
+    pub lowering: Lowering,
+}
+
+/// The versions of the lowering. A saved certificate holds only for a model that is lowered as it was then.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Lowering {
+    First = 1,
+    /// Keeps `x'F'F x` factored.
+    FactoredForms = 2,
+    /// Also keeps the base point of a set with remote limits away from them.
+    #[default]
+    NearBasePoints = 3,
+}
+
+impl Lowering {
+    pub fn numbered(version: u32) -> Option<Self> {
+        [Self::First, Self::FactoredForms, Self::NearBasePoints].into_iter().find(|&known| known as u32 == version)
+    }
 }
 
 /// A `var` or an `uncertain`.

@@ -15,11 +15,10 @@ pub(crate) use scenario::{ScenarioMap, scenario};
 use crate::compiler::Fallible;
 use crate::compiler::algebra::{Poly, Term, check_items, coefficients};
 use crate::compiler::check::{self, Alignment, Reformulation, Role, VertexList};
-use crate::compiler::emit::{DomainRow, Emitter, Source, UnitBall, certain_part, exprs};
+use crate::compiler::emit::{DomainRow, Emitter, Source, UnitBall, exprs};
 use crate::compiler::space::Space;
 use crate::program::AffineExpr;
 use crate::program::atoms::{Function, MAX, Monotonicity};
-use crate::program::sets::Kind;
 use crate::support::diagnostic::Span;
 use crate::support::limits;
 use crate::tolerances::compiler::CONSTANT_ROW_ROUNDING;
@@ -129,8 +128,8 @@ impl<'a> Lowerer<'a> {
             Reformulation::Branches(branches) => (1.0, self.largest(&branches)?),
             Reformulation::Monotone { function, weight, args, span } => (weight, self.monotone(function, &args, span)?),
             Reformulation::Extremes { multiplier, signs, rest } => (1.0, self.extremes(&multiplier, &signs, &rest)?),
-            Reformulation::Aligned { vector, alignments, weight, squared } => {
-                (weight, self.aligned(&vector, alignments, squared))
+            Reformulation::Aligned { center, alignments, weight, squared } => {
+                (weight, self.aligned(&center, alignments, squared))
             }
             Reformulation::Quadratic { polynomial, touched, weight, root } => {
                 self.rules_used.insert(WorstCaseRule::Quadratic);
@@ -202,14 +201,9 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The closed form `‖a‖ + Σ radius · ‖g‖`, where `a` is the vector at the centre.
-    fn aligned(&mut self, vector: &[Poly], alignments: Vec<Alignment>, squared: bool) -> AffineExpr {
+    fn aligned(&mut self, center: &[Poly], alignments: Vec<Alignment>, squared: bool) -> AffineExpr {
         self.rules_used.insert(WorstCaseRule::ClosedForm);
-        let space = self.space;
-        let set = |alignment: &Alignment| &space.region(alignment.entries[0].1[0].start).geometry.set;
-        let shifts =
-            alignments.iter().any(|alignment| matches!(set(alignment).kind(), Kind::Ball { center: Some(_), .. }));
-        let at_center = |entry: &Poly| if shifts { space.at_base(entry) } else { certain_part(entry) };
-        let mut args = Vec::from_iter(vector.iter().map(|entry| self.emitter.expr(&at_center(entry))));
+        let mut args = Vec::from_iter(center.iter().map(|entry| self.emitter.expr(entry)));
         let atom = self.emitter.function_atom(&Function::norm(2.0), args.len(), false);
         let (mut length, direction, sign) = self.emitter.homogeneous(&atom, &mut args, true);
         let mut balls = Vec::new();

@@ -3,7 +3,7 @@
 use super::{Local, Resolver, too_deep};
 use crate::compiler::algebra::Constant;
 use crate::compiler::builtins::Callee;
-use crate::compiler::ir::{Comparison, Expr, Fold, Loop, Op, Uses};
+use crate::compiler::ir::{Comparison, Expr, Fold, Loop, Lowering, Op, Uses};
 use crate::compiler::syntax::ast::{self, ExprKind, ProductOp};
 use crate::program::atoms::NORM;
 use crate::support::diagnostic::{Diagnostic, Span};
@@ -80,7 +80,7 @@ impl Resolver<'_> {
         }
         operators.remove(0);
         self.note_calls_of_decisions(&operators, &factors);
-        if !self.scope.multiplies_out && ends_in_factored_form(&operators, &factors) {
+        if self.model.lowering >= Lowering::FactoredForms && ends_in_factored_form(&operators, &factors) {
             // `(F x)'(F x)` is a few squares, where `x'F'F` would be a row of long sums.
             let image = factors.split_off(factors.len() - 2);
             let span = image[0].span.to(image[1].span);

@@ -15,7 +15,7 @@ mod warnings;
 
 use super::{Fallible, located, past_limit};
 use crate::compiler::expand::Interpreter;
-use crate::compiler::ir::{Expr, Family, Model, Node, Op, Uses};
+use crate::compiler::ir::{Expr, Family, Lowering, Model, Node, Op, Uses};
 use crate::compiler::syntax::ast;
 use crate::data::Array;
 use crate::support::diagnostic::{Diagnostic, Sources, Span, Warning, Warnings};
@@ -40,8 +40,7 @@ pub(crate) struct Inputs {
     pub warnings: Warnings,
     /// Pins all uncertain data at its set's centre. The decisions and the uncertain entries keep their places.
     pub nominal: bool,
-    /// Multiplies out `x'F'F x`, as the first lowering did, for the certificates that were saved with it.
-    pub multiplies_out: bool,
+    pub lowering: Lowering,
 }
 
 /// The names of a resolved model, kept so that more expressions can be resolved against it.
@@ -57,7 +56,6 @@ pub(crate) struct Scope {
     starts: Vec<usize>,
     slots: usize,
     seed: u64,
-    multiplies_out: bool,
     files: FileCache,
     warnings: Warnings,
 }
@@ -112,9 +110,9 @@ pub(crate) struct Resolver<'a> {
 impl<'a> Resolver<'a> {
     pub fn run(statements: &'a [ast::Statement], sources: &Sources, inputs: &'a Inputs) -> Self {
         let (files, warnings) = (inputs.files.clone(), inputs.warnings.child());
-        let scope =
-            Scope { seed: inputs.seed, multiplies_out: inputs.multiplies_out, files, warnings, ..Scope::default() };
+        let scope = Scope { seed: inputs.seed, files, warnings, ..Scope::default() };
         let mut resolver = Self { sources: sources.clone(), scope, ..Self::default() };
+        resolver.model.lowering = inputs.lowering;
         resolver.settings.extend(inputs.settings.iter().map(|(name, value)| (name.as_str(), value)));
         statements.iter().for_each(|statement| resolver.announce(statement));
         resolver.scope.data.extend(inputs.arrays.iter().cloned());

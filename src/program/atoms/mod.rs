@@ -74,21 +74,6 @@ pub(crate) trait Atom: std::fmt::Debug + std::any::Any + Send + Sync {
         AtomKind::Other
     }
 
-    /// Whether `φ` is a maximum of finitely many affine functions. For a support function it writes out the
-    /// set's conic form, so ask once an atom and not once a node.
-    fn is_piecewise_linear(&self) -> bool {
-        match self.kind() {
-            AtomKind::Abs | AtomKind::Pos | AtomKind::Max => true,
-            AtomKind::Norm { p, .. } => p == 1.0 || p.is_infinite(),
-            AtomKind::Support => {
-                let mut model = ConicModel::default();
-                let args = model.new_variables(self.arity());
-                self.epigraph(&args, &Affine::default(), &mut model).is_ok() && model.is_linear()
-            }
-            AtomKind::Log | AtomKind::Power { .. } | AtomKind::Other => false,
-        }
-    }
-
     fn arity(&self) -> usize;
 
     fn dual_len(&self) -> usize {

@@ -19,11 +19,21 @@ use std::cell::OnceCell;
 use std::ops::ControlFlow;
 
 impl ConicModel {
+    /// Scales the model and, on another thread, orders the Newton system of one that suits the primal-dual method.
     pub fn prepare(&self) -> Prepared {
         let (original, kept) = Problem::new(self);
-        let fitted = Scaling::curtis_reid(&original);
-        let analysed = OnceCell::new();
-        Prepared { rows: self.rows.len(), original, kept, fitted, analysed }
+        let suits_primal_dual = original.matrix.values.len() >= MIN_ENTRIES && self.is_symmetric();
+        let scale = || {
+            let fitted = Scaling::curtis_reid(&original);
+            (fitted.apply(&original), fitted)
+        };
+        let (analysed, (scaled, fitted)) = if suits_primal_dual {
+            let (unscaled, scaling) = rayon::join(|| Analysed::new(&original), scale);
+            (unscaled.and_then(|analysed| analysed.rescaled(&scaling.0)).into(), scaling)
+        } else {
+            (OnceCell::new(), scale())
+        };
+        Prepared { rows: self.rows.len(), kept, original, fitted, scaled, suits_primal_dual, analysed }
     }
 }
 
@@ -34,6 +44,9 @@ pub(crate) struct Prepared {
     kept: Vec<usize>,
     original: Problem,
     fitted: Scaling,
+    /// The problem in that scaling.
+    scaled: Problem,
+    suits_primal_dual: bool,
     analysed: OnceCell<Option<Analysed>>,
 }
 
@@ -48,23 +61,18 @@ struct Findings {
 }
 
 impl Prepared {
-    fn suits_primal_dual(&self) -> bool {
-        let Problem { matrix, cones, .. } = &self.original;
-        matrix.values.len() >= MIN_ENTRIES && cones.iter().all(|(cone, _)| cone.is_symmetric())
-    }
-
     /// Rough nanoseconds for one interior-point attempt; infinite if its factors would not fit in memory.
     pub fn cost(&self) -> f64 {
-        let analysed = self.analysed.get_or_init(|| Analysed::new(&self.fitted.apply(&self.original)));
+        let analysed = self.analysed.get_or_init(|| Analysed::new(&self.scaled));
         let cost = analysed.as_ref().map_or(f64::INFINITY, Analysed::cost);
-        if self.suits_primal_dual() { cost } else { CLARABEL_SLOWDOWN * cost }
+        if self.suits_primal_dual { cost } else { CLARABEL_SLOWDOWN * cost }
     }
 
     /// How many iterations PDHG gets, if it gets any.
     pub fn first_order_trial(&self) -> Option<usize> {
         let (least, most) = TRIAL_ITERATIONS;
         let iterations = || TRIAL_SHARE * self.cost() / pdhg::iteration_cost(&self.original.matrix);
-        self.suits_primal_dual().then(iterations).filter(|&count| count >= least).map(|count| count.min(most) as usize)
+        self.suits_primal_dual.then(iterations).filter(|&count| count >= least).map(|count| count.min(most) as usize)
     }
 
     /// Passes `accept` one answer after another, until it breaks, `must_stop` returns true or the attempts run out.
@@ -90,21 +98,21 @@ struct Attempts<'a> {
 
 impl Attempts<'_> {
     fn all(&mut self, trial: Option<usize>, analysed: Option<Analysed>) -> ControlFlow<()> {
-        if self.prepared.suits_primal_dual() {
-            let problem = self.prepared.fitted.apply(&self.prepared.original);
-            if problem.is_finite() {
-                trial.into_iter().try_for_each(|iterations| self.by_pdhg(&problem, iterations))?;
-                // Clarabel's factors would not fit in memory either.
-                let Some(analysed) = analysed else { return ControlFlow::Break(()) };
-                self.by_primal_dual(&problem, analysed)?;
-            }
+        let problem = &self.prepared.scaled;
+        if self.prepared.suits_primal_dual && problem.is_finite() {
+            // Clarabel's factors would not fit in memory either.
+            let Some(analysed) = analysed else {
+                trial.into_iter().try_for_each(|most| self.by_pdhg(problem, &StandardForm::new(problem), most))?;
+                return ControlFlow::Break(());
+            };
+            trial.into_iter().try_for_each(|most| self.by_pdhg(problem, &analysed.form, most))?;
+            self.by_primal_dual(problem, analysed)?;
         }
         ATTEMPTS.into_iter().try_for_each(|attempt| self.by_clarabel(attempt))
     }
 
-    fn by_pdhg(&mut self, problem: &Problem, most: usize) -> ControlFlow<()> {
-        let form = StandardForm::new(problem);
-        let mut method = Pdhg::new(&form);
+    fn by_pdhg(&mut self, problem: &Problem, form: &StandardForm, most: usize) -> ControlFlow<()> {
+        let mut method = Pdhg::new(form);
         let totals = std::iter::successors(Some(FIRST_OFFER), |&total| Some((OFFER_GROWTH * total as f64) as usize));
         for total in totals.take_while(|&total| total <= most) {
             let pair = method.run(total, &**self.must_stop, &mut self.found.iterations);

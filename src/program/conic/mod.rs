@@ -165,6 +165,10 @@ impl ConicModel {
         self.cones.iter().all(|(cone, _)| cone.is_linear())
     }
 
+    pub fn is_symmetric(&self) -> bool {
+        self.cones.iter().all(|(cone, _)| cone.is_symmetric())
+    }
+
     /// Puts the rows in one cone and returns the index of the first, which is also where their duals start.
     pub fn constrain(&mut self, cone: Cone, rows: impl IntoIterator<Item = Affine>) -> usize {
         let first = self.rows.len();

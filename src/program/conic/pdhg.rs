@@ -51,7 +51,7 @@ impl Side {
             [now, next, reflected].map(|vector| vector[entries.clone()].par_chunks_mut(CHUNK_ENTRIES));
         now.zip(next).zip(reflected).with_max_len(1).enumerate().for_each(|(chunk, ((now, next), reflected))| {
             let first = entries.start + chunk * CHUNK_ENTRIES;
-            multiply(matrix, first, other, next);
+            matrix.multiply_rows(first, other, next);
             for (next, (now, constant)) in next.iter_mut().zip(now.iter().zip(&constants[first..])) {
                 *next = now - step * (*next + constant);
             }
@@ -86,21 +86,6 @@ impl Side {
         self.anchor.copy_from_slice(&self.next);
         self.now.copy_from_slice(&self.next);
         distance
-    }
-}
-
-/// Writes the products of the rows from `first` on. Most rows of a counterpart are too short to repay a loop.
-#[inline(never)]
-fn multiply(matrix: &Csr, first: usize, x: &[f64], products: &mut [f64]) {
-    let (mut indices, mut values) = (&matrix.indices[matrix.starts[first]..], &matrix.values[matrix.starts[first]..]);
-    for (product, ends) in products.iter_mut().zip(matrix.starts[first..].windows(2)) {
-        let row = (indices.split_at(ends[1] - ends[0]), values.split_at(ends[1] - ends[0]));
-        (indices, values) = (row.0.1, row.1.1);
-        *product = match (row.0.0, row.1.0) {
-            (&[i, j], [a, b]) => a * x[i as usize] + b * x[j as usize],
-            (&[i, j, k], [a, b, c]) => a * x[i as usize] + b * x[j as usize] + c * x[k as usize],
-            (indices, values) => indices.iter().zip(values).map(|(&j, value)| value * x[j as usize]).sum(),
-        };
     }
 }
 

@@ -4,7 +4,7 @@
 
 use super::face::Face;
 use super::kkt::Kkt;
-use super::problem::{Pair, Problem, excess};
+use super::problem::{Pair, Problem, excess, snap_to_bound};
 use super::{Affine, Cone, ConicStatus};
 use crate::linalg::{self, Csr};
 use crate::settings::conic::{MAX_CURVED_NEWTON_STEPS, MAX_FACE_GUESSES};
@@ -157,11 +157,9 @@ fn snap(problem: &Problem, faces: &[Face], pair: &mut Pair) {
         numbers.iter_mut().filter(|entry| entry.abs() < negligible).for_each(|entry| *entry = 0.0);
     }
     for ((cone, rows), face) in problem.cones.iter().zip(faces) {
-        if let (true, Face::Apex, (&[column], &[value])) = (cone.is_linear(), face, problem.matrix.row(rows.start)) {
-            let (bound, x) = (0.0 - problem.constants[rows.start] / value, &mut pair.x[column as usize]);
-            if (*x - bound).abs() < SNAP_DISTANCE * (1.0 + bound.abs()) {
-                *x = bound;
-            }
+        if cone.is_linear() && *face == Face::Apex {
+            let reach = |bound: f64| SNAP_DISTANCE * (1.0 + bound.abs());
+            snap_to_bound(problem.matrix.row(rows.start), problem.constants[rows.start], &mut pair.x, reach);
         }
     }
 }

@@ -104,6 +104,16 @@ impl Problem {
     }
 }
 
+/// If a row bounds one variable, which lies within `reach(bound)` of that bound, puts it there.
+pub(super) fn snap_to_bound(row: (&[u32], &[f64]), constant: f64, x: &mut [f64], reach: impl Fn(f64) -> f64) {
+    if let (&[column], &[value]) = row {
+        let (bound, x) = (0.0 - constant / value, &mut x[column as usize]);
+        if (*x - bound).abs() <= reach(bound) {
+            *x = bound;
+        }
+    }
+}
+
 /// A bound on the distance from `s` to the cone; negative inside it.
 pub(super) fn excess(cone: Cone, s: &[f64]) -> f64 {
     match cone {

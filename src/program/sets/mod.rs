@@ -25,7 +25,7 @@ pub(crate) use arguments::Argument;
 pub(crate) use ball::{ball, ball_about};
 pub(crate) use bounds::{bounds, constrain as constrain_to_bounds};
 pub(crate) use ellipsoid::ellipsoid;
-pub(crate) use intersection::{Condition, Conditions, Halfspace, intersect};
+pub(crate) use intersection::{Condition, Conditions, Halfspace, intersect, with_near_base_point};
 pub(crate) use product::product;
 pub(crate) use simplex::simplex;
 pub(crate) use spectraplex::spectraplex;

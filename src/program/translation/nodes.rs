@@ -71,7 +71,7 @@ impl Translation<'_> {
             return Ok(written);
         }
         if let [arg @ Affine { terms, constant: 0.0 }] = &args[..]
-            && let (&[(variable, value)], true) = (&terms[..], cost > 0.0 && self.is_square(index))
+            && let (&[(variable, value)], true) = (&terms[..], cost > 0.0 && self.program.is_square(index))
         {
             model.squares.push((variable, cost * value * value));
             return Ok((NodeEncoding::InObjective(arg.clone()), Affine::default()));

@@ -1,17 +1,10 @@
 //! Writes the squares that one expression adds up as one second-order cone, so that `sumsq(F x)` costs what a norm does.
 
 use super::{NodeEncoding, Translation};
-use crate::program::atoms::AtomKind;
 use crate::program::conic::{Affine, Cone, ConicModel};
 use rustc_hash::FxHashMap;
 
 impl Translation<'_> {
-    /// Whether a node is the square of an affine expression.
-    pub(super) fn is_square(&self, index: usize) -> bool {
-        let node = &self.program.nodes[index];
-        !node.nested && self.program.atom(node).kind() == AtomKind::Power { p: 2.0, one_sided: false }
-    }
-
     /// Writes the sums in `exprs` of squares that nothing else reads, and returns each one's encoding and output.
     ///
     /// `Σ wᵢaᵢ² ≤ t` is `‖(√wᵢ·aᵢ, (t/r − r)/2)‖ ≤ (t/r + r)/2` for any `r > 0`, and is best scaled at `r² = t`.
@@ -23,7 +16,7 @@ impl Translation<'_> {
     ) -> FxHashMap<usize, (NodeEncoding, Affine)> {
         let (program, mut written) = (self.program, FxHashMap::default());
         for expr in exprs.filter(|&expr| program.links.row(expr).0.len() > 1) {
-            let is_own = |&(node, weight): &(usize, f64)| weight > 0.0 && readers[node] == 1 && self.is_square(node);
+            let is_own = |&(node, weight): &(usize, f64)| weight > 0.0 && readers[node] == 1 && program.is_square(node);
             let squares = Vec::from_iter(program.links.entries(expr).filter(is_own));
             let [(first, first_weight), _, ..] = squares[..] else { continue };
             let root = program.operator.constants[expr].abs().max(program.scaling().exprs[expr]).sqrt();

@@ -20,6 +20,10 @@ pub(super) fn solve(Iterate { centers, mut schedule }: Iterate, optimizing: bool
     let always_check = !optimizing || program.operator.stored_entries() < CHEAP_CHECK_ENTRIES;
     while residuals.since.min(gaps.since) < OUTER_PATIENCE {
         inner.minimize(&mut schedule, context);
+        if context.is_trial_over() && context.options.limit(context.iterations).is_none() {
+            // The next method starts afresh, so checking this point would be wasted.
+            return;
+        }
         let cannot_go_on = context.limit().is_some() || !inner.lagrangian.value.is_finite();
         let is_overdue = context.iterations >= checked_at + MAX_UNCHECKED_ITERATIONS;
         if always_check || cannot_go_on || is_overdue || schedule.is_worth_checking(tolerance) {

@@ -52,7 +52,7 @@ impl Penalties {
         let scales = program.scaling();
         let objective_scale = program.objective.map_or(1.0, |expr| scales.exprs[expr]);
         let rho = |scale: f64, count: usize| usable(objective_scale / (count as f64).sqrt() / (scale * scale));
-        let rows = program.rows.iter().map(|row| rho(scales.exprs[row.expr], program.rows.len())).collect();
+        let rows = program.rows.iter().map(|row| rho(row_scale(program, row.expr), program.rows.len())).collect();
         let sizes = even_in_blocks(program, scales.variables.clone());
         let domain = sizes.iter().map(|&size| rho(size, sizes.len())).collect();
         Self { nodes: of_nodes(program, &scales.exprs), rows, domain, objective_scale }
@@ -81,6 +81,16 @@ impl Penalties {
         let domain = weights.iter().zip(&sizes).map(|(&weight, &size)| rho(weight, size, sizes.len())).collect();
         Self { nodes: of_nodes(program, &terms), rows, domain, objective_scale }
     }
+}
+
+/// A row `‖a‖² ≤ c` holds `a` to a length of `√c`, where a change of `a`'s scale `√S` moves the row by `2√(cS)` and not
+/// by `S`. With that scale, the row has the penalty that `‖a‖ ≤ √c` would.
+fn row_scale(program: &Program, expr: usize) -> f64 {
+    let (scales, cap) = (&program.scaling().exprs, -program.operator.constants[expr]);
+    let squares = program.links.entries(expr).filter(|&(node, _)| program.is_square(node));
+    let squares: f64 = squares.map(|(node, weight)| weight * scales[program.nodes[node].args.start].powi(2)).sum();
+    let others = (scales[expr] - squares).max(0.0);
+    if cap > 0.0 && squares > 0.0 { scales[expr].min(others + 2.0 * (cap * squares).sqrt()) } else { scales[expr] }
 }
 
 fn usable(rho: f64) -> f64 {

@@ -24,26 +24,33 @@ use std::sync::Arc;
 pub(super) const ENTRY: MethodEntry = MethodEntry {
     name: "counterpart",
     summary: "an interior-point method on the conic model in which every worst case is dualized.",
-    accepts: |program| has_conic_form(program, |_| true).map(drop),
+    accepts: |program| cones(program, |_| true).map(drop),
     run: |context| Counterpart::new(context.program).run(context),
 };
 
-/// Says why the domain or an atom that `counts` picks has no conic form, or else whether all their cones are symmetric.
-pub(super) fn has_conic_form(program: &Program, counts: impl Fn(&dyn Atom) -> bool) -> Result<bool, String> {
+/// What kinds of cone a program's conic model has.
+pub(super) struct Cones {
+    pub are_symmetric: bool,
+    /// Whether every atom is piecewise linear, whatever the domain is.
+    pub is_linear: bool,
+}
+
+/// Those of the domain and of the atoms that `counts` picks, or why one has no conic form.
+pub(super) fn cones(program: &Program, counts: impl Fn(&dyn Atom) -> bool) -> Result<Cones, String> {
     let check = || {
-        let mut is_symmetric = true;
-        let mut note = |model: ConicModel| is_symmetric &= model.cones.iter().all(|(cone, _)| cone.is_symmetric());
+        let mut cones = Cones { are_symmetric: true, is_linear: true };
         for block in &program.domain.blocks {
             let mut model = ConicModel::default();
             block.set.conic(&model.new_variables(block.set.dim()), &mut model)?;
-            note(model);
+            cones.are_symmetric &= model.is_symmetric();
         }
         for atom in program.atoms.iter().filter(|atom| counts(&***atom)) {
             let mut model = ConicModel::default();
             atom.epigraph(&model.new_variables(atom.arity()), &Affine::default(), &mut model)?;
-            note(model);
+            cones.are_symmetric &= model.is_symmetric();
+            cones.is_linear &= model.is_linear();
         }
-        Ok(is_symmetric)
+        Ok(cones)
     };
     check().map_err(|NoConicForm(reason)| format!("{reason}, which the conic solver does not have"))
 }

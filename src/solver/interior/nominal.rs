@@ -1,6 +1,6 @@
 //! The nominal solver of the methods that hold the adversary to a few scenarios at a time.
 
-use super::{certificate, has_conic_form, stop_callback};
+use super::{certificate, cones, stop_callback};
 use crate::certify::DualCertificate;
 use crate::program::conic::{ConicStatus, NoConicForm};
 use crate::program::{Goal, Plan, Program};
@@ -20,7 +20,7 @@ pub(crate) struct Nominal {
 
 /// Says why a program has no conic form even with every adversary frozen.
 pub(crate) fn accepts_nominal(program: &Program) -> Result<(), String> {
-    has_conic_form(program, |atom| atom.adversary().is_none()).map(drop)
+    cones(program, |atom| atom.adversary().is_none()).map(drop)
 }
 
 /// Solves with each node held to its `frozen` duals, if it has any, within the context's time.

@@ -47,7 +47,7 @@ impl Point {
 
 /// A problem with the symbolic factorization of its Newton system.
 pub(super) struct Analysed {
-    form: StandardForm,
+    pub form: StandardForm,
     pattern: Pattern,
     analysis: Analysis,
 }
@@ -58,6 +58,15 @@ impl Analysed {
         let form = StandardForm::new(problem);
         let pattern = Pattern::new(&form);
         Some(Self { analysis: pattern.analyse(&form)?, form, pattern })
+    }
+
+    /// For the same problem in another scaling. That keeps the pattern, unless terms of a rotated cone cancel.
+    pub fn rescaled(self, problem: &Problem) -> Option<Self> {
+        let (form, old) = (StandardForm::new(problem), &self.form.matrix);
+        if (&form.matrix.starts, &form.matrix.indices) != (&old.starts, &old.indices) {
+            return Self::new(problem);
+        }
+        Some(Self { form, ..self })
     }
 
     /// Rough nanoseconds for the whole solve.

@@ -5,12 +5,14 @@
 //! is only rounding, which is what a certificate needs. The point moves onto its plainly active inequalities. Both use
 //! the pattern of the Newton system, so they cost about two iterations.
 
+use super::cones::{Boost, Scaling};
 use super::{Point, PrimalDual};
 use crate::linalg::{self, axpy, max_norm, one_norm};
 use crate::program::conic::ConicStatus;
-use crate::program::conic::problem::Pair;
+use crate::program::conic::problem::{Pair, snap_to_bound};
 use crate::settings::primal_dual::*;
 use crate::tolerances::conic::{FACE_VIOLATION, RESIDUAL_ROUNDING};
+use std::ops::Range;
 
 impl PrimalDual {
     /// A row is slack if its slack is more than `slack_ratio` times its dual, each beside the mean of its kind.
@@ -18,53 +20,57 @@ impl PrimalDual {
         let (Point { mut x, s, mut z }, balance) =
             (self.point.clone(), self.balance(|side| one_norm(side) / side.len() as f64));
         self.scaling.update(&self.form, &s, &z);
-        let (weights, slack) = (&mut self.scaling.weights, slack_ratio * balance);
-        for row in self.form.nonnegative.clone().filter(|&row| s[row] > slack * self.point.z[row]) {
-            (z[row], weights[row]) = (0.0, f64::INFINITY);
-        }
-        for (rows, boost) in self.form.second_order.iter().zip(&mut self.scaling.boosts) {
-            if (boost.size / boost.stretch).powi(2) > slack {
-                z[rows.clone()].fill(0.0);
-                weights[rows.clone()].fill(f64::INFINITY);
-                boost.stretch = 1.0;
-            }
-        }
-        let is_active =
-            Vec::from_iter(weights[..self.form.nonnegative.end].iter().map(|w| w * ACTIVE_RATIO <= balance));
-        // With curved cones `W²` spans so many digits that the solves would not converge, so `W` stands in for it.
-        if !self.form.second_order.is_empty() {
-            weights.iter_mut().for_each(|weight| *weight = (*weight * balance).sqrt());
-        }
-        for (rows, boost) in self.form.second_order.iter().zip(&mut self.scaling.boosts) {
-            (boost.size, boost.stretch) = (weights[rows.start].min(MAX_WEIGHT).sqrt(), boost.stretch.sqrt());
-        }
+        let slack = slack_ratio * balance;
+        self.release(&mut z, |row, z| s[row] > slack * z, |_, boost| (boost.size / boost.stretch).powi(2) > slack);
+        let weights = &self.scaling.weights[..self.form.nonnegative.end];
+        let is_active = Vec::from_iter(weights.iter().map(|weight| weight * ACTIVE_RATIO <= balance));
+        self.take_root_of_metric(balance);
         for guess in 0..MAX_DUAL_GUESSES {
             self.factorize();
             if guess == 0 {
                 self.project_point(&is_active, &mut x);
             }
             self.project_duals(&mut x, &mut z);
-            let (noise, mut is_wrong) = (RESIDUAL_ROUNDING * max_norm(&z), false);
-            for row in self.form.nonnegative.clone() {
-                if z[row] < 0.0 {
-                    is_wrong |= z[row] < -noise;
-                    (z[row], self.scaling.weights[row]) = (0.0, f64::INFINITY);
-                }
-            }
-            for (rows, boost) in self.form.second_order.iter().zip(&mut self.scaling.boosts) {
-                let (z, before) = (&mut z[rows.clone()], self.point.z[rows.start]);
-                if linalg::norm(&z[1..]) > z[0] && z[0] < 0.5 * before {
-                    is_wrong |= max_norm(z) > noise;
-                    z.fill(0.0);
-                    self.scaling.weights[rows.clone()].fill(f64::INFINITY);
-                    boost.stretch = 1.0;
-                }
-            }
-            if !is_wrong {
+            let (projected, before) = (z.clone(), self.point.z.clone());
+            let has_left_cone = |rows: Range<usize>, _| {
+                let head = projected[rows.start];
+                linalg::norm(&projected[rows.start + 1..rows.end]) > head && head < 0.5 * before[rows.start]
+            };
+            if self.release(&mut z, |_, z| z < 0.0, has_left_cone) <= RESIDUAL_ROUNDING * max_norm(&projected) {
                 break;
             }
         }
         Pair { status: ConicStatus::Solved, x, z: self.form.original_duals(&z) }
+    }
+
+    /// Gives the chosen inequalities and second-order cones duals of zero, and takes them out of the Newton system.
+    /// Returns the largest dual that it cleared.
+    fn release(
+        &mut self,
+        z: &mut [f64],
+        picks_row: impl Fn(usize, f64) -> bool,
+        picks_cone: impl Fn(Range<usize>, Boost) -> bool,
+    ) -> f64 {
+        let mut released = Vec::from_iter(self.form.nonnegative.clone().filter(|&row| picks_row(row, z[row])));
+        for (rows, boost) in self.form.second_order.iter().zip(&mut self.scaling.boosts) {
+            if picks_cone(rows.clone(), *boost) {
+                released.extend(rows.clone());
+                boost.stretch = 1.0;
+            }
+        }
+        released.iter().for_each(|&row| self.scaling.weights[row] = f64::INFINITY);
+        released.into_iter().map(|row| std::mem::take(&mut z[row]).abs()).fold(0.0, f64::max)
+    }
+
+    /// With curved cones `W²` spans so many digits that the solves would not converge, so `W` stands in for it.
+    fn take_root_of_metric(&mut self, balance: f64) {
+        let Scaling { weights, boosts, .. } = &mut self.scaling;
+        if !boosts.is_empty() {
+            weights.iter_mut().for_each(|weight| *weight = (*weight * balance).sqrt());
+        }
+        for (rows, boost) in self.form.second_order.iter().zip(boosts) {
+            (boost.size, boost.stretch) = (weights[rows.start].min(MAX_WEIGHT).sqrt(), boost.stretch.sqrt());
+        }
     }
 
     /// Holds the linear rows that are active with equality, unless they cannot all be or another row
@@ -91,10 +97,7 @@ impl PrimalDual {
         }
         x.iter_mut().filter(|entry| entry.abs() <= f64::EPSILON * size).for_each(|entry| *entry = 0.0);
         for row in form.nonnegative.clone().filter(|&row| is_active(row)) {
-            if let (&[column], &[value]) = form.matrix.row(row) {
-                let (bound, x) = (0.0 - form.constants[row] / value, &mut x[column as usize]);
-                *x = if (*x - bound).abs() <= FACE_VIOLATION * size { bound } else { *x };
-            }
+            snap_to_bound(form.matrix.row(row), form.constants[row], x, |_| FACE_VIOLATION * size);
         }
     }
 

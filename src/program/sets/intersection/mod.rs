@@ -33,6 +33,22 @@ pub(crate) fn intersect(parts: Vec<SetRef>) -> Result<SetRef, SetError> {
     conditions.into_set()
 }
 
+/// The same set with a base point of the size of its smallest member, if its own is far larger and it needs conic
+/// solves. A cap of 1e8 that stands in for no cap would otherwise leave every value measured from about 1e8.
+pub(crate) fn with_near_base_point(set: SetRef) -> Result<SetRef, SetError> {
+    let Some(mut conditions) = (!set.is_cheap()).then(|| set.conditions()).flatten() else { return Ok(set) };
+    let (base, mut nearest) = (set.base_point(), vec![0.0; set.dim()]);
+    set.project(&mut nearest);
+    let share = length(&nearest) / length(&base);
+    if !(RELATIVE_ZERO..1.0 / REMOTE_BASE_POINT).contains(&share) {
+        return Ok(set);
+    }
+    let inward = difference(&base, &nearest);
+    linalg::axpy(share, &inward, &mut nearest);
+    conditions.base_points.insert(0, nearest);
+    conditions.into_set()
+}
+
 impl Conditions {
     /// The simplest set that the conditions describe.
     pub fn into_set(mut self) -> Result<SetRef, SetError> {
