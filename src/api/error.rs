@@ -46,7 +46,7 @@ impl Error {
         Self { errors, sources: sources.clone(), cancelled: None }
     }
 
-    pub(super) fn from_data(error: DataError) -> Self {
+    pub(crate) fn from_data(error: DataError) -> Self {
         Self::located(vec![error.into()], &Sources::default())
     }
 

@@ -5,6 +5,7 @@ use crate::compiler::syntax::{self, ast::Statement, ast::StatementKind};
 use crate::compiler::{self, Inputs};
 use crate::data::{self, Contents};
 use crate::support::diagnostic::{Diagnostic, Source, Sources, Warning, Warnings};
+use rustc_hash::FxHashSet;
 use std::fmt;
 use std::path::Path;
 
@@ -43,7 +44,7 @@ impl Model {
         if let Some(position) = array.values().iter().position(|value| value.is_nan()) {
             return Err(Error::new(format!("entry {} of the array for `{name}` is NaN", position + 1)));
         }
-        self.insert(name.into(), array.into_data());
+        self.insert(vec![(name.into(), array.into_data())]);
         Ok(self)
     }
 
@@ -55,9 +56,7 @@ impl Model {
             return Err(Error::new(format!("`{}` holds one array and gives it no name", path.display()))
                 .hint(format!("name it, as in `--data {name}={}`", path.display())));
         };
-        for (name, array) in arrays {
-            self.insert(name, array);
-        }
+        self.insert(arrays);
         self.provenance.data.push(path.display().to_string());
         Ok(self)
     }
@@ -65,7 +64,12 @@ impl Model {
     /// Binds a name to the array in a data file, as `--data NAME=FILE` does.
     pub fn load_as(&mut self, name: &str, path: impl AsRef<Path>) -> Result<&mut Self, Error> {
         let path = path.as_ref();
-        let array = match data::read(path, &[]).map_err(Error::from_data)? {
+        let mut contents = data::read(path, &[]).map_err(Error::from_data)?;
+        let has_name = matches!(&contents, Contents::Named(arrays) if arrays.iter().any(|(own, _)| own == name));
+        if contents.is_also_table() && !has_name {
+            contents = data::read(path, &[data::whole_table()]).map_err(Error::from_data)?;
+        }
+        let array = match contents {
             Contents::One(array) => array,
             Contents::Named(mut arrays) => {
                 let position = arrays.iter().position(|(own, _)| own == name).or((arrays.len() == 1).then_some(0));
@@ -76,7 +80,7 @@ impl Model {
                 arrays.swap_remove(position).1
             }
         };
-        self.insert(name.into(), array);
+        self.insert(vec![(name.into(), array)]);
         self.provenance.data.push(format!("{name}={}", path.display()));
         Ok(self)
     }
@@ -128,6 +132,11 @@ impl Model {
     /// Reads a data file through the model's cache, without binding its names.
     pub(crate) fn read_data(&self, path: &Path) -> Result<Contents, Error> {
         self.inputs.files.read(path, &[]).map_err(Error::from_data)
+    }
+
+    /// Reads all the names of a data file as one table.
+    pub(crate) fn read_table(&self, path: &Path) -> Result<Contents, Error> {
+        self.inputs.files.read(path, &[data::whole_table()]).map_err(Error::from_data)
     }
 
     /// The value of an expression in this model's `problem`, at a solution if that has the problem's decisions.
@@ -189,9 +198,10 @@ impl Model {
         warnings.list()
     }
 
-    fn insert(&mut self, name: String, array: data::Array) {
-        self.inputs.arrays.retain(|(own, _)| *own != name);
-        self.inputs.arrays.push((name, array));
+    fn insert(&mut self, arrays: Vec<(String, data::Array)>) {
+        let names: FxHashSet<&String> = arrays.iter().map(|(name, _)| name).collect();
+        self.inputs.arrays.retain(|(own, _)| !names.contains(own));
+        self.inputs.arrays.extend(arrays);
     }
 }
 

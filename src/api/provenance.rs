@@ -25,9 +25,18 @@ impl Model {
 
     /// A checksum of the numbers in all the data, whatever files they came from and in whatever order.
     pub(crate) fn checksum(&self) -> String {
-        let read = self.inputs.files.arrays().into_iter();
-        let arrays = read.chain(self.inputs.arrays.iter().map(|(_, array)| array.clone()));
-        format!("{:08x}", arrays.map(|array| checksum(&array)).fold(0, u32::wrapping_add))
+        self.checksum_of(|_| true)
+    }
+
+    /// Whether the data has a saved checksum, which may be from a release that did not read JSON objects.
+    pub(crate) fn has_checksum(&self, saved: &str) -> bool {
+        saved == self.checksum() || saved == self.checksum_of(|array| !array.is_from_object)
+    }
+
+    fn checksum_of(&self, counts: fn(&data::Array) -> bool) -> String {
+        let read = self.inputs.files.arrays();
+        let arrays = read.iter().chain(self.inputs.arrays.iter().map(|(_, array)| array));
+        format!("{:08x}", arrays.filter(|array| counts(array)).map(checksum).fold(0, u32::wrapping_add))
     }
 }
 

@@ -16,14 +16,41 @@ pub(crate) struct Array {
     /// One entry an axis, or empty when no axis has labels.
     pub labels: Vec<Option<Labels>>,
     /// Set on the stand-in for a file's entry that holds no numbers, such as a title: the error for using it.
-    pub unusable: Option<Arc<str>>,
-    /// What its reader had to guess at.
+    pub unusable: Option<Arc<DataError>>,
+    /// The guesses of its reader that may well be wrong.
     pub warnings: Vec<DataError>,
+    /// The other guesses, for `roc data`.
+    pub guesses: Vec<String>,
+    /// Whether it was a JSON object or a list of them, which the first release neither read nor put in its checksum.
+    pub is_from_object: bool,
+    /// Whether the whole of its file can also be read as one table.
+    pub is_table_part: bool,
+    /// Set if its file has a quadratic objective.
+    pub quadratic: Option<QuadraticPart>,
+}
+
+/// One array of a quadratic program.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct QuadraticPart {
+    pub file: Arc<str>,
+    /// Whether the array is `Q`.
+    pub is_matrix: bool,
 }
 
 impl Array {
-    fn new(shape: Vec<usize>, storage: Storage) -> Self {
-        Self { shape, storage, labels: Vec::new(), unusable: None, warnings: Vec::new() }
+    pub fn new(shape: Vec<usize>, storage: Storage) -> Self {
+        let (labels, unusable, warnings, guesses, quadratic) = Default::default();
+        Self {
+            shape,
+            storage,
+            labels,
+            unusable,
+            warnings,
+            guesses,
+            is_from_object: false,
+            is_table_part: false,
+            quadratic,
+        }
     }
 
     pub fn dense(shape: Vec<usize>, values: impl Into<Values>) -> Self {
@@ -53,13 +80,23 @@ impl Array {
         Ok(Self::sparse(matrix))
     }
 
-    /// Stands in for an entry of words, which is harmless until a model asks for it.
-    pub(super) fn unusable(reason: &str) -> Self {
+    /// Stands in for an entry that cannot be read, which is harmless until a model asks for it.
+    pub(super) fn unusable(reason: DataError) -> Self {
         Self { unusable: Some(reason.into()), ..Self::vector(Vec::new()) }
+    }
+
+    /// Fails on the stand-in for an entry that could not be read.
+    pub fn check_usable(&self) -> Result<()> {
+        self.unusable.as_deref().cloned().map_or(Ok(()), Err)
     }
 
     pub fn size(&self) -> usize {
         self.shape.iter().product()
+    }
+
+    /// The number of entries that a sparse array stores.
+    pub fn stored_nonzeros(&self) -> Option<usize> {
+        if let Storage::Sparse(matrix) = &self.storage { Some(matrix.values.len()) } else { None }
     }
 
     pub fn axis_labels(&self, axis: usize) -> Option<&Labels> {
@@ -79,6 +116,20 @@ impl Array {
             }
             _ => self,
         }
+    }
+
+    /// The first rows and columns as a dense matrix. A vector is one column, and of more axes the last two count.
+    pub fn head(&self, rows: usize, columns: usize) -> Self {
+        let first = self.shape.len().saturating_sub(2);
+        let length = |axis: usize| self.shape.get(first + axis).copied().unwrap_or(1);
+        let (rows, columns) = (if self.size() == 0 { 0 } else { rows.min(length(0)) }, columns.min(length(1)));
+        let entry = |row: usize, column: usize| match &self.storage {
+            Storage::Dense(values) => values[row * length(1) + column],
+            Storage::Sparse(matrix) => matrix.entries(row).find(|entry| entry.0 == column).map_or(0.0, |entry| entry.1),
+        };
+        let values = Vec::from_iter((0..rows * columns).map(|at| entry(at / columns, at % columns)));
+        let labels = |axis: usize, count: usize| self.axis_labels(first + axis).map(|labels| labels[..count].into());
+        Self::dense(vec![rows, columns], values).labelled(vec![labels(0, rows), labels(1, columns)])
     }
 
     /// Every entry, row-major. A sparse array is expanded, so check its size first.

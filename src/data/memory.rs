@@ -27,19 +27,27 @@ pub(super) fn check_sparse(rows: usize, columns: usize, entries: usize) -> Resul
         return Err(DataError::new(format!("a matrix of {entries} nonzeros is too large: the limit is {limit}")));
     }
     // The row starts are not in the file, so nothing else shows that there is room for them.
-    if has_room(2 * rows.max(columns)) { Ok(()) } else { Err(no_memory(rows.max(columns))) }
+    check_room(2 * rows.max(columns))
+}
+
+/// Refuses binary data that expands beyond the limit.
+pub(super) fn check_decompressed(file_bytes: u64, expanded: u64) -> Result<()> {
+    if expanded > file_bytes.max(limits::DECOMPRESSED_BYTES) {
+        let limit = grouped(limits::DECOMPRESSED_BYTES);
+        return Err(DataError::new(format!("the file is too large once decompressed: the limit is {limit} bytes")));
+    }
+    Ok(())
 }
 
 /// Zeros whose pages are not touched until they are filled.
 pub(super) fn zeros(count: usize) -> Result<Vec<f64>> {
-    if !has_room(count) {
-        return Err(no_memory(count));
-    }
+    check_room(count)?;
     let mut values = vec![0.0; count];
     crate::linalg::prefer_huge_pages(bytemuck::cast_slice_mut(&mut values));
     Ok(values)
 }
 
-fn no_memory(count: usize) -> DataError {
-    DataError::new(format!("there is not enough memory for {} numbers", grouped(count)))
+pub(super) fn check_room(count: usize) -> Result<()> {
+    let error = || DataError::new(format!("there is not enough memory for {} numbers", grouped(count)));
+    if has_room(count) { Ok(()) } else { Err(error()) }
 }

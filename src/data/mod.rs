@@ -5,19 +5,23 @@
 
 mod array;
 mod error;
+mod frame;
 mod json;
+mod matlab;
 mod matrix_market;
 mod memory;
 mod mps;
+mod names;
 mod numpy;
 mod options;
+mod parquet;
 mod table;
 #[cfg(test)]
 pub(crate) mod tests;
 mod text;
 
 pub(crate) use crate::linalg::Storage;
-pub(crate) use array::{Array, Labels, subscripts};
+pub(crate) use array::{Array, Labels, QuadraticPart, subscripts};
 pub(crate) use error::DataError;
 use error::{Result, listed};
 use options::Options;
@@ -25,8 +29,32 @@ use std::path::Path;
 use unicode_normalization::UnicodeNormalization;
 
 /// Every kind of file that can be read.
-pub(crate) const FORMATS: &[Format] =
-    &[json::FORMAT, numpy::NPY, numpy::NPZ, table::TEXT, table::WORKBOOK, matrix_market::FORMAT, mps::FORMAT];
+pub(crate) const FORMATS: &[Format] = &[
+    json::FORMAT,
+    json::LINES,
+    numpy::NPY,
+    numpy::NPZ,
+    table::TEXT,
+    table::WORKBOOK,
+    parquet::FORMAT,
+    matlab::FORMAT,
+    matrix_market::FORMAT,
+    mps::FORMAT,
+];
+
+/// Formats that are not read: their extensions, what they are, and how to get their data into one that is.
+const UNREAD: &[(&[&str], &str, &str)] = &[
+    (&["xls", "xlsb"], "a binary Excel workbook", "save it as `.xlsx`"),
+    (&["ods", "numbers"], "a spreadsheet of LibreOffice or Numbers", "save it as `.xlsx` or `.csv`"),
+    (&["pkl", "pickle", "joblib"], "a Python pickle", "save it with `to_parquet` or `numpy.savez`"),
+    (&["h5", "hdf", "hdf5", "nc"], "an HDF5 or NetCDF file", "save it with `to_parquet` or `numpy.savez`"),
+    (&["feather", "arrow", "ipc", "orc", "avro"], "an Arrow, ORC or Avro file", "save it as Parquet"),
+    (&["rds", "rda", "rdata"], "a file of R objects", "save it with `write.csv`"),
+    (&["dta", "sav", "sas7bdat"], "a Stata, SPSS or SAS file", "export it as `.csv`"),
+    (&["lp", "nl", "cbf", "gdx"], "a solver's own file", "have the solver write it as `.mps`"),
+    (&["db", "sqlite", "duckdb"], "a database", "export the table as `.csv` or Parquet"),
+    (&["zip", "7z", "tar", "bz2", "xz", "zst"], "an archive", "unpack it first; only `.gz` is unpacked"),
+];
 
 pub(crate) struct Format {
     pub name: &'static str,
@@ -44,6 +72,18 @@ pub(crate) enum Contents {
     One(Array),
     /// Arrays that the file names.
     Named(Vec<(String, Array)>),
+}
+
+impl Contents {
+    /// Whether several named arrays are also one table, which [`whole_table`] asks for.
+    pub fn is_also_table(&self) -> bool {
+        matches!(self, Self::Named(arrays) if arrays.len() > 1 && arrays[0].1.is_table_part)
+    }
+}
+
+/// The setting that reads all of a file's names as one table.
+pub(crate) fn whole_table() -> (String, Setting) {
+    ("table".into(), Setting::Number(1.0))
 }
 
 /// The value of one of `load`'s named arguments.
@@ -78,17 +118,27 @@ fn read_with(path: &Path, options: Options) -> Result<Contents> {
     }
     let format = format_of(path, options)?;
     options.check(format)?;
-    match ((format.read)(path, options)?, options.text("key")?) {
+    let mut contents = (format.read)(path, options)?;
+    let arrays = match &mut contents {
+        Contents::One(array) => vec![array],
+        Contents::Named(arrays) => arrays.iter_mut().map(|(_, array)| array).collect(),
+    };
+    for array in arrays {
+        array.warnings = array.warnings.drain(..).map(|warning| warning.in_file(path)).collect();
+    }
+    match (contents, options.text("key")?) {
         (Contents::One(array), None) => Ok(Contents::One(array.column_as_vector())),
         (Contents::One(_), Some(_)) => Err(DataError::new("this file holds one array, so it takes no `key`")),
         (Contents::Named(arrays), None) => Ok(Contents::Named(finish(arrays, path)?)),
         (Contents::Named(arrays), Some(key)) => match arrays.iter().find(|(name, _)| *name == key) {
-            Some((_, Array { unusable: Some(reason), .. })) => Err(DataError::new(&**reason)),
-            Some((_, array)) => Ok(Contents::One(array.clone())),
-            None => Err(DataError::new(format!("there is no `{key}` in this file"))
-                .hint(format!("it holds {}", listed(arrays.iter().map(|(name, _)| name))))),
+            Some((_, array)) => array.check_usable().map(|()| Contents::One(array.clone())),
+            None => Err(no_such_key(&key, arrays.iter().map(|(name, _)| name))),
         },
     }
+}
+
+fn no_such_key(key: &str, keys: impl IntoIterator<Item = impl AsRef<str>>) -> DataError {
+    DataError::new(format!("there is no `{key}` in this file")).hint(format!("it holds {}", listed(keys)))
 }
 
 fn format_of(path: &Path, options: Options) -> Result<&'static Format> {
@@ -96,6 +146,9 @@ fn format_of(path: &Path, options: Options) -> Result<&'static Format> {
     let written = name.trim_end_matches(".gz").rsplit_once('.').map_or("", |(_, extension)| extension);
     let extension = options.text("format")?.map_or_else(|| written.to_owned(), |format| format.to_lowercase());
     FORMATS.iter().find(|format| format.extensions.contains(&extension.as_str())).ok_or_else(|| {
+        if let Some((_, kind, advice)) = UNREAD.iter().find(|unread| unread.0.contains(&extension.as_str())) {
+            return DataError::new(format!("this is {kind}, and roc does not read that format")).hint(*advice);
+        }
         let known: Vec<_> = FORMATS.iter().flat_map(|format| format.extensions).copied().collect();
         let message = match extension.as_str() {
             "" => "the name has no extension to tell the format".to_owned(),
@@ -110,7 +163,7 @@ fn format_of(path: &Path, options: Options) -> Result<&'static Format> {
 fn finish(mut arrays: Vec<(String, Array)>, path: &Path) -> Result<Vec<(String, Array)>> {
     let mut seen = rustc_hash::FxHashSet::default();
     for (name, array) in &mut arrays {
-        array.unusable = array.unusable.take().map(|reason| DataError::new(&*reason).in_file(path).message.into());
+        array.unusable = array.unusable.take().map(|reason| DataError::clone(&reason).in_file(path).into());
         *name = name.trim().nfkc().collect();
         if !seen.insert(name.clone()) {
             return Err(DataError::new(format!("`{name}` appears twice")).hint("remove or rename one of them"));

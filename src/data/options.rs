@@ -57,6 +57,19 @@ impl<'a> Options<'a> {
         self.choice(name, &[("1", true), ("0", false)])
     }
 
+    /// Whether rows with a missing value are to be left out.
+    pub fn drops_missing(self) -> Result<bool> {
+        Ok(self.choice("missing", &[("drop", true), ("error", false)])?.unwrap_or(false))
+    }
+
+    /// The text or number that cells are compared with.
+    pub fn equals(self) -> Result<Option<&'a Setting>> {
+        match self.get("equals") {
+            Some(Setting::List(_)) => Err(DataError::new("`equals` takes one text or number, not a list")),
+            wanted => Ok(wanted),
+        }
+    }
+
     /// One setting or a list of them.
     pub fn list(self, name: &str) -> Option<&'a [Setting]> {
         self.get(name).map(|setting| match setting {

@@ -169,3 +169,9 @@ pub(super) fn number(word: &str) -> Result<f64> {
         _ => Err(DataError::new(format!("{} is not a number", quoted(word)))),
     }
 }
+
+/// A number that a file keeps as text. There `3D4` is a name.
+pub(super) fn quoted_number(word: &str) -> Result<f64> {
+    let value = number(word.trim()).ok().filter(|_| !word.contains(['d', 'D']));
+    value.ok_or_else(|| DataError::new(format!("{} is not a number", quoted(word))))
+}

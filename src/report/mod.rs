@@ -3,6 +3,7 @@
 pub(crate) mod answer;
 mod chart;
 mod csv;
+pub(crate) mod data;
 mod document;
 pub(crate) mod explain;
 pub(crate) mod export;

@@ -47,6 +47,8 @@ pub(crate) const MAX_EXPANDED_ENTRIES: usize = 1 << 22;
 pub(crate) const SNIFF_ROWS: usize = 200;
 /// Those rows are taken from about this many bytes. Empirical.
 pub(crate) const SNIFF_BYTES: usize = 1 << 18;
+/// A first row this many times larger than every value below it may be a header. Empirical.
+pub(crate) const HEADER_OUTLIER: f64 = 10.0;
 /// A file is told to be binary by this many of its first bytes. Empirical.
 pub(crate) const BINARY_SNIFF_BYTES: u64 = 4096;
 /// UTF-16 with no byte-order mark is told by this many code units. Empirical.

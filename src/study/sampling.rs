@@ -113,7 +113,12 @@ impl Sampling {
 fn read_arrays(problem: &Problem, name: Option<&str>, path: &str) -> Result<Vec<(String, DataArray)>, Error> {
     let names: Vec<&str> = problem.uncertain().iter().map(|declared| declared.name.as_str()).collect();
     let wanted = name.as_ref().map_or(&names[..], std::slice::from_ref);
-    match (problem.model().read_data(Path::new(path))?, wanted) {
+    let mut contents = problem.model().read_data(Path::new(path))?;
+    let is_wanted = |(own, _): &(String, DataArray)| wanted.contains(&own.as_str());
+    if contents.is_also_table() && !matches!(&contents, Contents::Named(arrays) if arrays.iter().any(is_wanted)) {
+        contents = problem.model().read_table(Path::new(path))?;
+    }
+    let arrays = match (contents, wanted) {
         (Contents::One(array), &[only]) => Ok(vec![(only.into(), array)]),
         (Contents::One(_), _) => Err(Error::new(format!("`{path}` does not say which uncertain data it is for"))
             .hint(format!("name it, as in `{}={path}`", names.first().unwrap_or(&"u")))),
@@ -121,11 +126,13 @@ fn read_arrays(problem: &Problem, name: Option<&str>, path: &str) -> Result<Vec<
             Ok(vec![(only.into(), arrays.remove(0).1)])
         }
         (Contents::Named(mut arrays), _) => {
-            arrays.retain(|(own, _)| wanted.contains(&own.as_str()));
+            arrays.retain(is_wanted);
             let none = || Error::new(format!("`{path}` has no array named after the uncertain data"));
             if arrays.is_empty() { Err(none()) } else { Ok(arrays) }
         }
-    }
+    }?;
+    arrays.iter().try_for_each(|(_, array): &(String, DataArray)| array.check_usable()).map_err(Error::from_data)?;
+    Ok(arrays)
 }
 
 fn add_noise(member: &Member, spread: f64, rng: &mut ChaCha8Rng, u: &mut [f64]) {

@@ -4,6 +4,7 @@
 //! not finite is `null`.
 
 use crate::settings::study::{CACHED_ROW_LENGTHS, MAX_CACHED_ROWS, WRITE_BUFFER_BYTES};
+use crate::support::diagnostic::is_command;
 use rustc_hash::FxHashMap;
 use serde::ser::{Serialize, SerializeSeq, Serializer};
 use std::cell::Cell;
@@ -210,6 +211,16 @@ impl serde_json::ser::Formatter for Layout {
 
     fn write_f64<W: Write + ?Sized>(&mut self, out: &mut W, value: f64) -> io::Result<()> {
         out.write_all(digits(&mut zmij::Buffer::new(), value))
+    }
+
+    fn write_string_fragment<W: Write + ?Sized>(&mut self, out: &mut W, text: &str) -> io::Result<()> {
+        for piece in text.split_inclusive(is_command) {
+            match piece.char_indices().next_back().filter(|&(_, last)| is_command(last)) {
+                Some((end, last)) => write!(out, "{}\\u{:04x}", &piece[..end], u32::from(last))?,
+                None => out.write_all(piece.as_bytes())?,
+            }
+        }
+        Ok(())
     }
 
     fn write_byte_array<W: Write + ?Sized>(&mut self, out: &mut W, text: &[u8]) -> io::Result<()> {

@@ -5,6 +5,7 @@ mod cancellation;
 mod centers;
 mod command;
 mod counterpart;
+mod data;
 mod docs;
 mod examples;
 mod extremes;

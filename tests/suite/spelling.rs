@@ -121,7 +121,7 @@ fn the_result_is_the_same_for_any_number_of_threads() {
     for text in [by_interior_points, by_first_order_steps] {
         let sandbox = Sandbox::with(&[("m.ro", text)]);
         let [one, three] = [1, 3].map(|threads| {
-            let mut result = sandbox.run(&format!("m.ro --json --threads {threads}")).json();
+            let mut result = sandbox.json(&format!("m.ro --threads {threads}"));
             result["seconds"].take();
             result
         });

@@ -5,7 +5,6 @@ use super::shape::{AxisLabels, Pick, Selection, Shape, View, axis_labels, gather
 use crate::compiler::Fallible;
 use crate::data::{Array, Storage};
 use crate::linalg::{self, Csr, Values};
-use crate::support::diagnostic::Diagnostic;
 use nalgebra::DMatrix;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -77,9 +76,7 @@ impl Constant {
     }
 
     pub fn from_array(array: &Array) -> Fallible<Self> {
-        if let Some(reason) = &array.unusable {
-            return Err(Diagnostic::new(&**reason));
-        }
+        array.check_usable()?;
         let shape = Shape::new(&array.shape)?;
         let constant = match &array.storage {
             Storage::Dense(values) => Self::dense(shape, values.clone()),
@@ -94,7 +91,7 @@ impl Constant {
             _ => Storage::Dense(self.values()?),
         };
         let labels = self.labels.as_deref().filter(|_| !self.shape.is_empty()).cloned().unwrap_or_default();
-        Ok(Array { shape: self.shape.to_vec(), storage, labels, unusable: None, warnings: Vec::new() })
+        Ok(Array { labels, ..Array::new(self.shape.to_vec(), storage) })
     }
 
     pub fn from_matrix(shape: Shape, matrix: &DMatrix<f64>) -> Self {

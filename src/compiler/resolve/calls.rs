@@ -2,12 +2,11 @@
 
 use super::names::listed;
 use super::{GOLDEN_GAMMA, Resolver};
-use crate::compiler::algebra::Constant;
 use crate::compiler::builtins::{self, Action, Callee};
 use crate::compiler::ir::{Expr, Fixed, Fold, Node, Op, Uses};
 use crate::compiler::syntax::ast::{self, ExprKind};
 use crate::compiler::{Fallible, did_you_mean};
-use crate::data::{Contents, Setting};
+use crate::data::{self, Contents, Setting};
 use crate::program::sets;
 use crate::support::counts::counted;
 use crate::support::diagnostic::{Diagnostic, Span, closest};
@@ -165,7 +164,12 @@ impl Resolver<'_> {
             }
         }
         let path = path.ok_or_else(|| Diagnostic::new("`load` needs a path, as in `load(\"returns.csv\")`"))?;
-        let array = match self.read(&path, &settings, call.span)? {
+        let mut contents = self.read(&path, &settings, call.span)?;
+        if contents.is_also_table() {
+            settings.push(data::whole_table());
+            contents = self.read(&path, &settings, call.span)?;
+        }
+        let array = match contents {
             Contents::One(array) => array,
             Contents::Named(mut arrays) if arrays.len() == 1 => arrays.remove(0).1,
             Contents::Named(arrays) => {
@@ -174,7 +178,7 @@ impl Resolver<'_> {
                     .hint(format!("bind them all with `data \"{path}\";`, or pick one with `key = \"NAME\"`")));
             }
         };
-        Ok(Expr::constant(Constant::from_array(&array)?, call.span))
+        self.array(&array, call.span)
     }
 
     /// An option of `load`, or nothing if it has an error of its own.

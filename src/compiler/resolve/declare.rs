@@ -92,6 +92,9 @@ impl Resolver<'_> {
             coupled_conditions: sides().any(|side| foreign(side, true).is_some()),
             conditions,
         };
+        let sets = Vec::from_iter(spec.sets.iter().map(|set| &set.arguments[..]));
+        let bounds = spec.bounds.iter().map(|bound| &bound.1);
+        self.order.declare(&declaration, over.len(), &sets, bounds);
         self.interpreter.leaves.push(declaration.symbols()?);
         self.scope.starts.push(declaration.entries.start);
         self.model.declarations.push(declaration);

@@ -8,6 +8,7 @@ mod declare;
 mod exprs;
 mod files;
 mod names;
+mod order;
 mod params;
 mod statements;
 mod subscripts;
@@ -17,10 +18,11 @@ use super::{Fallible, located, past_limit};
 use crate::compiler::expand::Interpreter;
 use crate::compiler::ir::{Expr, Family, Lowering, Model, Node, Op, Uses};
 use crate::compiler::syntax::ast;
-use crate::data::Array;
+use crate::data::{Array, QuadraticPart};
 use crate::support::diagnostic::{Diagnostic, Sources, Span, Warning, Warnings};
 use crate::support::limits;
 use files::FileCache;
+use order::LabelOrder;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
@@ -104,6 +106,9 @@ pub(crate) struct Resolver<'a> {
     unread_data: bool,
     /// The leaf and the place of each decision that a bracket follows directly, and the place of that factor.
     called_decisions: Vec<(usize, Span, Span)>,
+    order: LabelOrder,
+    /// The arrays of quadratic programs that the model has used.
+    quadratic_parts: Vec<QuadraticPart>,
     errors: Vec<Diagnostic>,
 }
 
@@ -129,6 +134,11 @@ impl<'a> Resolver<'a> {
     pub fn finish(mut self) -> (Model, Scope, Vec<Diagnostic>) {
         self.report_missing();
         self.warn_of_called_rules();
+        self.check_quadratic_parts();
+        self.order.check_model(&self.model);
+        if self.errors.is_empty() {
+            self.errors.extend(self.order.conflict.take().map(|conflict| conflict.error(&self.sources)));
+        }
         (self.model, self.scope, self.errors)
     }
 
@@ -184,7 +194,10 @@ impl<'a> Resolver<'a> {
         let expr = Expr { node: Arc::new(Node { op, args, uses }), span };
         match folds.then(|| self.interpreter.constant(&expr)) {
             None => expr,
-            Some(Ok(constant)) => Expr::constant(constant, span),
+            Some(Ok(constant)) => {
+                self.order.check_folded(&expr, &constant);
+                Expr::constant(constant, span)
+            }
             Some(Err(error)) => self.fail(error, span),
         }
     }

@@ -77,8 +77,8 @@ impl Resolver<'_> {
     }
 
     fn datum(&mut self, name: &str, span: Span) -> Option<Expr> {
-        let constant = Constant::from_array(self.scope.data.get(name)?);
-        Some(constant.map_or_else(|error| self.fail(error, span), |constant| Expr::constant(constant, span)))
+        let array = self.scope.data.get(name)?.clone();
+        Some(self.array(&array, span).unwrap_or_else(|error| self.fail(error, span)))
     }
 
     pub(super) fn unknown(&mut self, name: &str, span: Span) -> Expr {

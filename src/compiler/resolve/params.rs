@@ -1,6 +1,7 @@
 //! `param`: its value, its checked shape and the dimensions that it names.
 
 use super::Resolver;
+use super::order::{REORDER, first_displaced};
 use crate::compiler::Fallible;
 use crate::compiler::algebra::{Constant, Shape, axis_labels, gather_labels};
 use crate::compiler::builtins::shape_of;
@@ -92,14 +93,8 @@ fn fitted(value: Constant, rank: usize) -> Fallible<Constant> {
 
 /// Refuses the same labels in another order, since arrays are matched by position.
 fn check_order(own: &Labels, known: &Labels, name: &str, dimension: &str) -> Fallible<()> {
-    fn sorted(labels: &Labels) -> Vec<&String> {
-        let mut labels = Vec::from_iter(labels.iter());
-        labels.sort_unstable();
-        labels
-    }
-    let difference = own.iter().zip(known.iter()).find(|(own, known)| own != known);
-    let Some((own, known)) = difference.filter(|_| sorted(own) == sorted(known)) else { return Ok(()) };
+    let Some((own, known)) = first_displaced(own, known) else { return Ok(()) };
     Err(Diagnostic::new(format!("`{name}` has the labels of `{dimension}` in another order"))
         .hint(format!("it has `{own}` where `{dimension}` has `{known}`; arrays are matched by position"))
-        .hint("put the files in one order, or pick columns by header with `columns = [...]` in `load`"))
+        .hint(REORDER))
 }

@@ -2,9 +2,10 @@
 
 use super::Resolver;
 use crate::compiler::Fallible;
+use crate::compiler::algebra::Constant;
 use crate::compiler::ir::{Adaptation, Expr, Loop, Objective, Rows, Uses};
 use crate::compiler::syntax::ast::{self, ExprKind, StatementKind};
-use crate::data::{Contents, Setting};
+use crate::data::{Array, Contents, Setting};
 use crate::support::cancellation::checkpoint;
 use crate::support::diagnostic::{Diagnostic, Span};
 
@@ -48,6 +49,25 @@ impl<'a> Resolver<'a> {
         let contents = self.scope.files.read(&path, settings);
         contents
             .map_err(|error| Diagnostic { hints: Vec::from_iter(error.hint), ..Diagnostic::at(span, error.message) })
+    }
+
+    /// An array of the data, where the model uses it.
+    pub(super) fn array(&mut self, array: &Array, span: Span) -> Fallible<Expr> {
+        self.order.has_labels |= !array.labels.is_empty();
+        self.quadratic_parts.extend(array.quadratic.clone());
+        Ok(Expr::constant(Constant::from_array(array)?, span))
+    }
+
+    /// A model that took only the linear part of a quadratic program would solve another problem.
+    pub(super) fn check_quadratic_parts(&mut self) {
+        let parts = &self.quadratic_parts;
+        let lacks_matrix = |file| !parts.iter().any(|part| part.is_matrix && part.file == file);
+        let unread = parts.iter().find(|part| lacks_matrix(part.file.clone()));
+        if let (Some(part), Some(objective), true) = (unread, &self.model.objective, self.errors.is_empty()) {
+            let message = format!("`{}` has a quadratic objective, but the model does not read its `Q`", part.file);
+            self.errors
+                .push(Diagnostic::at(objective.span, message).hint("the file's objective is `c'x + c0 + x'Q x / 2`"));
+        }
     }
 
     /// The value that a statement gives its name.

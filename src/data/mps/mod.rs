@@ -1,4 +1,5 @@
-//! MPS, free or fixed: a linear program as `c`, `c0`, `A`, `b`, `E`, `f`, `lo` and `hi`.
+//! MPS, free or fixed: a linear program as `c`, `c0`, `A`, `b`, `E`, `f`, `lo` and `hi`, and a quadratic
+//! one with `Q` too.
 
 mod fields;
 mod names;
@@ -27,7 +28,7 @@ fn read(path: &Path, options: Options) -> Result<Contents> {
         attempt(fields::fixed).map_err(|fixed| if fixed.0 > free.0 { fixed } else { free })
     });
     match problem {
-        Ok(problem) => problem.into_arrays().map(Contents::Named),
+        Ok(problem) => problem.into_arrays(path).map(Contents::Named),
         Err((0, error)) => Err(error),
         Err((line, error)) => Err(error.at(format!("line {line}"))),
     }

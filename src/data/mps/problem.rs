@@ -1,8 +1,10 @@
-//! A linear program as MPS states it, and its standard form.
+//! A linear or quadratic program as MPS states it, and its standard form.
 
-use crate::data::error::{DataError, Result, quoted};
-use crate::data::{Array, Labels, memory};
+use crate::data::error::{DataError, Result, listed, quoted};
+use crate::data::{Array, Labels, QuadraticPart, memory};
 use crate::linalg::Csr;
+use std::path::Path;
+use std::sync::Arc;
 
 /// Solvers take a bound of this size for none.
 const INFINITE: f64 = 1e20;
@@ -10,6 +12,8 @@ const INFINITE: f64 = 1e20;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Sense {
     Free,
+    /// A user cut: the other rows imply it for whole points, so it is no part of the problem.
+    Cut,
     AtMost,
     AtLeast,
     Equal,
@@ -38,6 +42,10 @@ pub(super) struct Problem<'a> {
     pub objective_name: Option<&'a str>,
     pub rows: Vec<Row<'a>>,
     pub columns: Vec<Column<'a>>,
+    /// The entries of the symmetric `Q` in the objective's `x'Q x / 2`; repeated positions add up.
+    pub quadratic: Vec<(u32, u32, f64)>,
+    /// The columns that only BOUNDS names.
+    pub unlisted: Vec<&'a str>,
     /// The nonzeros by column: where each column starts, and their rows and values.
     starts: Vec<usize>,
     indices: Vec<u32>,
@@ -53,7 +61,7 @@ impl Row<'_> {
         let (rhs, range) = (widen(self.rhs.unwrap_or(0.0)), self.range.map(widen));
         let width = range.map_or(f64::INFINITY, f64::abs);
         let (below, above) = match self.sense {
-            Sense::Free => (f64::INFINITY, f64::INFINITY),
+            Sense::Free | Sense::Cut => (f64::INFINITY, f64::INFINITY),
             Sense::AtMost => (width, 0.0),
             Sense::AtLeast => (0.0, width),
             Sense::Equal => range.map_or((0.0, 0.0), |range| ((-range).max(0.0), range.max(0.0))),
@@ -118,8 +126,8 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// Minimize `c'x + c0` with `A x <= b`, `E x == f` and `lo <= x <= hi`.
-    pub fn into_arrays(mut self) -> Result<Vec<(String, Array)>> {
+    /// Minimize `c'x + c0 + x'Q x / 2` with `A x <= b`, `E x == f` and `lo <= x <= hi`.
+    pub fn into_arrays(mut self, path: &Path) -> Result<Vec<(String, Array)>> {
         memory::check_sparse(self.rows.len(), self.columns.len(), self.values.len())?;
         if self.columns.is_empty() {
             return Err(DataError::new("the problem has no columns"));
@@ -129,10 +137,29 @@ impl<'a> Problem<'a> {
         let (inequalities, equalities) = self.systems(&matrix)?;
         let names: Labels = self.columns.iter().map(|column| column.name.to_owned()).collect();
         let (lower, upper) = self.columns.iter().map(Column::interval).unzip();
-        let [c, lo, hi] = [cost, lower, upper].map(|values| Array::vector(values).labelled(vec![Some(names.clone())]));
+        let [mut c, mut lo, hi] =
+            [cost, lower, upper].map(|values| Array::vector(values).labelled(vec![Some(names.clone())]));
         let ([a, b], [e, f]) = (inequalities.into_arrays(&names), equalities.into_arrays(&names));
+        c.guesses.extend(self.maximize.then(|| "the file maximizes, so its objective is negated".into()));
+        if !self.unlisted.is_empty() {
+            let message =
+                format!("BOUNDS names columns that are in no row, which are added: {}", listed(&self.unlisted));
+            lo.warnings.push(DataError::new(message).hint("correct the name if it is misspelt"));
+        }
         let arrays = [c, Array::scalar(constant), a, b, e, f, lo, hi];
-        Ok(["c", "c0", "A", "b", "E", "f", "lo", "hi"].map(String::from).into_iter().zip(arrays).collect())
+        let mut arrays =
+            Vec::from_iter(["c", "c0", "A", "b", "E", "f", "lo", "hi"].map(String::from).into_iter().zip(arrays));
+        if !self.quadratic.is_empty() {
+            memory::check_sparse(names.len(), names.len(), self.quadratic.len())?;
+            self.quadratic.iter_mut().filter(|_| self.maximize).for_each(|entry| entry.2 = -entry.2);
+            let matrix = Array::from_triplets(names.len(), names.len(), self.quadratic)?;
+            arrays.push(("Q".into(), matrix.labelled(vec![Some(names.clone()), Some(names)])));
+            let file: Arc<str> = path.display().to_string().into();
+            for (name, array) in &mut arrays {
+                array.quadratic = Some(QuadraticPart { file: file.clone(), is_matrix: name == "Q" });
+            }
+        }
+        Ok(arrays)
     }
 
     fn take_matrix(&mut self) -> Csr {

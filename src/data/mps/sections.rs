@@ -6,6 +6,7 @@ use super::problem::{Column, Problem, Row, Sense};
 use crate::data::error::{DataError, Result, quoted};
 use crate::data::options::Options;
 use crate::data::text::number;
+use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
@@ -13,13 +14,18 @@ enum Section {
     ObjectiveSense,
     ObjectiveName,
     Rows,
+    Cuts,
     Columns,
     Rhs,
     Ranges,
     Bounds,
+    /// One triangle of the objective's matrix, or all of it.
+    Quadratic {
+        is_triangle: bool,
+    },
     End,
-    /// Anything beyond a linear program.
-    Nonlinear,
+    /// Anything beyond a quadratic objective.
+    Unsupported,
 }
 
 impl Section {
@@ -35,16 +41,21 @@ impl Section {
             "NAME" => Self::Name,
             "OBJSENSE" | "OBJSENS" => Self::ObjectiveSense,
             "OBJNAME" => Self::ObjectiveName,
-            "QSECTION" | "QCMATRIX" | "CSECTION" => Self::Nonlinear,
+            "QSECTION" | "QCMATRIX" | "CSECTION" => Self::Unsupported,
+            // Gurobi gives lazy rows a level, which says only when to add them.
+            "LAZYCONS" if rest.trim().parse::<i32>().is_ok() => return Some((Self::Rows, "")),
             // Some writers do not indent, and `RHS` is the usual name of the right-hand side.
             _ if !rest.is_empty() => return None,
             "ROWS" | "LAZYCONS" => Self::Rows,
+            "USERCUTS" => Self::Cuts,
             "COLUMNS" => Self::Columns,
             "RHS" => Self::Rhs,
             "RANGES" => Self::Ranges,
             "BOUNDS" => Self::Bounds,
             "ENDATA" => Self::End,
-            "QUADOBJ" | "QMATRIX" | "SOS" | "SETS" | "INDICATORS" | "GENCONS" | "PWLOBJ" => Self::Nonlinear,
+            "QUADOBJ" => Self::Quadratic { is_triangle: true },
+            "QMATRIX" => Self::Quadratic { is_triangle: false },
+            "SOS" | "SETS" | "INDICATORS" | "GENCONS" | "PWLOBJ" => Self::Unsupported,
             _ => return None,
         };
         Some((section, rest.trim()))
@@ -92,6 +103,8 @@ pub(super) struct Reader<'a> {
     /// For each row, one more than the last column that had an entry in it.
     last_columns: Vec<u32>,
     between_markers: bool,
+    /// The positions that the quadratic section has given.
+    quadratic_places: FxHashSet<(u32, u32)>,
     rhs: Selector<'a>,
     ranges: Selector<'a>,
     bounds: Selector<'a>,
@@ -108,6 +121,7 @@ impl<'a> Reader<'a> {
             column_numbers: Names::new("column"),
             last_columns: Vec::new(),
             between_markers: false,
+            quadratic_places: FxHashSet::default(),
             rhs: Selector::new("rhs", options)?,
             ranges: Selector::new("ranges", options)?,
             bounds: Selector::new("bounds", options)?,
@@ -143,8 +157,9 @@ impl<'a> Reader<'a> {
             }
             // In a file with no indents, this is a column or a set that is called so.
             Some((Section::Name, _)) if !self.problem.rows.is_empty() => line,
-            Some((Section::Nonlinear, _)) => {
-                let message = format!("the section {} is not part of a linear program", quoted(line.trim()));
+            Some((Section::Unsupported, _)) => {
+                let message =
+                    format!("the section {} is not part of a linear or quadratic program", quoted(line.trim()));
                 return Err(DataError::new(message).hint("remove it, and write those terms in the model"));
             }
             Some((section, rest)) => {
@@ -162,7 +177,8 @@ impl<'a> Reader<'a> {
                 self.problem.objective_name = Some(data.trim());
                 Ok(())
             }
-            Some(Section::Rows) => self.row(&(self.layout)(data)?),
+            Some(section @ (Section::Rows | Section::Cuts)) => self.row(section, &(self.layout)(data)?),
+            Some(Section::Quadratic { is_triangle }) => self.quadratic(is_triangle, &(self.layout)(data)?),
             Some(Section::Columns) => self.column(&(self.layout)(data)?),
             Some(section @ (Section::Rhs | Section::Ranges)) => self.side(section, &(self.layout)(data)?),
             Some(Section::Bounds) => self.bound(&(self.layout)(data)?),
@@ -180,7 +196,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn row(&mut self, fields: &[&'a str]) -> Result<()> {
+    fn row(&mut self, section: Section, fields: &[&'a str]) -> Result<()> {
         let &[kind, name] = fields else { return Err(malformed("a row's type and name", fields)) };
         let sense = match kind {
             "N" | "n" => Sense::Free,
@@ -192,6 +208,7 @@ impl<'a> Reader<'a> {
         if !self.row_numbers.add(name) {
             return Err(DataError::new(format!("the row {} is declared twice", quoted(name))));
         }
+        let sense = if section == Section::Cuts { Sense::Cut } else { sense };
         self.problem.rows.push(Row { name, sense, rhs: None, range: None });
         self.last_columns.push(0);
         Ok(())
@@ -208,13 +225,10 @@ impl<'a> Reader<'a> {
         }
         let count = self.problem.columns.len() as u32;
         for &[row_name, value] in pairs.as_chunks().0 {
-            let (row, value) = (self.row_numbers.find(row_name)?, number(value)?);
+            let (row, value) = (self.row_numbers.find(row_name)?, coefficient(value)?);
             if std::mem::replace(&mut self.last_columns[row], count) == count {
                 let message = format!("{} has two entries in the row {}", quoted(name), quoted(row_name));
                 return Err(DataError::new(message));
-            }
-            if value.is_infinite() {
-                return Err(DataError::new("a coefficient cannot be infinite"));
             }
             self.problem.add_entry(row, value);
         }
@@ -279,17 +293,23 @@ impl<'a> Reader<'a> {
             [_, name] if !valued => (None, name, None),
             _ => return Err(malformed("a bound's type, set, column and value", fields)),
         };
-        let position = self.column_numbers.find(name)?;
         if !self.bounds.accepts(set)? {
             return Ok(());
         }
+        // Some writers leave a column out of COLUMNS when it has no entries.
+        if !self.column_numbers.has(name) {
+            self.add_column(name)?;
+            self.problem.unlisted.push(name);
+        }
+        let position = self.column_numbers.find(name)?;
         match kind.as_str() {
             "BV" | "LI" | "UI" => self.check_relaxed(name, "integer")?,
+            "SI" => self.check_relaxed(name, "semi-integer")?,
             "SC" => self.check_relaxed(name, "semi-continuous")?,
             _ => {}
         }
         let column = &mut self.problem.columns[position];
-        column.is_semicontinuous |= kind == "SC";
+        column.is_semicontinuous |= kind == "SC" || kind == "SI";
         match kind.as_str() {
             "UP" | "UI" => column.upper = value,
             "LO" | "LI" => column.lower = value,
@@ -298,11 +318,35 @@ impl<'a> Reader<'a> {
             "MI" => column.lower = Some(f64::NEG_INFINITY),
             "PL" => column.upper = Some(f64::INFINITY),
             "BV" => (column.lower, column.upper) = (Some(0.0), Some(1.0)),
-            "SC" => column.upper = value.filter(|&value| value != 0.0).or(Some(f64::INFINITY)),
+            "SC" | "SI" => column.upper = value.filter(|&value| value != 0.0).or(Some(f64::INFINITY)),
             _ => return Err(DataError::new(format!("{} is not a type of bound", quoted(&kind)))),
         }
         Ok(())
     }
+
+    fn quadratic(&mut self, is_triangle: bool, fields: &[&'a str]) -> Result<()> {
+        let &[first, second, value] = fields else { return Err(malformed("two columns and a value", fields)) };
+        let (row, column) = (self.column_numbers.find(first)? as u32, self.column_numbers.find(second)? as u32);
+        if !self.quadratic_places.insert(if is_triangle { (row.max(column), row.min(column)) } else { (row, column) }) {
+            return Err(DataError::new(format!(
+                "the entry of {} and {} is given twice",
+                quoted(first),
+                quoted(second)
+            ))
+            .hint("QUADOBJ lists one triangle of the matrix, and QMATRIX all of it"));
+        }
+        // Halves on both sides keep `x'Q x` and make the matrix symmetric.
+        let value = coefficient(value)? * if is_triangle && row != column { 1.0 } else { 0.5 };
+        self.problem
+            .quadratic
+            .extend([(row, column, value), (column, row, value)].into_iter().filter(|_| value != 0.0));
+        Ok(())
+    }
+}
+
+fn coefficient(word: &str) -> Result<f64> {
+    let value = number(word)?;
+    if value.is_finite() { Ok(value) } else { Err(DataError::new("a coefficient cannot be infinite")) }
 }
 
 fn malformed(expected: &str, fields: &[&str]) -> DataError {

@@ -6,7 +6,7 @@ use crate::data::error::{DataError, Result, quoted};
 const BYTE_ORDERS: [char; 4] = ['<', '>', '|', '='];
 
 #[derive(Clone, Copy)]
-pub(super) struct Element {
+pub(in crate::data) struct Element {
     pub bytes: usize,
     big_endian: bool,
     /// Whether the bytes are already this machine's `f64`.
@@ -57,20 +57,10 @@ impl Element {
     }
 }
 
-/// What a type holds, if it is a kind of label.
-pub(super) fn words(descriptor: &str) -> Option<&'static str> {
-    match descriptor.trim_start_matches(BYTE_ORDERS).chars().next()? {
-        'U' | 'S' => Some("text"),
-        'M' | 'm' => Some("dates or times"),
-        _ => None,
-    }
-}
-
 fn refusal(code: &str) -> DataError {
-    if let Some(words) = words(code) {
-        return DataError::new(format!("the array holds {words}, not numbers"));
-    }
     match code.chars().next() {
+        Some('U' | 'S') => DataError::new("the array holds text, not numbers"),
+        Some('M' | 'm') => DataError::new("the array holds dates or times, not numbers"),
         Some('O') => pickled(),
         Some('c') => DataError::new("the array is complex, and only real data can be used")
             .hint("save its real and imaginary parts as two arrays"),
@@ -79,7 +69,7 @@ fn refusal(code: &str) -> DataError {
 }
 
 /// IEEE half precision.
-fn half(bits: u16) -> f64 {
+pub(in crate::data) fn half(bits: u16) -> f64 {
     let (exponent, fraction) = (i32::from(bits >> 10 & 0x1f), f64::from(bits & 0x3ff));
     let magnitude = match exponent {
         0 => fraction * 2f64.powi(-24),

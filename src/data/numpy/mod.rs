@@ -7,11 +7,11 @@ mod sparse;
 
 use super::error::{DataError, Result, quoted};
 use super::options::Options;
-use super::{Array, Contents, Format};
-use crate::support::counts::grouped;
-use crate::support::limits;
+use super::{Array, Contents, Format, memory};
+pub(super) use element::{Element, half};
 use header::Header;
 use payload::Extent;
+pub(super) use payload::{ColumnMajor, checked};
 use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
@@ -37,8 +37,8 @@ fn read_npz(path: &Path, options: Options) -> Result<Contents> {
     }
     let key = options.text("key")?.filter(|key| archive.has(key));
     let names = key.map_or_else(|| archive.names.clone(), |key| vec![key]);
-    let arrays = names.into_iter().map(|name| archive.entry(&name).map(|array| (name, array)));
-    arrays.collect::<Result<_, _>>().map(Contents::Named)
+    let arrays = names.into_iter().map(|name| (archive.array(&name).unwrap_or_else(Array::unusable), name));
+    Ok(Contents::Named(arrays.map(|(array, name)| (name, array)).collect()))
 }
 
 impl From<ZipError> for DataError {
@@ -70,10 +70,7 @@ impl<'a> Archive<'a> {
             let name = member.name()?;
             names.push(name.strip_suffix(".npy").unwrap_or(&name).to_owned());
         }
-        if expanded > file_bytes.max(limits::DECOMPRESSED_BYTES) {
-            let limit = grouped(limits::DECOMPRESSED_BYTES);
-            return Err(DataError::new(format!("the file is too large once decompressed: the limit is {limit} bytes")));
-        }
+        memory::check_decompressed(file_bytes, expanded)?;
         if expanded / DEFLATE_RATIO > file_bytes || zip.has_duplicate_names() {
             return Err(DataError::new("the archive's directory is damaged"));
         }
@@ -81,7 +78,7 @@ impl<'a> Archive<'a> {
     }
 
     fn has(&self, name: &str) -> bool {
-        self.names.iter().any(|member| member == name)
+        self.index(name).is_ok()
     }
 
     fn index(&self, name: &str) -> Result<usize> {
@@ -91,15 +88,6 @@ impl<'a> Archive<'a> {
 
     fn array(&mut self, name: &str) -> Result<Array> {
         self.index(name).and_then(|index| self.array_at(index)).map_err(|error| error.at(quoted(name)))
-    }
-
-    /// Like `array`, but names or dates saved beside the numbers are an error only if a model uses them.
-    fn entry(&mut self, name: &str) -> Result<Array> {
-        let header = self.index(name).and_then(|index| Header::read(&mut self.zip.by_index(index)?));
-        match header.ok().and_then(|header| element::words(&header.descriptor)) {
-            Some(words) => Ok(Array::unusable(&format!("{} holds {words}, not numbers", quoted(name)))),
-            None => self.array(name),
-        }
     }
 
     fn array_at(&mut self, index: usize) -> Result<Array> {

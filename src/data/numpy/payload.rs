@@ -47,14 +47,14 @@ pub(super) fn read_stored(header: &Header, extent: &Extent) -> Result<Array> {
     if extent.checksum.is_some_and(|expected| expected != checksum.finalize()) {
         return Err(DataError::new("the data is damaged: its checksum is wrong"));
     }
-    finish(header, values, summaries.iter().any(|summary| summary.has_nan))
+    checked(&header.shape, values, summaries.iter().any(|summary| summary.has_nan))
 }
 
 /// Reads from just after the header. `length` counts the header too.
 pub(super) fn read_stream(header: &Header, length: u64, reader: &mut impl Read) -> Result<Array> {
     let (element, mut values) = prepare(header, length)?;
     let summary = fill(header, element, reader, &mut values)?;
-    finish(header, values, summary.has_nan)
+    checked(&header.shape, values, summary.has_nan)
 }
 
 /// Allocates, once the header's claim agrees with the limits and with the bytes at hand.
@@ -105,11 +105,12 @@ fn fill(header: &Header, element: Element, reader: &mut impl Read, values: &mut 
     Ok(summary)
 }
 
-fn finish(header: &Header, values: Vec<f64>, has_nan: bool) -> Result<Array> {
+/// The array, or the place of its first NaN.
+pub(in crate::data) fn checked(shape: &[usize], values: Vec<f64>, has_nan: bool) -> Result<Array> {
     if !has_nan {
-        return Ok(Array::dense(header.shape.clone(), values));
+        return Ok(Array::dense(shape.to_vec(), values));
     }
-    let place = subscripts(&header.shape, values.iter().take_while(|value| !value.is_nan()).count());
+    let place = subscripts(shape, values.iter().take_while(|value| !value.is_nan()).count());
     let subject = match place[..] {
         [] => "the value".to_owned(),
         [row, column] => format!("row {row}, column {column}"),
@@ -120,19 +121,19 @@ fn finish(header: &Header, values: Vec<f64>, has_nan: bool) -> Result<Array> {
 }
 
 /// The row-major places of an array's entries, with the first axis running fastest.
-struct ColumnMajor {
+pub(in crate::data) struct ColumnMajor {
     /// Each axis's length, stride and current index.
     axes: Vec<(usize, usize, usize)>,
     place: usize,
 }
 
 impl ColumnMajor {
-    fn new(shape: &[usize]) -> Self {
+    pub fn new(shape: &[usize]) -> Self {
         let axes = (0..shape.len()).map(|axis| (shape[axis], shape[axis + 1..].iter().product(), 0));
         Self { axes: axes.collect(), place: 0 }
     }
 
-    fn advance(&mut self) -> usize {
+    pub fn advance(&mut self) -> usize {
         let current = self.place;
         for (length, stride, index) in &mut self.axes {
             *index += 1;

@@ -2,6 +2,7 @@
 
 use super::cell::{Cell, Kind, Row};
 use super::columns::Columns;
+use super::header::mirrors;
 use super::numeral::{self, Mark};
 use super::separator::Separator;
 use crate::data::error::{DataError, Result, quoted};
@@ -11,7 +12,7 @@ const SUMMARIES: &[&str] =
 
 /// The decimal mark that the table's numbers prove. Any of its columns may prove it for the chosen ones.
 pub(super) fn decimal_mark(columns: &Columns, separator: Separator) -> Result<Mark> {
-    let all: Vec<_> = columns.span.clone().filter(|&column| Some(column) != columns.labels).collect();
+    let all: Vec<_> = columns.span.clone().filter(|&column| column >= columns.first_value).collect();
     let find = |among: &[usize], kind: Kind| {
         let in_row = |row: &'_ Row| among.iter().copied().find(|&column| row.get(column).kind == kind);
         columns.body.iter().find_map(|row| {
@@ -61,11 +62,37 @@ pub(super) fn check_totals(columns: &Columns) -> Result<()> {
     Err(DataError::new(message).option(format!("rows = 1..{}", previous.number), purpose))
 }
 
+/// Where leaving out the rows with an empty cell would give a wrong shape, this adds better advice to a message.
+pub(super) fn against_dropping(columns: &Columns) -> Option<fn(DataError) -> DataError> {
+    let (Columns { body, chosen, span, .. }, first) = (columns, &columns.body[0]);
+    let is_corner = !columns.is_header_given && first.start() == span.start + 1 && first.filled() + 1 == span.len();
+    if columns.names.is_empty() && is_corner && body[1..].iter().all(|row| row.start() == span.start) {
+        return Some(|error| {
+            error.option("header = 1", "if the first row names the columns, or `header = 0` if it is data")
+        });
+    }
+    let is_blank =
+        |row: usize, column: usize| matches!(body[row].get(chosen[column]).kind, Kind::Empty | Kind::Missing);
+    let pairs = || (0..body.len()).flat_map(|row| (0..row).map(move |column| (row, column)));
+    let is_triangle =
+        || body.len() > 2 && (pairs().all(|(a, b)| is_blank(a, b)) || pairs().all(|(a, b)| is_blank(b, a)));
+    let names = Vec::from_iter(chosen.iter().map(|&column| columns.name(column)));
+    let is_mirrored = columns.labels.is_some_and(|column| mirrors(&names, columns.cells(column)));
+    (body.len() == chosen.len() && (is_mirrored || is_triangle())).then_some(|error| {
+        error.hint("fill in every cell: the table is a square matrix, which it would not be without those rows")
+    })
+}
+
 /// One column of numbers like `1,5` or `1 234` reads as two, with its header taken for a title.
 pub(super) fn check_split_numbers(columns: &Columns, separator: Separator) -> Result<()> {
     let is_padded = |cell: Cell| cell.is_digits() && cell.text.len() > 1 && cell.text.starts_with('0');
-    let is_suspect =
-        || columns.is_under_title || columns.cells(1).any(is_padded) || columns.cells(0).any(|cell| cell.text == "-0");
+    let has_short_row = || columns.body.iter().any(|row| row.cells.len() == 1);
+    let is_suspect = || {
+        columns.is_under_title
+            || has_short_row()
+            || columns.cells(1).any(is_padded)
+            || columns.cells(0).any(|cell| cell.text == "-0")
+    };
     split_numbers(columns, separator).filter(|_| is_suspect()).map_or(Ok(()), Err)
 }
 

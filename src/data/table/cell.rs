@@ -15,6 +15,8 @@ pub(super) enum Kind {
     Number,
     /// A number under this mark only.
     Marked(Mark),
+    /// A workbook's formula that has no value yet. It counts as a number in the layout.
+    Uncalculated,
     /// Like `1,234`, which the mark decides. Holds the mark that is written.
     Ambiguous(Mark),
 }
@@ -42,7 +44,12 @@ impl<'a> Cell<'a> {
     }
 
     pub fn is_number(&self) -> bool {
-        matches!(self.kind, Kind::Number | Kind::Marked(_) | Kind::Ambiguous(_))
+        matches!(self.kind, Kind::Number | Kind::Marked(_) | Kind::Ambiguous(_) | Kind::Uncalculated)
+    }
+
+    /// Whether it is a number that is written with a point or a comma.
+    pub fn has_mark(&self) -> bool {
+        self.is_number() && self.text.contains(['.', ','])
     }
 
     pub fn is_text(&self) -> bool {
@@ -78,7 +85,7 @@ impl<'a> Cell<'a> {
             Kind::Number => numeral::parse(self.text, Mark::Point).or_else(|| boolean(self.text)),
             Kind::Marked(_) | Kind::Ambiguous(_) => numeral::parse(self.text, mark),
             Kind::Infinite => self.text.parse().ok(),
-            Kind::Empty | Kind::Missing | Kind::Text => None,
+            Kind::Empty | Kind::Missing | Kind::Text | Kind::Uncalculated => None,
         }
     }
 
@@ -140,7 +147,18 @@ pub(super) struct Row<'a> {
     pub is_comment: bool,
     /// The spaces before the first cell.
     pub indent: usize,
+    pub quoting: Quoting,
     pub cells: Vec<Cell<'a>>,
+}
+
+/// Which cells of a row stood in quotes. R quotes names and no numbers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Quoting {
+    /// The first but not the last.
+    Label,
+    /// The first and the last.
+    Ends,
+    Other,
 }
 
 impl<'a> Row<'a> {

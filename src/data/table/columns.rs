@@ -1,35 +1,43 @@
 //! One table's columns: their names, which of them holds labels, and which are asked for.
 
-use super::cell::{Cell, Row};
-use super::dates::holds_dates;
-use super::header::{best_header, split_header, usual_width};
+use super::cell::{Cell, Quoting, Row};
+use super::header::{best_header, mirrors, split_header, usual_width};
+use super::labels::{counts_up, holds_labels, is_unnamed, numbers_rows};
 use super::layout::Table;
 use super::separator::Separator;
-use crate::data::error::{DataError, Result, listed, quoted};
+use crate::data::error::{DataError, Result};
+use crate::data::memory;
+use crate::data::names::ColumnNames;
 use crate::data::options::Options;
-use crate::data::{Setting, memory};
-use crate::support::diagnostic::closest;
 use std::ops::Range;
 
 pub(super) struct Columns<'a> {
+    pub heading: &'a [Row<'a>],
     pub body: &'a [Row<'a>],
     /// The header's cell for each column of the file; empty when there is no header.
     pub names: Vec<Cell<'a>>,
+    /// The same, with the other rows of the heading.
+    pub levels: ColumnNames,
     /// The column that labels the rows.
     pub labels: Option<usize>,
+    /// The first column after the labels and any row numbers.
+    pub first_value: usize,
     pub chosen: Vec<usize>,
     /// The columns of the file that the table covers.
     pub span: Range<usize>,
     /// Whether a row of one cell stands directly above the body.
     pub is_under_title: bool,
+    pub is_header_given: bool,
 }
 
 impl<'a> Columns<'a> {
     pub fn new(table: Table<'a>, separator: Separator, options: Options) -> Result<Self> {
         let (heading, body) = split_header(table, separator, options)?;
         let mut names = best_header(heading).map_or(Vec::new(), |row| row.cells[..row.end()].to_vec());
-        let may_omit_corner = matches!(separator, Separator::Spaces | Separator::Byte(b'\t'));
-        if may_omit_corner && !names.is_empty() && names.len() + 1 == usual_width(body) {
+        let may_omit_corner =
+            matches!(separator, Separator::Spaces | Separator::Byte(b'\t')) || body[0].quoting == Quoting::Label;
+        let omits_corner = may_omit_corner && !names.is_empty() && names.len() + 1 == usual_width(body);
+        if omits_corner {
             names.insert(0, Cell::EMPTY);
         }
         let start = heading.iter().chain(body).map(Row::start).min().unwrap_or(0);
@@ -37,10 +45,17 @@ impl<'a> Columns<'a> {
         // Short rows take no room in the file, but every later pass visits their empty cells.
         memory::dense_size(&[body.len(), span.len()])?;
         let is_under_title = table.title.is_some() && !body[0].after_gap;
-        let mut columns = Self { body, names, labels: None, chosen: Vec::new(), span, is_under_title };
+        let is_header_given = options.get("header").is_some();
+        let levels = levels(heading, &names, usize::from(omits_corner));
+        let (labels, first_value, chosen) = (None, start, Vec::new());
+        let mut columns =
+            Self { heading, body, names, levels, labels, first_value, chosen, span, is_under_title, is_header_given };
         columns.check_widths(separator)?;
-        columns.labels = columns.starts_with_labels().then_some(start);
-        columns.chosen = columns.choose(options)?;
+        columns.find_labels(options);
+        columns.chosen = match options.list("columns") {
+            None => (columns.first_value..columns.span.end).collect(),
+            Some(wanted) => columns.levels.find(wanted, columns.span.end)?,
+        };
         Ok(columns)
     }
 
@@ -54,9 +69,7 @@ impl<'a> Columns<'a> {
 
     /// A cell's place, as messages give it.
     pub fn place(&self, row: &Row, column: usize) -> String {
-        let name = self.name(column);
-        let name = if name.is_empty() { String::new() } else { format!(" ({})", quoted(&name.label())) };
-        format!("row {}, column {}{name}", row.number, column + 1)
+        self.levels.place(row.number, column)
     }
 
     /// A row with a cell too many, or with spaces for a separator too few, would shift its values unseen.
@@ -83,50 +96,46 @@ impl<'a> Columns<'a> {
         format!("{first}..{}", run.last().unwrap_or(first))
     }
 
-    fn starts_with_labels(&self) -> bool {
-        let (name, cells) = (self.name(self.span.start), self.cells(self.span.start));
-        let count = |test: fn(&Cell<'a>) -> bool| cells.clone().filter(test).count();
-        // A few words among numbers are errors to report, not labels.
-        let is_wordy = count(Cell::is_text) > count(Cell::is_number);
-        let unnamed = name.is_empty() && !self.names.is_empty();
-        self.span.len() > 1 && (is_wordy || unnamed || holds_dates(name.text, cells))
+    /// R reads a blank header back as `X`, which is also a coordinate if there is a `Y`.
+    pub fn has_row_numbers_of_r(&self, column: usize) -> bool {
+        let counts = || self.body.len() > 1 && counts_up(self.cells(column).map(|cell| cell.text));
+        matches!(self.name(column).text, "X" | "X.1") && self.names.iter().all(|name| name.text != "Y") && counts()
     }
 
-    fn choose(&self, options: Options) -> Result<Vec<usize>> {
-        match options.list("columns") {
-            None => Ok(self.span.clone().filter(|&column| Some(column) != self.labels).collect()),
-            Some([]) => Err(DataError::new("`columns` is empty")),
-            Some(wanted) => wanted.iter().map(|column| self.find(column)).collect(),
-        }
+    fn find_labels(&mut self, options: Options) {
+        let Range { start, end } = self.span;
+        let is_counter = |&column: &usize| {
+            let texts = self.cells(column).map(|cell| cell.text);
+            !self.names.is_empty() && numbers_rows(self.name(column).text, texts) || self.has_row_numbers_of_r(column)
+        };
+        let next = start + (start..end.saturating_sub(1)).take_while(is_counter).count();
+        let name = self.name(next);
+        // Beside chosen columns, a blank header marks the labels whatever follows.
+        let is_chosen = ["columns", "equals"].iter().any(|option| options.get(option).is_some());
+        let is_settled = next > start && is_chosen && self.name(start).is_empty();
+        let is_labelled = next + 1 < end
+            && !is_settled
+            && (holds_labels(name.text, self.cells(next))
+                || !self.names.is_empty()
+                    && (next == start && is_unnamed(name.text) || mirrors(&self.names[next + 1..], self.cells(next))));
+        self.labels = if is_labelled { Some(next) } else { (next > start).then_some(start) };
+        self.first_value = next + usize::from(is_labelled);
     }
+}
 
-    fn find(&self, wanted: &Setting) -> Result<usize> {
-        let Setting::Text(name) = wanted else {
-            let (column, width) = (wanted.position("columns")?, self.span.end);
-            let beyond = || DataError::new(format!("there is no column {}: the table has 1..{width}", column + 1));
-            return (column < width).then_some(column).ok_or_else(beyond);
+/// The names, and then the heading's other rows. Above the names, an empty cell continues the group to its left.
+fn levels(heading: &[Row], names: &[Cell], shift: usize) -> ColumnNames {
+    let Some(main) = best_header(heading) else { return ColumnNames::default() };
+    let level = |row: &Row| {
+        let cells = (0..names.len()).map(|column| column.checked_sub(shift).map_or(Cell::EMPTY, |at| row.get(at)));
+        let fill = |group: &mut String, cell: Cell| {
+            if !cell.is_empty() || row.number > main.number {
+                *group = cell.label();
+            }
+            Some(group.clone())
         };
-        let names: Vec<_> = self.names.iter().map(Cell::label).collect();
-        let matching = |fold: fn(&str) -> String| {
-            (0..names.len()).filter(|&column| fold(&names[column]) == fold(name.trim())).collect::<Vec<_>>()
-        };
-        let exact = matching(str::to_owned);
-        match (if exact.is_empty() { matching(str::to_lowercase) } else { exact })[..] {
-            [column] => Ok(column),
-            [first, second, ..] => {
-                let message = format!("columns {} and {} are both named {}", first + 1, second + 1, quoted(name));
-                Err(DataError::new(message).option(format!("columns = {}", first + 1), "to choose by position"))
-            }
-            [] if names.is_empty() => {
-                Err(DataError::new(format!("there is no column {}: no header was found", quoted(name)))
-                    .option("header = 1", "if the first row names the columns"))
-            }
-            [] => {
-                let near = closest(name, names.iter().map(String::as_str));
-                let hint = near.map(|near| format!("did you mean {}?", quoted(near)));
-                let hint = hint.unwrap_or_else(|| format!("the columns are {}", listed(&names)));
-                Err(DataError::new(format!("there is no column {}", quoted(name))).hint(hint))
-            }
-        }
-    }
+        cells.scan(String::new(), fill).collect()
+    };
+    let others = heading.iter().filter(|row| row.number != main.number && !row.is_comment).map(level);
+    ColumnNames::new(std::iter::once(names.iter().map(Cell::label).collect()).chain(others).collect())
 }

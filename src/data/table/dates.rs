@@ -31,7 +31,7 @@ pub(super) fn holds_dates<'a>(name: &str, cells: impl Iterator<Item = Cell<'a>> 
 }
 
 /// A header's words in lower case; `TradeDate` is two.
-fn words(name: &str) -> Vec<String> {
+pub(super) fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
     for letter in name.chars() {
         if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
@@ -70,4 +70,23 @@ fn is_year_and_month(number: u32) -> bool {
 
 pub(super) fn is_year(text: &str) -> bool {
     text.parse().is_ok_and(|year| YEARS.contains(&year))
+}
+
+/// Whether a text starts with a day or a month, like `2024-01-31`, `1/31/24 10:00`, `2024Q1` or `31 Jan 2024`.
+pub(super) fn is_written_date(text: &str) -> bool {
+    let mut numbers = text.split(|letter: char| !letter.is_ascii_digit()).filter(|part| !part.is_empty());
+    let has_month = || {
+        const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+        words(text).first().is_some_and(|word| MONTHS.iter().any(|month| word.starts_with(month)))
+    };
+    let count = numbers.clone().count();
+    let is_numeric =
+        text.starts_with(|letter: char| letter.is_ascii_digit()) && (count > 2 || count == 2 && numbers.any(is_year));
+    is_numeric || count > 0 && has_month()
+}
+
+/// Whether a header says that its column tells the time.
+pub(super) fn names_time(name: &str) -> bool {
+    let is_temporal = |word: &str| [DATES, PERIODS, CLOCKS, &["year"]].iter().any(|among| among.contains(&word));
+    words(name).last().is_some_and(|word| is_temporal(word))
 }

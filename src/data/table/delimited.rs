@@ -3,7 +3,7 @@
 //! This is not left to the `csv` crate, which cannot split at runs of spaces, takes a quote after a space for text,
 //! and lets an unclosed quote swallow the rest of the file.
 
-use super::cell::{Cell, Kind, Row};
+use super::cell::{Cell, Kind, Quoting, Row};
 use super::separator::Separator;
 use crate::data::error::{DataError, Result};
 
@@ -76,9 +76,13 @@ impl<'a> Rows<'a> {
         let indent = self.skip_padding();
         // In a single column, pandas writes a missing value as `""` to tell it from an empty line.
         let is_missing = self.width == 1 && self.rest.starts_with("\"\"\n");
-        let mut row =
-            Row { number: self.line, after_gap, is_comment: false, indent, cells: Vec::with_capacity(self.width) };
+        let (cells, quoting) = (Vec::with_capacity(self.width), Quoting::Other);
+        let mut row = Row { number: self.line, after_gap, is_comment: false, indent, quoting, cells };
+        let starts_quoted = self.rest.starts_with('"');
         loop {
+            if starts_quoted {
+                row.quoting = if self.rest.starts_with('"') { Quoting::Ends } else { Quoting::Label };
+            }
             row.cells.push(self.cell()?);
             self.skip_padding();
             let next = self.rest.bytes().next();

@@ -1,10 +1,13 @@
 //! Settles which of a table's first rows, if any, names its columns.
 
-use super::cell::{Cell, Kind, Row};
+use super::cell::{Cell, Quoting, Row};
+use super::dates::{holds_dates, is_written_date, is_year};
+use super::labels::{counts_up, names_axis};
 use super::layout::Table;
 use super::separator::Separator;
 use crate::data::Setting;
 use crate::data::error::{DataError, Result};
+use crate::data::names::are_distinct;
 use crate::data::options::Options;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -23,26 +26,56 @@ pub(super) fn best_header<'a>(heading: &'a [Row<'a>]) -> Option<&'a Row<'a>> {
     };
     // In a single column the rows above the last are titles.
     let single = heading.last().filter(|row| row.filled() == 1 && row.start() == heading[0].start());
-    single.or_else(|| heading.iter().rev().max_by_key(distinct))
+    let is_merged = |row: &&Row| heading.last().is_some_and(|last| has_merged_cells(row, last));
+    single.or_else(|| heading.iter().rev().filter(|row| !is_merged(row)).max_by_key(distinct))
+}
+
+/// Whether a row names each group of columns once, over a full row that tells the group's columns apart.
+fn has_merged_cells(row: &Row, below: &Row) -> bool {
+    let spans = |column: usize| row.get(column).is_empty() && below.get(column).text != below.get(column - 1).text;
+    below.filled() == below.end() - below.start() && (row.start().max(below.start()) + 1..below.end()).any(spans)
 }
 
 type Split<'a> = (&'a [Row<'a>], &'a [Row<'a>]);
 
 /// Settles the heading and the body, by the `header` option or by the rows' contents.
 pub(super) fn split_header<'a>(table: Table<'a>, separator: Separator, options: Options) -> Result<Split<'a>> {
-    let Table { heading, body, .. } = table;
     let given = options.flag("header")?;
-    let heading = match given {
-        Some(false) => return Ok((&[], body)),
-        _ => fitting(heading, body, separator, given.is_some())?,
+    let (heading, body) = match given {
+        Some(false) => return Ok((&[], table.body)),
+        _ if table.heading.is_empty() || separator == Separator::Spaces => (table.heading, table.body),
+        _ => further_levels(table.rows, table.heading.len()),
     };
-    let is_in_first_row = |name: &str| body[0].cells.iter().any(|cell| cell.text == name);
-    let columns = options.list("columns").unwrap_or_default();
-    let by_name = columns.iter().any(|column| matches!(column, Setting::Text(name) if is_in_first_row(name)));
-    if !heading.is_empty() || !(given.is_some() || by_name || starts_with_header(body, options)?) {
+    let heading = fitting(heading, body, separator, given.is_some())?;
+    if !heading.is_empty() {
+        return Ok((heading, body));
+    }
+    let body = table.body;
+    let by_name = options.list("columns").is_some_and(|columns| {
+        let first = FxHashSet::from_iter(body[0].cells.iter().map(|cell| cell.text));
+        columns.iter().any(|column| matches!(column, Setting::Text(name) if first.contains(name.as_str())))
+    });
+    if !(given.is_some() || by_name || starts_with_header(body, options)?) {
         return Ok((heading, body));
     }
     if body.len() == 1 { Err(no_data()) } else { Ok(body.split_at(1)) }
+}
+
+/// Under a header, pandas may write a level of numeric codes, and then the name of the index on a row of its own.
+fn further_levels<'a>(rows: &'a [Row<'a>], mut count: usize) -> Split<'a> {
+    let is_index_name = |at: usize| {
+        let (Some(row), Some(next)) = (rows.get(at), rows.get(at + 1)) else { return false };
+        let is_over_dates = is_written_date(next.lead().text) && !row.lead().text.contains(char::is_numeric);
+        row.filled() == 1 && row.start() == next.start() && (names_axis(row.lead()) || is_over_dates)
+    };
+    let values = rows.get(count + 1 + usize::from(is_index_name(count + 1)));
+    if names_axis(rows[count].lead())
+        && values.is_some_and(|row| is_written_date(row.lead().text))
+        && rows[count].filled() > 1
+    {
+        count += 1;
+    }
+    (&rows[..count], &rows[count + usize::from(count > 1 && is_index_name(count))..])
 }
 
 fn no_data() -> DataError {
@@ -55,16 +88,18 @@ fn fitting<'a>(heading: &'a [Row<'a>], body: &[Row], separator: Separator, insis
     if separator == Separator::Spaces {
         // R and pandas write no header cell over the labels.
         let is_corner_blank = |row: &Row| {
-            first.lead().is_text() || row.indent >= first.indent + first.lead().text.len() || is_counting(body)
+            first.lead().is_text()
+                || first.quoting == Quoting::Label
+                || row.indent >= first.indent + first.lead().text.len()
+                || is_counting(body)
         };
         let fits = |row: &Row| row.end() == width || row.end() + 1 == width && is_corner_blank(row);
         return Ok(heading.iter().rposition(fits).map_or(&[], |at| &heading[at..=at]));
     }
     let Some(names) = best_header(heading) else { return Ok(heading) };
-    let is_labelled = separator == Separator::Byte(b'\t')
-        && names.end() + 1 == width
-        && (first.lead().is_text() || is_counting(body));
-    if names.end() >= width || is_labelled {
+    let is_tabbed = separator == Separator::Byte(b'\t') && (first.lead().is_text() || is_counting(body));
+    let is_from_r = names.quoting == Quoting::Ends && first.quoting == Quoting::Label;
+    if names.end() >= width || names.end() + 1 == width && (is_tabbed || is_from_r) {
         return Ok(heading);
     }
     let is_title = first.after_gap || names.cells.iter().any(|cell| cell.words() > 1) && !is_all_digits(body);
@@ -78,17 +113,12 @@ fn fitting<'a>(heading: &'a [Row<'a>], body: &[Row], separator: Separator, insis
 
 /// Whether no value has a decimal point, so that the separating commas might be decimal ones.
 fn is_all_digits(body: &[Row]) -> bool {
-    !body.iter().flat_map(|row| &row.cells).any(|cell| matches!(cell.kind, Kind::Marked(_) | Kind::Ambiguous(_)))
+    !body.iter().flat_map(|row| &row.cells).any(Cell::has_mark)
 }
 
 /// Whether the first column numbers the rows.
 fn is_counting(body: &[Row]) -> bool {
     body.len() > 1 && counts_up(body.iter().map(|row| row.lead().text))
-}
-
-/// Whether the texts are 0, 1, 2 and so on, or 1, 2, 3.
-pub(super) fn counts_up<'a>(texts: impl Iterator<Item = &'a str> + Clone) -> bool {
-    [0usize, 1].into_iter().any(|from| texts.clone().zip(from..).all(|(text, count)| text.parse() == Ok(count)))
 }
 
 /// Whether a first row that has some numbers, or a table that has none, starts with a header.
@@ -113,7 +143,42 @@ fn starts_with_header(body: &[Row], options: Options) -> Result<bool> {
     let only_whole = first.cells.iter().all(|cell| !cell.is_number() || cell.is_digits()) && !is_all_digits(below);
     let named_corner = first.get(second.start()).is_text() && second.lead().is_number();
     let is_worded = words > 0 && (named_corner || only_whole || words >= first.count(Cell::is_number));
-    Ok(is_worded || has_blank_corner(first, below))
+    let is_from_r = first.quoting == Quoting::Ends && below.iter().all(|row| row.quoting == Quoting::Label);
+    Ok(is_worded || is_from_r || has_blank_corner(first, below) || numeric_header(first, below).is_some())
+}
+
+/// How sure it is that a row of numbers names the columns.
+#[derive(PartialEq)]
+pub(super) enum Evidence {
+    Likely,
+    Plain,
+}
+
+/// A row of codes or tenors is a header if its first cell is not like the labels below, as in `Date,7101,6502`.
+pub(super) fn numeric_header(first: &Row, below: &[Row]) -> Option<Evidence> {
+    let (corner, names) = (first.lead(), &first.cells[first.start() + 1..first.end()]);
+    let labels = || below.iter().map(|row| row.get(first.start()));
+    let texts = || names.iter().map(|cell| cell.text);
+    let could_name = !names.is_empty() && names.iter().all(Cell::is_number) && are_distinct(texts());
+    if !corner.is_text() || !could_name || !labels().all(|label| label.is_text()) {
+        return None;
+    }
+    let is_axis = names_axis(corner) && !labels().any(names_axis);
+    let is_over_dates = !corner.text.contains(char::is_numeric) && labels().all(|label| is_written_date(label.text));
+    // pandas numbers unnamed columns from 0.
+    let are_usual = names[0].text == "0" && counts_up(texts()) || texts().all(is_year);
+    match (is_axis, is_over_dates) {
+        (true, _) if is_over_dates || are_usual => Some(Evidence::Plain),
+        (true, _) => Some(Evidence::Likely),
+        (false, true) if names.len() > 1 => Some(Evidence::Likely),
+        _ => None,
+    }
+}
+
+/// Whether the labels repeat the names, as they do in a covariance.
+pub(super) fn mirrors<'a>(names: &[Cell], labels: impl Iterator<Item = Cell<'a>> + Clone) -> bool {
+    let same_count = names.len() > 1 && labels.clone().count() == names.len();
+    same_count && FxHashSet::from_iter(names.iter().map(|cell| cell.text)) == labels.map(|cell| cell.text).collect()
 }
 
 /// Whether the first row's empty first cell stands over labels, and is not a missing number.
@@ -122,6 +187,14 @@ fn has_blank_corner(first: &Row, below: &[Row]) -> bool {
     let names = &first.cells[first.start()..first.end()];
     let could_be_year = |cell: &Cell| cell.is_digits() && cell.text.len() == 4;
     let is_index = counts_up(names.iter().map(|cell| cell.text)) || names.iter().all(could_be_year);
-    let is_labelled = |row: &Row| row.start() == corner && (row.lead().is_text() || is_index && row.lead().is_digits());
-    first.start() == corner + 1 && first.filled() + 1 >= below[0].filled() && below.iter().all(is_labelled)
+    let values = || below.iter().flat_map(|row| row.cells.iter().skip(corner + 1));
+    let labels = || below.iter().map(|row| row.get(corner));
+    let are_codes =
+        names.iter().all(Cell::is_digits) && 2 * values().filter(|cell| cell.has_mark()).count() > values().count();
+    let are_keys = || {
+        let is_ordered = is_counting(below) || holds_dates("", labels());
+        (is_index || are_codes || is_ordered) && labels().all(|label| label.is_digits()) || mirrors(names, labels())
+    };
+    let is_labelled = || labels().all(|label| label.is_text()) || are_keys();
+    first.start() == corner + 1 && first.filled() + 1 >= below[0].filled() && is_labelled()
 }

@@ -2,7 +2,8 @@
 //!
 //! An ambiguous row is kept as data, where it is reported, instead of being skipped, where it would be lost.
 
-use super::cell::{Cell, Kind, Row};
+use super::cell::{Cell, Kind, Quoting, Row};
+use super::dates::is_written_date;
 use super::separator::Separator;
 
 /// This many words are a sentence, and no name.
@@ -15,6 +16,8 @@ pub(super) struct Table<'a> {
     pub heading: &'a [Row<'a>],
     /// Never empty.
     pub body: &'a [Row<'a>],
+    /// The heading and then the body.
+    pub rows: &'a [Row<'a>],
 }
 
 pub(super) fn tables<'a>(rows: &'a [Row<'a>], separator: Separator) -> Vec<Table<'a>> {
@@ -30,13 +33,14 @@ pub(super) fn tables<'a>(rows: &'a [Row<'a>], separator: Separator) -> Vec<Table
         }
         let after = &rows[last + 1..following.unwrap_or(rows.len())];
         let set_off = following.is_none_or(|next| rows[last + 1..=next].iter().any(|row| row.after_gap));
-        let belongs = |row: &&Row| resembles(row, &rows[last]) || set_off && !row.after_gap && !is_note(row, spaced);
+        let belongs =
+            |row: &&Row| resembles(row, &rows[last]) || set_off && !row.after_gap && !is_note(row, &rows[last], spaced);
         let end = last + 1 + after.iter().take_while(belongs).count();
         tables.push(with_heading(&rows[start..end], first - start));
         start = end;
     }
     if tables.is_empty() {
-        return vec![Table { title: None, heading: &[], body: rows }];
+        return vec![Table { title: None, heading: &[], body: rows, rows }];
     }
     let headed_width = tables.iter().filter(|table| !table.heading.is_empty()).map(|table| table.body[0].end()).max();
     tables.retain(|table| headed_width.is_none_or(|width| !is_metadata(table, width, spaced)));
@@ -50,11 +54,27 @@ fn is_prose(row: &Row) -> bool {
 }
 
 /// A remark directly under the data, such as `Source: ECB`.
-fn is_note(row: &Row, spaced: bool) -> bool {
-    let lead = row.lead().text;
+fn is_note(row: &Row, last: &Row, spaced: bool) -> bool {
     let is_wordy = if spaced { row.filled() >= 3 } else { row.lead().words() >= PROSE_WORDS };
-    let remark = lead.ends_with(':') || lead.contains(": ") || lead.starts_with(['©', '*']) || is_wordy;
-    remark && !row.has_number() && (spaced || row.filled() == 1)
+    // A name has capitals where a sentence has none.
+    let text = row.lead().text;
+    let capitals = text.split_whitespace().filter(|word| !word.starts_with(char::is_lowercase)).count();
+    let is_name = !spaced && may_be_label(row, last) && 3 * capitals > 2 * row.lead().words();
+    (is_marked_as_note(text) || is_wordy && !is_name) && !row.has_number() && (spaced || row.filled() == 1)
+}
+
+fn is_marked_as_note(text: &str) -> bool {
+    text.ends_with(':') || text.contains(": ") || text.starts_with(['©', '*']) || text.starts_with("Copyright")
+}
+
+/// Whether a row of one cell could be the next of a table's names, with its values missing.
+pub(super) fn may_be_label(row: &Row, last: &Row) -> bool {
+    let is_named = last.lead().is_text() && !is_written_date(last.lead().text);
+    is_named
+        && !row.after_gap
+        && row.filled() == 1
+        && row.start() == last.start()
+        && !is_marked_as_note(row.lead().text)
 }
 
 /// Lines such as `Rows: 250` around the real table.
@@ -91,7 +111,8 @@ fn starts_table(last: &Row, between: &[Row], next: &Row) -> bool {
 fn with_heading<'a>(rows: &'a [Row<'a>], first: usize) -> Table<'a> {
     let data = &rows[first];
     let heads = |row: &Row| {
-        let is_corner_blank = row.start() > data.start() && data.filled() == 2;
+        let omits_corner = row.quoting == Quoting::Ends && data.quoting == Quoting::Label && !data.after_gap;
+        let is_corner_blank = (row.start() > data.start() || omits_corner) && data.filled() == 2;
         let wide_enough = row.filled() > 1 || data.filled() == 1 || is_corner_blank;
         wide_enough && row.texts_over(data).next().is_some() && !resembles(row, data)
     };
@@ -108,7 +129,7 @@ fn with_heading<'a>(rows: &'a [Row<'a>], first: usize) -> Table<'a> {
         }
     };
     let title = rows[..start].last().filter(|row| row.filled() == 1).map(|row| row.lead().text);
-    Table { title, heading: &rows[start..end], body: &rows[end..] }
+    Table { title, heading: &rows[start..end], body: &rows[end..], rows: &rows[start..] }
 }
 
 /// A row of dashes, for "no unit", under the names; a row of data would have its label.

@@ -1,7 +1,7 @@
 //! Tables as people save them, in text or in a workbook.
 //!
 //! A file becomes rows of cells (`delimited`, `workbook`), the rows become tables with their headers (`layout`,
-//! `header`), and the chosen columns of one table become numbers (`columns`, `values`). A reading that may be wrong is
+//! `header`), and the chosen columns of one table become numbers (`columns`, `labels`, `values`). A reading that may be wrong is
 //! refused (`ambiguities`) or warned of (`warnings`).
 
 mod ambiguities;
@@ -9,7 +9,9 @@ mod cell;
 mod columns;
 mod dates;
 mod delimited;
+mod guesses;
 mod header;
+mod labels;
 mod layout;
 mod numeral;
 mod separator;
@@ -22,9 +24,13 @@ use super::options::Options;
 use super::{Array, Contents, Format, text};
 use cell::Row;
 use columns::Columns;
+pub(super) use guesses::{column_role, dropped_rows};
+pub(super) use labels::{are_dates_or_positions, are_labels, are_row_numbers};
 use layout::Table;
 use separator::Separator;
 use std::path::Path;
+pub(super) use values::no_whole_row;
+pub(super) use warnings::nothing_equals;
 
 pub(super) const TEXT: Format = Format {
     name: "a text table",
@@ -41,26 +47,24 @@ pub(super) const WORKBOOK: Format = Format {
 };
 
 fn read_text(path: &Path, options: Options) -> Result<Contents> {
-    let text = text::read(path, options)?;
+    let (text, code_page) = text::read_guessing(path, options)?;
     let separator = Separator::choose(&text, options)?;
     let rows = delimited::Rows::new(&text, separator).collect::<Result<_, _>>()?;
-    let (array, warnings) = interpret(rows, separator, options)?;
-    Ok(with_warnings(array, warnings, path))
+    let mut array = interpret(rows, separator, options)?;
+    array.guesses.splice(..0, code_page.map(|encoding| format!("the encoding is {}", encoding.name())));
+    Ok(Contents::One(array))
 }
 
 fn read_workbook(path: &Path, options: Options) -> Result<Contents> {
     let (sheet, choice) = workbook::read(path, options)?;
     let in_sheet = |error: DataError| error.at(format!("sheet {}", quoted(&sheet.name)));
-    let (array, warnings) = interpret(sheet.rows(), Separator::Sheet, options).map_err(in_sheet)?;
-    Ok(with_warnings(array, choice.into_iter().chain(warnings.into_iter().map(in_sheet)), path))
+    let mut array = interpret(sheet.rows(), Separator::Sheet, options).map_err(in_sheet)?;
+    array.warnings = choice.into_iter().chain(array.warnings.into_iter().map(in_sheet)).collect();
+    array.guesses.insert(0, format!("the sheet is {}", quoted(&sheet.name)));
+    Ok(Contents::One(array))
 }
 
-fn with_warnings(array: Array, warnings: impl IntoIterator<Item = DataError>, path: &Path) -> Contents {
-    Contents::One(Array { warnings: warnings.into_iter().map(|warning| warning.in_file(path)).collect(), ..array })
-}
-
-/// The array, and the warnings about it.
-fn interpret(mut rows: Vec<Row>, separator: Separator, options: Options) -> Result<(Array, Vec<DataError>)> {
+fn interpret(mut rows: Vec<Row>, separator: Separator, options: Options) -> Result<Array> {
     if let Some(wanted) = options.list("rows") {
         let mut wanted = wanted.iter().map(|row| row.position("rows")).collect::<Result<Vec<_>, _>>()?;
         wanted.sort_unstable();
@@ -76,12 +80,15 @@ fn interpret(mut rows: Vec<Row>, separator: Separator, options: Options) -> Resu
     let tables = layout::tables(&rows, separator);
     let table = choose_table(&tables, options)?;
     let columns = Columns::new(table, separator, options)?;
-    let array = values::read(&columns, separator, options)?;
-    let mut warnings = warnings::collect(table, &columns, separator, options);
+    let mut array = values::read(&columns, separator, options)?;
+    let dropped = columns.body.len() - array.shape[0];
+    array.warnings = warnings::collect(table, &columns, dropped, separator, options);
     if tables.len() == 1 {
-        warnings.extend(warnings::data_as_note(&rows, table, separator));
+        array.warnings.extend(warnings::data_as_note(&rows, table, separator));
     }
-    Ok((array, warnings))
+    array.guesses.splice(..0, guesses::collect(&rows, &columns, separator));
+    array.guesses.extend(dropped_rows(dropped));
+    Ok(array)
 }
 
 fn choose_table<'a>(tables: &[Table<'a>], options: Options) -> Result<Table<'a>> {

@@ -16,7 +16,7 @@ pub(super) fn read(columns: &Columns, separator: Separator, options: Options) ->
     if options.get("separator").is_none() {
         ambiguities::check_split_numbers(columns, separator)?;
     }
-    let equals = options.get("equals");
+    let equals = options.equals()?;
     let mark = match options.choice("decimal", &[(".", Mark::Point), (",", Mark::Comma)])? {
         Some(mark) => mark,
         None if matches!(equals, Some(Setting::Text(_))) => Mark::Point,
@@ -24,14 +24,20 @@ pub(super) fn read(columns: &Columns, separator: Separator, options: Options) ->
     };
     let reading = Reading { columns, mark, equals };
     reading.check_equals()?;
-    let drops = options.choice("missing", &[("drop", true), ("error", false)])?.unwrap_or(false);
+    let drops = options.drops_missing()?;
     let is_whole = |row: &&Row| !drops || !columns.chosen.iter().any(|&column| reading.is_missing(row.get(column)));
     let rows: Vec<&Row> = columns.body.iter().filter(is_whole).collect();
     if rows.is_empty() {
-        let error = DataError::new("every row has a missing value, so none is left");
-        return Err(error.hint("leave out the empty columns with `columns`"));
+        return Err(no_whole_row());
     }
-    reading.array(&rows)
+    let mut array = reading.array(&rows)?;
+    let is_guessed = mark == Mark::Comma && options.get("decimal").is_none();
+    array.guesses.extend(is_guessed.then(|| "the decimal mark is a comma".into()));
+    Ok(array)
+}
+
+pub(in crate::data) fn no_whole_row() -> DataError {
+    DataError::new("every row has a missing value, so none is left").hint("leave out the empty columns with `columns`")
 }
 
 struct Reading<'a> {
@@ -42,7 +48,7 @@ struct Reading<'a> {
 
 impl Reading<'_> {
     fn array(&self, rows: &[&Row]) -> Result<Array> {
-        let Columns { chosen, names, labels, .. } = self.columns;
+        let Columns { chosen, levels, labels, .. } = self.columns;
         let shape = vec![rows.len(), chosen.len()];
         let mut values = memory::zeros(memory::dense_size(&shape)?)?;
         for (row, values) in rows.iter().zip(values.chunks_mut(chosen.len())) {
@@ -52,9 +58,7 @@ impl Reading<'_> {
         }
         let labels = labels.filter(|column| !chosen.contains(column) || self.equals.is_some());
         let row_labels = labels.map(|column| rows.iter().map(|row| row.get(column).label()).collect());
-        let column_labels =
-            (!names.is_empty()).then(|| chosen.iter().map(|&column| self.columns.name(column).label()).collect());
-        Ok(Array::dense(shape, values).labelled(vec![row_labels, column_labels]))
+        Ok(Array::dense(shape, values).labelled(vec![row_labels, levels.labels(chosen)]))
     }
 
     fn is_missing(&self, cell: Cell) -> bool {
@@ -70,7 +74,7 @@ impl Reading<'_> {
     fn value(&self, cell: Cell) -> Option<f64> {
         match self.equals {
             None => cell.value(self.mark),
-            Some(_) if self.is_missing(cell) => None,
+            Some(_) if self.is_missing(cell) || cell.kind == Kind::Uncalculated => None,
             Some(Setting::Text(text)) => Some(f64::from(cell.label() == text.trim())),
             Some(wanted) => Some(f64::from(cell.value(self.mark).map(Setting::Number).as_ref() == Some(wanted))),
         }
@@ -78,11 +82,8 @@ impl Reading<'_> {
 
     /// A column of zeros is suspect when the text is there in another case, or may be in another encoding.
     fn check_equals(&self) -> Result<()> {
-        let wanted = match self.equals {
-            Some(Setting::Text(text)) => text.trim(),
-            Some(Setting::List(_)) => return Err(DataError::new("`equals` takes one text or number, not a list")),
-            _ => return Ok(()),
-        };
+        let Some(Setting::Text(wanted)) = self.equals else { return Ok(()) };
+        let wanted = wanted.trim();
         let mut cells = self.columns.chosen.iter().flat_map(|&column| self.columns.cells(column));
         if cells.clone().any(|cell| cell.label() == wanted) {
             return Ok(());
@@ -103,9 +104,14 @@ impl Reading<'_> {
                 if cell.is_empty() { "the cell is empty".into() } else { format!("{text} marks a missing value") };
             if self.columns.cells(column).all(|cell| self.is_missing(cell)) {
                 DataError::new(message).hint("the whole column is missing; leave it out with `columns`")
+            } else if let Some(advice) = ambiguities::against_dropping(self.columns) {
+                advice(DataError::new(message))
             } else {
                 DataError::new(message).option("missing = \"drop\"", "to leave out such rows")
             }
+        } else if cell.kind == Kind::Uncalculated {
+            DataError::new("the cell holds a formula that was never calculated")
+                .hint("open the workbook in a spreadsheet, recalculate it and save it; or write values, not formulas")
         } else if cell.is_number() {
             let mark = if self.mark == Mark::Point { "point" } else { "comma" };
             DataError::new(format!("{text} is not a number with a decimal {mark}"))

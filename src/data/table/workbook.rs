@@ -1,14 +1,16 @@
 //! The cells of one sheet of an `.xlsx` workbook.
 
-use super::cell::{Cell, Kind, Row};
+use super::cell::{Cell, Kind, Quoting, Row};
 use crate::data::error::{DataError, Result, listed, quoted};
 use crate::data::options::Options;
 use crate::data::{Setting, text};
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use rustc_hash::FxHashSet;
 use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
 
+type Archive = zip::ZipArchive<BufReader<File>>;
 type Workbook = Xlsx<BufReader<File>>;
 
 /// Empty cells cost memory but no room in the file, so only this many may stand before the filled ones.
@@ -23,8 +25,8 @@ pub(super) struct Sheet {
 struct Entry {
     place: (u32, u32),
     text: String,
-    /// Stored as a number, so that no decimal mark applies.
-    is_number: bool,
+    /// Set where the text need not be examined, as for a stored number, to which no decimal mark applies.
+    kind: Option<Kind>,
 }
 
 impl From<XlsxError> for DataError {
@@ -36,14 +38,16 @@ impl From<XlsxError> for DataError {
 
 /// The sheet asked for, or else the first visible one that holds numbers, with a warning if others do too.
 pub(super) fn read(path: &Path, options: Options) -> Result<(Sheet, Option<DataError>)> {
-    check_expansion(path)?;
+    let mut archive = zip::ZipArchive::new(BufReader::new(File::open(path)?))?;
+    check_expansion(&mut archive, path.metadata()?.len())?;
+    let is_stale = asks_for_calculation(&mut archive);
     let mut workbook = Workbook::new(BufReader::new(File::open(path)?))?;
     let sheets: Vec<_> =
         workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet).cloned().collect();
     let names = || listed(sheets.iter().map(|sheet| &sheet.name));
     let Some(wanted) = options.get("sheet") else {
         let visible = sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
-        return read_default(&mut workbook, &visible.map(|sheet| sheet.name.as_str()).collect::<Vec<_>>());
+        return read_default(&mut workbook, &visible.map(|sheet| sheet.name.as_str()).collect::<Vec<_>>(), is_stale);
     };
     let name = options.text("sheet")?.unwrap_or_default();
     let named = sheets.iter().find(|sheet| sheet.name.trim().to_lowercase() == name.trim().to_lowercase());
@@ -53,10 +57,10 @@ pub(super) fn read(path: &Path, options: Options) -> Result<(Sheet, Option<DataE
     };
     let missing =
         || DataError::new(format!("there is no sheet {}", quoted(&name))).hint(format!("the sheets are {}", names()));
-    Ok((Sheet::read(&mut workbook, &found.ok_or_else(missing)?.name)?, None))
+    Ok((Sheet::read(&mut workbook, &found.ok_or_else(missing)?.name, is_stale)?, None))
 }
 
-fn read_default(workbook: &mut Workbook, visible: &[&str]) -> Result<(Sheet, Option<DataError>)> {
+fn read_default(workbook: &mut Workbook, visible: &[&str], is_stale: bool) -> Result<(Sheet, Option<DataError>)> {
     // A sheet that cannot be read may hold numbers, and is an error only if it is the one taken.
     let numeric: Vec<_> = visible.iter().copied().filter(|name| has_numbers(workbook, name).unwrap_or(true)).collect();
     let name =
@@ -65,14 +69,14 @@ fn read_default(workbook: &mut Workbook, visible: &[&str]) -> Result<(Sheet, Opt
         DataError::new(format!("the sheets {} hold numbers, and only the first is read", listed(&numeric)))
             .option(format!("sheet = \"{name}\""), "or another name to choose one")
     });
-    Ok((Sheet::read(workbook, name)?, warning))
+    Ok((Sheet::read(workbook, name, is_stale)?, warning))
 }
 
 fn has_numbers(workbook: &mut Workbook, name: &str) -> Result<bool, XlsxError> {
     let mut reader = workbook.worksheet_cells_reader(name)?;
-    while let Some(cell) = reader.next_cell()? {
-        let (text, is_number) = cell_text(cell.get_value());
-        if is_number || Cell::new(&text).is_number() {
+    while let Some(cell) = reader.next_cell_with_formula_metadata()? {
+        let (text, is_number) = cell_text(&cell.value);
+        if is_number || cell.formula.is_some() && cell.value == DataRef::Empty || Cell::new(&text).is_number() {
             return Ok(true);
         }
     }
@@ -80,10 +84,8 @@ fn has_numbers(workbook: &mut Workbook, name: &str) -> Result<bool, XlsxError> {
 }
 
 /// The sizes in the archive's directory may lie, so its parts are expanded once and thrown away.
-fn check_expansion(path: &Path) -> Result<()> {
-    let file = File::open(path)?;
-    let (compressed, mut expanded) = (file.metadata()?.len(), 0);
-    let mut archive = zip::ZipArchive::new(BufReader::new(file))?;
+fn check_expansion(archive: &mut Archive, compressed: u64) -> Result<()> {
+    let mut expanded = 0;
     let claimed = archive.decompressed_size().unwrap_or(0);
     text::check_expansion(compressed, claimed.try_into().unwrap_or(u64::MAX))?;
     for index in 0..archive.len() {
@@ -96,14 +98,33 @@ fn check_expansion(path: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Libraries that write formulas without calculating them ask the spreadsheet to do so when it opens the file.
+fn asks_for_calculation(archive: &mut Archive) -> bool {
+    let text = archive.by_name("xl/workbook.xml").ok().and_then(|part| io::read_to_string(part).ok());
+    text.is_some_and(|text| text.contains("fullCalcOnLoad=\"1\"") || text.contains("fullCalcOnLoad=\"true\""))
+}
+
 impl Sheet {
-    fn read(workbook: &mut Workbook, name: &str) -> Result<Self> {
+    /// In a workbook that `is_stale`, a column whose formulas all give 0 holds placeholders.
+    fn read(workbook: &mut Workbook, name: &str, is_stale: bool) -> Result<Self> {
         let mut reader = workbook.worksheet_cells_reader(name)?;
-        let mut entries = Vec::new();
-        while let Some(cell) = reader.next_cell()? {
-            let (text, is_number) = cell_text(cell.get_value());
+        let (mut entries, mut zero_formulas, mut calculated) = (Vec::new(), Vec::new(), FxHashSet::default());
+        while let Some(cell) = reader.next_cell_with_formula_metadata()? {
+            let (mut text, is_number) = cell_text(&cell.value);
+            let mut kind = is_number.then_some(Kind::Number);
+            match cell.value {
+                _ if cell.formula.is_none() => {}
+                DataRef::Empty => (text, kind) = ("=".into(), Some(Kind::Uncalculated)),
+                _ if is_stale && is_number && text == "0" => zero_formulas.push(entries.len()),
+                _ => _ = calculated.insert(cell.pos.1),
+            }
             if !text.trim().is_empty() {
-                entries.push(Entry { place: cell.get_position(), text, is_number });
+                entries.push(Entry { place: cell.pos, text, kind });
+            }
+        }
+        for at in zero_formulas {
+            if !calculated.contains(&entries[at].place.1) {
+                entries[at].kind = Some(Kind::Uncalculated);
             }
         }
         entries.sort_by_key(|entry| entry.place);
@@ -126,7 +147,7 @@ impl Sheet {
             let mut cells = vec![Cell::EMPTY; line[line.len() - 1].place.1 as usize + 1];
             line.iter().for_each(|entry| cells[entry.place.1 as usize] = entry.cell());
             let after_gap = number > rows.last().map_or(0, |row| row.number) + 1;
-            rows.push(Row { number, after_gap, is_comment: false, indent: 0, cells });
+            rows.push(Row { number, after_gap, is_comment: false, indent: 0, quoting: Quoting::Other, cells });
         }
         rows
     }
@@ -134,7 +155,7 @@ impl Sheet {
 
 impl Entry {
     fn cell(&self) -> Cell<'_> {
-        if self.is_number { Cell { text: &self.text, kind: Kind::Number } } else { Cell::new(&self.text) }
+        self.kind.map_or_else(|| Cell::new(&self.text), |kind| Cell { text: &self.text, kind })
     }
 }
 

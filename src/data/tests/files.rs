@@ -78,7 +78,9 @@ fn a_hint_shows_both_places_for_its_option() {
 fn unreadable_files() {
     let compressed = gzip(TABLE.as_bytes());
     insta::assert_snapshot!(refusals::<&[u8]>(&[
-        ("t.parquet", b"PAR1"),
+        ("t.xyz", b"1"),
+        ("t.xls", b"1"),
+        ("t.pkl.gz", b"1"),
         ("t", b"1"),
         ("t.csv?colums=1", b"1"),
         ("t.csv?sheet=1", b"1"),

@@ -1,5 +1,8 @@
 //! Small files of each format, for the tests and the fuzzer.
 
+use parquet::basic::Compression;
+use parquet::column::writer::ColumnWriter;
+use parquet::file::{metadata::KeyValue, properties::WriterProperties, writer::SerializedFileWriter};
 use std::io::{Cursor, Write};
 use zip::{CompressionMethod, ZipWriter, write::SimpleFileOptions};
 
@@ -142,7 +145,8 @@ pub(crate) fn scipy(format: &str, parts: &[(&str, Vec<u8>)]) -> Vec<u8> {
     zip(&[parts, &common].concat(), true)
 }
 
-/// A workbook of named sheets. Each is rows of cells parted by `|`, where `@` marks a date and `'` marks text.
+/// A workbook of named sheets. Each is rows of cells parted by `|`, where `@` marks a date, `'` marks text, and
+/// `=` marks a formula with its saved value. Like those that libraries write, it asks to be calculated when opened.
 pub(crate) fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     const RELATIONS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let relation = |id: usize, kind: &str, target: &str| {
@@ -158,7 +162,10 @@ pub(crate) fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
         ("_rels/.rels", format!("<Relationships>{}</Relationships>", relation(0, "officeDocument", "xl/workbook.xml"))),
         (
             "xl/workbook.xml",
-            format!(r#"<workbook xmlns:r="{RELATIONS}"><sheets>{}</sheets></workbook>"#, listed.collect::<String>()),
+            format!(
+                r#"<workbook xmlns:r="{RELATIONS}"><sheets>{}</sheets><calcPr fullCalcOnLoad="1"/></workbook>"#,
+                listed.collect::<String>()
+            ),
         ),
         ("xl/_rels/workbook.xml.rels", format!("<Relationships>{}</Relationships>", targets.collect::<String>())),
         (
@@ -170,11 +177,76 @@ pub(crate) fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     zip(&members.into_iter().map(|(name, text)| (name, text.into_bytes())).collect::<Vec<_>>(), true)
 }
 
+/// An element of a MAT file, in little-endian order.
+pub(crate) fn mat_element(kind: u32, bytes: &[u8]) -> Vec<u8> {
+    let padding = vec![0; bytes.len().next_multiple_of(8) - bytes.len()];
+    [&kind.to_le_bytes()[..], &(bytes.len() as u32).to_le_bytes(), bytes, &padding].concat()
+}
+
+pub(crate) fn mat_integers(values: &[i32]) -> Vec<u8> {
+    mat_element(5, &Vec::from_iter(values.iter().flat_map(|value| value.to_le_bytes())))
+}
+
+pub(crate) fn mat_doubles(values: &[f64]) -> Vec<u8> {
+    mat_element(9, &Vec::from_iter(values.iter().flat_map(|value| value.to_le_bytes())))
+}
+
+/// A variable whose `flags` hold its class: 6 for doubles, 5 for a sparse matrix.
+pub(crate) fn mat_variable(name: &str, flags: i32, shape: &[i32], parts: &[Vec<u8>]) -> Vec<u8> {
+    let head = [mat_integers(&[flags, 0]), mat_integers(shape), mat_element(1, name.as_bytes())];
+    mat_element(14, &[head.concat(), parts.concat()].concat())
+}
+
+pub(crate) fn mat(variables: &[Vec<u8>], compressed: bool) -> Vec<u8> {
+    let mut file = format!("{:124}\0\u{1}IM", "MATLAB 5.0 MAT-file").into_bytes();
+    for variable in variables {
+        let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
+        encoder.write_all(variable).unwrap();
+        let packed = encoder.finish().unwrap();
+        file.extend(if compressed { mat_element(15, &packed)[..8 + packed.len()].to_vec() } else { variable.clone() });
+    }
+    file
+}
+
+/// A Parquet file with one row group. A column is its declaration and its cells parted by `|`; an empty one is null.
+pub(crate) fn parquet(columns: &[(&str, &str)], pandas: Option<&str>, compression: Compression) -> Vec<u8> {
+    let fields = String::from_iter(columns.iter().map(|(field, _)| format!("optional {field};")));
+    let schema = parquet::schema::parser::parse_message_type(&format!("message table {{ {fields} }}")).unwrap();
+    let about = pandas.map(|text| vec![KeyValue::new("pandas".into(), text.to_owned())]);
+    let properties = WriterProperties::builder().set_compression(compression).set_key_value_metadata(about).build();
+    let mut writer = SerializedFileWriter::new(Vec::new(), schema.into(), properties.into()).unwrap();
+    let mut group = writer.next_row_group().unwrap();
+    for (_, cells) in columns {
+        let levels = Vec::from_iter(cells.split('|').map(|cell| i16::from(!cell.is_empty())));
+        let (levels, cells) = (Some(&levels[..]), || cells.split('|').filter(|cell| !cell.is_empty()));
+        let mut column = group.next_column().unwrap().unwrap();
+        match column.untyped() {
+            ColumnWriter::DoubleColumnWriter(to) => to.write_batch(&parsed(cells()), levels, None),
+            ColumnWriter::BoolColumnWriter(to) => to.write_batch(&parsed(cells()), levels, None),
+            ColumnWriter::Int32ColumnWriter(to) => to.write_batch(&parsed(cells()), levels, None),
+            ColumnWriter::Int64ColumnWriter(to) => to.write_batch(&parsed(cells()), levels, None),
+            ColumnWriter::ByteArrayColumnWriter(to) => {
+                to.write_batch(&Vec::from_iter(cells().map(Into::into)), levels, None)
+            }
+            _ => unimplemented!("a column of another type"),
+        }
+        .unwrap();
+        column.close().unwrap();
+    }
+    group.close().unwrap();
+    writer.into_inner().unwrap()
+}
+
+fn parsed<'a, T: std::str::FromStr>(cells: impl Iterator<Item = &'a str>) -> Vec<T> {
+    cells.map(|cell| cell.parse().ok().unwrap()).collect()
+}
+
 fn sheet(rows: &str) -> String {
     let row = |(line, number): (&str, usize)| {
         let cells = line.split('|').zip('A'..).filter(|(cell, _)| !cell.is_empty()).map(|(cell, column)| {
             let body = match cell.strip_prefix('@') {
                 Some(serial) => format!(r#"s="1"><v>{serial}</v>"#),
+                None if cell.starts_with('=') => format!("><f>A1</f><v>{}</v>", &cell[1..]),
                 None if cell.starts_with('#') => format!(r#"t="e"><v>{cell}</v>"#),
                 None if cell.parse::<f64>().is_ok() => format!("><v>{cell}</v>"),
                 None => format!(r#"t="inlineStr"><is><t>{}</t></is>"#, cell.trim_start_matches('\'')),

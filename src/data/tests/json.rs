@@ -18,7 +18,8 @@ fn one_array_is_bare_or_picked_by_key() {
 
 #[test]
 fn words_beside_the_numbers_are_a_fault_only_when_used() {
-    let text = r#"{"title": "Plan", "names": [["a"], ["b", "c"]], "about": {"year": 2024}, "rho": null, "c": 2}"#;
+    let text = r#"{"title": "Plan", "names": [["a"], ["b", "c"]], "about": {"year": 2024}, "rho": null, "c": 2,
+                   "tickers": ["ALFA", "7101"], "gaps": [1, NaN], "ragged": [[1], [2, 3]]}"#;
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("d.json");
     std::fs::write(&path, text).unwrap();
@@ -42,7 +43,11 @@ fn errors() {
         ("d.json", br#"{"A": [1, "n/a"]}"#),
         ("d.json", br#"{"A": ["n/a", 1]}"#),
         ("d.json", br#"["a", "b"]"#),
-        ("d.json?key=A", br#"{"A": {"b": 1}}"#),
+        ("d.json?key=A", br#"{"A": {"b": "x"}}"#),
+        ("d.json", br#"{"A": {"b": 1, "b": 2}}"#),
+        ("d.json", br#"{"A": {"b": 1, "c": [2]}}"#),
+        ("d.json", br#"[{"a": 1, "b": 2}, {"a": 3}]"#),
+        ("d.json?table=1", br#"{"columns": ["a"], "data": [[1, 2]]}"#),
         ("d.json", br#"{"A": 1e999}"#),
         ("d.json", br#"{"A": 1, "A": 2}"#),
         ("d.json", br#"{"A": 1,}"#),

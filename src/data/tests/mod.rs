@@ -3,9 +3,12 @@
 mod files;
 pub(crate) mod fixtures;
 mod json;
+mod matlab;
 mod matrix_market;
 mod mps;
 mod numpy;
+mod pandas;
+mod parquet;
 mod properties;
 mod tables;
 mod workbook;
@@ -16,10 +19,7 @@ use super::{Array, Contents, DataError, read};
 fn load(name: &str, bytes: impl AsRef<[u8]>) -> Result<Contents, DataError> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join(name.split('?').next().unwrap()), bytes).unwrap();
-    read(&folder.path().join(name), &[]).map_err(|error| {
-        let prefix = format!("{}{}", folder.path().display(), std::path::MAIN_SEPARATOR);
-        DataError { message: error.message.replace(&prefix, ""), ..error }
-    })
+    read(&folder.path().join(name), &[])
 }
 
 #[track_caller]
@@ -38,9 +38,17 @@ fn named(name: &str, bytes: impl AsRef<[u8]>) -> Vec<(String, Array)> {
     }
 }
 
+/// The error for a file, or for the first of its names that cannot be used.
 #[track_caller]
 fn refusal(name: &str, bytes: impl AsRef<[u8]>) -> String {
-    told(load(name, &bytes).expect_err(&String::from_utf8_lossy(bytes.as_ref())))
+    let deferred = |contents| match contents {
+        Contents::Named(arrays) => arrays.iter().try_for_each(|(_, array): &(String, Array)| array.check_usable()),
+        Contents::One(_) => Ok(()),
+    };
+    let error = load(name, &bytes).and_then(deferred).expect_err(&String::from_utf8_lossy(bytes.as_ref()));
+    let file = name.split('?').next().unwrap();
+    let message = format!("`{file}`: {}", error.message.split_once("`: ").unwrap().1);
+    told(DataError { message, ..error })
 }
 
 /// The warnings about a file that loads, without its path.

@@ -1,5 +1,5 @@
 use super::fixtures::{FIXED_MPS, FREE_MPS, INTEGER_MPS, gzip};
-use super::{named, one, refusals, show, show_all};
+use super::{named, one, refusals, show, show_all, warnings};
 
 fn part(key: &str, text: &str) -> String {
     show(&one(&format!("p.mps?key={key}"), text))
@@ -68,6 +68,32 @@ fn a_zero_range_is_an_equality_and_an_infinite_side_is_no_row() {
     assert!(part("b", &FREE_MPS.replace("cap 20", "cap 1e30")).starts_with("[9] -1 3 "));
 }
 
+const SMALL: &str = "ROWS\n N obj\n L r\nCOLUMNS\n x obj 1 r 1\n y r 2\nRHS\n rhs r 4\nENDATA\n";
+
+#[test]
+fn lazy_rows_bind_and_user_cuts_do_not() {
+    let with = |section: &str| SMALL.replace("COLUMNS", &format!("{section}\n G u\nCOLUMNS")).replace("r 2", "r 2 u 3");
+    assert_eq!(part("A", &with("LAZYCONS 2")), "[2, 2] 1 2 0 -3 | r,u | x,y");
+    assert_eq!(part("A", &with("USERCUTS")), "[1, 2] 1 2 | r | x,y");
+}
+
+#[test]
+fn bounds_add_a_column_that_is_in_no_row() {
+    let text = SMALL.replace("ENDATA", "BOUNDS\n LO b idle 1\n UP b idle 3\n LO b x 2\n SI b x 5\nENDATA");
+    assert_eq!(part("lo&relax", &text), "[3] 0 0 1 | x,y,idle");
+    assert_eq!(part("hi&relax", &text), "[3] 5 inf 3 | x,y,idle");
+    assert!(warnings("p.mps?key=lo&relax", &text).contains("in no row, which are added: `idle`"));
+}
+
+#[test]
+fn both_quadratic_sections_give_one_symmetric_matrix() {
+    for section in ["QUADOBJ\n x x 2\n y x 1", "QMATRIX\n x x 2\n x y 1\n y x 1", "QMATRIX\n x x 2\n x y 2"] {
+        let text = SMALL.replace("ENDATA", &format!("{section}\nENDATA"));
+        assert_eq!(part("Q", &text), "[2, 2] 2 1 1 0 | x,y | x,y");
+        assert_eq!(part("Q", &format!("OBJSENSE MAX\n{text}")), "[2, 2] -2 -1 -1 0 | x,y | x,y");
+    }
+}
+
 #[test]
 fn errors() {
     let edit = |from, to| ("p.mps", FREE_MPS.replace(from, to));
@@ -81,10 +107,12 @@ fn errors() {
         edit("FR BND", "BV BND"),
         edit("FR BND w", "SC BND w 1"),
         edit("FR BND", "XX BND"),
-        edit("FR BND w", "FR BND q"),
+        edit("FR BND w", "SI BND w 1"),
         edit("UP BND y -1", "UP BND y"),
         edit("ENDATA\n", ""),
-        edit("ENDATA", "QUADOBJ\n x x 1\nENDATA"),
+        edit("ENDATA", "QCMATRIX cap\n x x 1\nENDATA"),
+        edit("ENDATA", "QUADOBJ\n x y 1\n y x 1\nENDATA"),
+        edit("ENDATA", "QMATRIX\n x q 1\nENDATA"),
         edit("ENDATA", "ENDATA\nNAME second"),
         edit("MAX", "UP"),
         edit(" G need", " G cap"),

@@ -58,8 +58,12 @@ fn archives_stored_and_compressed() {
 fn names_saved_beside_the_numbers_do_not_stop_them_loading() {
     let arrays =
         named("d.npz", zip(&[("names.npy", npy("|S1", false, "(2,)", b"ab")), ("n.npy", floats("()", &[3.0]))], false));
-    assert!(arrays[0].1.unusable.as_ref().unwrap().ends_with("d.npz`: `names` holds text, not numbers"));
+    assert!(arrays[0].1.unusable.as_ref().unwrap().message.ends_with("`names`: the array holds text, not numbers"));
     assert_eq!(show(&arrays[1].1), "[] 3");
+    for other in [npy("|O", false, "(1,)", b"\x80"), floats("(1,)", &[f64::NAN]), b"no array".to_vec()] {
+        let arrays = named("d.npz", zip(&[("other.npy", other), ("n.npy", floats("()", &[3.0]))], true));
+        assert!(arrays[0].1.unusable.is_some() && arrays[1].1.unusable.is_none());
+    }
 }
 
 #[test]

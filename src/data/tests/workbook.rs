@@ -32,6 +32,18 @@ fn a_choice_among_sheets_of_numbers_is_a_warning() {
 }
 
 #[test]
+fn a_formula_needs_a_calculated_value() {
+    for rows in ["a|b\n1|=\n2|=", "a|b\n1|=0\n2|=0"] {
+        for name in ["w.xlsx", "w.xlsx?missing=drop", "w.xlsx?equals=0"] {
+            let told = super::refusal(name, workbook(&[("S", rows)]));
+            assert!(told.contains("row 2, column 2 (`b`): the cell holds a formula that was never"), "{told}");
+        }
+        assert_eq!(show(&one("w.xlsx?columns=a", workbook(&[("S", rows)]))), "[2] 1 2");
+    }
+    assert_eq!(show(&one("w.xlsx?columns=b", workbook(&[("S", "a|b\n1|=0\n2|=7")]))), "[2] 0 7");
+}
+
+#[test]
 fn errors() {
     insta::assert_snapshot!(refusals(&[
         ("w.xlsx", b"a,b\n1,2\n".to_vec()),

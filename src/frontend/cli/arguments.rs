@@ -95,6 +95,12 @@ pub(super) enum Command {
     Sweep(SweepOver),
     /// Test the robust and the nominal solution on samples
     Simulate(Simulate),
+    /// Show what roc makes of a data file
+    Data {
+        /// The file, with any options as in FILE?missing=drop
+        #[arg(value_hint = ValueHint::FilePath)]
+        file: PathBuf,
+    },
     /// List the built-in examples, or write one out with its data
     #[command(alias = "examples")]
     Example {

@@ -12,7 +12,7 @@ mod solve;
 mod studies;
 
 use crate::api::{Error, STACK_BYTES};
-use crate::report::{Document, explain};
+use crate::report::{Document, data, explain};
 use arguments::{Arguments, Command};
 use clap::CommandFactory;
 use std::process::ExitCode;
@@ -59,6 +59,7 @@ fn dispatch(Arguments { command, solve }: Arguments) -> Result<u8, Error> {
         Command::Compare(arguments) => return studies::compare(&arguments),
         Command::Sweep(arguments) => return studies::sweep(&arguments),
         Command::Simulate(arguments) => return studies::simulate(&arguments),
+        Command::Data { file } => console::show(&data::describe(&file)?)?,
         Command::Example { name: None, .. } => console::show(&examples::list())?,
         Command::Example { name: Some(name), folder } => {
             console::show(&examples::write(&name, &folder.unwrap_or_default())?)?

@@ -3,8 +3,9 @@
 use crate::api::result::{Saved, Verification};
 use crate::api::{Error, Model, Options, Status, method_names};
 use crate::compiler::syntax;
-use crate::data::tests::fixtures::{self, floats, integers};
+use crate::data::tests::fixtures::{self, floats, integers, mat_doubles, mat_integers, mat_variable};
 use crate::data::{self, Array, Contents, Storage};
+use parquet::basic::Compression;
 use std::path::Path;
 
 pub(super) struct Target {
@@ -45,7 +46,7 @@ pub(super) const TARGETS: &[Target] = &[
         name: "mps",
         extension: "mps",
         seeds: || texts(&[fixtures::FREE_MPS, fixtures::FIXED_MPS, fixtures::INTEGER_MPS]),
-        words: "ROWS COLUMNS RHS RANGES BOUNDS ENDATA OBJNAME N L G E UP LO FX FR MI BV SC 'MARKER' $ * é 1e30 -1e30 -inf",
+        words: "ROWS COLUMNS RHS RANGES BOUNDS ENDATA OBJNAME QUADOBJ USERCUTS LAZYCONS SI N L G E UP LO FX FR MI BV SC 'MARKER' $ * é 1e30 -1e30 -inf",
         run: |path| read(path, &["", "?relax&rhs=RHS"]),
     },
     Target {
@@ -58,8 +59,36 @@ pub(super) const TARGETS: &[Target] = &[
     Target {
         name: "json",
         extension: "json",
-        seeds: || texts(&[r#"{"n": 2, "A": [[[1, 2.5]], [[-3e2, true]]], "e": [[], []], "hi": [Infinity, "1"]}"#]),
+        seeds: || {
+            texts(&[
+                r#"{"n": 2, "A": [[[1, 2.5]], [[-3e2, true]]], "e": [[], []], "hi": [Infinity, "1"]}"#,
+                r#"{"a": {"x": 1, "y": 2}, "b": {"x": 3, "y": null}}"#,
+                r#"{"columns": ["a"], "index": [0], "data": [[1]]}"#,
+                r#"{"schema": {"primaryKey": ["i"]}, "data": [{"i": 0, "a": 1}]}"#,
+            ])
+        },
         words: "[ ] [] { } , : \" \\ null NaN -Infinity é",
+        run: |path| read(path, &["", "?table=1&missing=drop", "?columns=1&orient=index"]),
+    },
+    Target {
+        name: "parquet",
+        extension: "parquet",
+        seeds: || {
+            let columns = [("binary d (UTF8)", "a|b"), ("double x", "1.5|"), ("int32 n (DECIMAL(9,2))", "1|2")];
+            vec![fixtures::parquet(&columns, Some(r#"{"index_columns": ["d"]}"#), Compression::UNCOMPRESSED)]
+        },
+        words: "\u{1} \u{8} \u{15} \u{7f} PAR1",
+        run: |path| read(path, &["?missing=drop"]),
+    },
+    Target {
+        name: "mat",
+        extension: "mat",
+        seeds: || {
+            let parts = [mat_integers(&[1, 0]), mat_integers(&[0, 1, 2]), mat_doubles(&[1.0, 2.0])];
+            let variables = [mat_variable("S", 5, &[2, 2], &parts), mat_variable("x", 6, &[1, 2], &parts[2..])];
+            vec![fixtures::mat(&variables, false), fixtures::mat(&variables, true)]
+        },
+        words: "\u{1} \u{2} \u{5} \u{e} \u{f} \u{11} \u{7f}",
         run: |path| read(path, &[""]),
     },
     Target {
@@ -107,6 +136,9 @@ const TABLES: &[&str] = &[
     "# a b\n1.0e+00 2\n3 4\n",
     "      A    B\n1926  1.5  2\n1927  2.5  3\n",
     "A\n1\n2\n",
+    "Price,Close,,Open\nTicker,71,65,71\nDate,,,\n2024-01-31,1,2,3\n",
+    ",Unnamed: 0,A\n0,0,1.5\n1,1,2\n",
+    "\"x\"\n\"1\" 0.5\n\"2\" 2\n",
     "A\tB\nx\tx\ny\tx\n",
 ];
 

@@ -3,7 +3,7 @@
 mod render;
 mod warning;
 
-pub(crate) use render::{printable, render};
+pub(crate) use render::{is_command, printable, render};
 pub(crate) use warning::{Warning, Warnings};
 
 /// A byte range in one of the [`Sources`].

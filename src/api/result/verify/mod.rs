@@ -72,7 +72,7 @@ fn findings(problem: &Problem, saved: &Saved, own_tolerance: f64, tolerance: Opt
 fn data(problem: &Problem, saved: &Saved) -> Finding {
     match saved.inputs.as_ref().and_then(|inputs| inputs.checksum.as_ref()) {
         None => Ok("the result has no checksum to compare".into()),
-        Some(checksum) if *checksum == problem.model().checksum() => Ok("the same as when the result was made".into()),
+        Some(checksum) if problem.model().has_checksum(checksum) => Ok("the same as when the result was made".into()),
         Some(_) => Err("the data has changed since the result was made".into()),
     }
 }
