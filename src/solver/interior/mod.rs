@@ -178,6 +178,10 @@ fn offer(
             context.offer_without_polishing(&certificate, 1.0, &certificate.point);
             context.demand_less_violation();
         }
+        // Each step of a polish would take a conic solve, so it waits until the attempts have run out.
+        (_, Goal::Objective) if solution.finish == Finish::Polish && context.program.has_costly_set() => {
+            context.offer_without_polishing(&certificate, 1.0, &certificate.point);
+        }
         (_, Goal::Objective) => {
             let point = context.offer_pair(&certificate, &certificate.point).1;
             if solution.finish == Finish::Restore && !context.is_over() {
