@@ -90,11 +90,32 @@ pub(crate) fn compile(
     sources: &Sources,
     inputs: &Inputs,
 ) -> Result<Compiled, Vec<Diagnostic>> {
-    let (model, scope, mut errors) = Resolver::run(statements, sources, inputs).finish();
-    let Some(layout) = Layout::new(&model, inputs.nominal, &mut errors) else { return Err(in_order(errors)) };
-    let (program, table, facts) = statements::lower(&model, &layout, &mut errors);
+    // Repairs and signs from rows cost time, so they are tried only on a model that is refused without them.
+    attempt(statements, sources, inputs, false).or_else(|(errors, may_be_mended)| match may_be_mended {
+        true => attempt(statements, sources, inputs, true).map_err(|(errors, _)| errors),
+        false => Err(errors),
+    })
+}
+
+/// The errors come with whether a second attempt may mend them.
+fn attempt(
+    statements: &[ast::Statement],
+    sources: &Sources,
+    inputs: &Inputs,
+    is_second: bool,
+) -> Result<Compiled, (Vec<Diagnostic>, bool)> {
+    let resolver = Resolver::run(statements, sources, inputs, is_second);
+    let may_repair = resolver.may_repair;
+    let (model, scope, mut errors) = resolver.finish();
+    let Some(mut layout) = Layout::new(&model, inputs.nominal, &mut errors) else {
+        return Err((in_order(errors), may_repair));
+    };
+    if is_second {
+        check::tighten_by_rows(&model, &mut layout.space);
+    }
+    let (program, table, facts, is_convex) = statements::lower(&model, &layout, &mut errors);
     if !errors.is_empty() {
-        return Err(in_order(errors));
+        return Err((in_order(errors), may_repair || !is_convex));
     }
     let sense = match &model.objective {
         Some(objective) if objective.maximize => Sense::Maximize,
@@ -107,7 +128,7 @@ pub(crate) fn compile(
 
 /// The names that the statements use and that neither they nor the data supply.
 pub(crate) fn missing_names(statements: &[ast::Statement], sources: &Sources, inputs: &Inputs) -> Vec<String> {
-    Resolver::run(statements, sources, inputs).missing_names()
+    Resolver::run(statements, sources, inputs, false).missing_names()
 }
 
 /// Errors by their places, each once: one in a `let` is met by every statement that uses it.

@@ -24,7 +24,12 @@ struct Compiler<'a> {
 }
 
 /// Lowers every statement, and records the first error of each.
-pub(super) fn lower(model: &Model, layout: &Layout, errors: &mut Vec<Diagnostic>) -> (Program, RowTable, Vec<Facts>) {
+/// The flag says whether all that was checked was convex.
+pub(super) fn lower(
+    model: &Model,
+    layout: &Layout,
+    errors: &mut Vec<Diagnostic>,
+) -> (Program, RowTable, Vec<Facts>, bool) {
     let mut compiler =
         Compiler { layout, lowerer: Lowerer::new(&layout.space), table: RowTable::default(), facts: Vec::new() };
     let builder = &mut compiler.lowerer.emitter.builder;
@@ -36,7 +41,8 @@ pub(super) fn lower(model: &Model, layout: &Layout, errors: &mut Vec<Diagnostic>
         Err(error) => errors.push(error),
     }
     compiler.facts.sort_by_key(|facts| (facts.span.file, facts.span.start));
-    (compiler.lowerer.emitter.builder.finish(), compiler.table, compiler.facts)
+    let is_convex = compiler.lowerer.is_convex;
+    (compiler.lowerer.emitter.builder.finish(), compiler.table, compiler.facts, is_convex)
 }
 
 impl Compiler<'_> {

@@ -79,3 +79,7 @@ pub(crate) const NAMES_SHOWN: usize = 20;
 pub(crate) const LONGEST_WORD: usize = 40;
 /// The entries of an array to which all its parts are added before the next are begun. Empirical.
 pub(crate) const SUMMED_ENTRIES: usize = 64;
+
+// Rounded covariances
+/// A matrix whose entries all have fewer significant digits than this is taken to be exact. Empirical.
+pub(crate) const MIN_SAVED_DIGITS: i32 = 3;

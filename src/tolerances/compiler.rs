@@ -62,3 +62,6 @@ pub(crate) const KINK_PROBE: f64 = 1e-12;
 pub(crate) const INFINITY_STAND_IN: f64 = 1e300;
 /// A value this large holds that stand-in, unless its weight is tiny.
 pub(crate) const EFFECTIVELY_INFINITE: f64 = 1e200;
+
+/// A negative eigenvalue beyond this share of the largest is never put down to rounding in the data.
+pub(crate) const LARGEST_REPAIR: f64 = 1e-3;

@@ -9,6 +9,7 @@ mod data;
 mod docs;
 mod examples;
 mod extremes;
+mod functions;
 mod iterations;
 mod layers;
 mod library;

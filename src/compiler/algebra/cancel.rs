@@ -130,9 +130,13 @@ impl Summands {
     }
 
     fn correct_array(&self, sum: &mut Constant) -> Fallible<()> {
+        let expanded = |(sign, array): &(f64, Constant)| {
+            Ok((*sign, Value::from(array.clone()).expanded(sum.shape)?.as_constant().unwrap_or(array).clone()))
+        };
+        let arrays = self.arrays.iter().map(expanded).collect::<Fallible<Vec<_>>>()?;
         let cancels = |flat: usize| {
             let mut total = self.scalars;
-            self.arrays.iter().for_each(|(sign, array)| total.add(sign * array.get(flat)));
+            arrays.iter().for_each(|(sign, array)| total.add(sign * array.get(flat)));
             total.value() == 0.0
         };
         if sum.is_sparse() {
@@ -143,7 +147,7 @@ impl Summands {
             return Ok(());
         }
         let values = sum.values()?;
-        let zeros = Vec::from_iter(self.small_entries(&values)?.into_iter().filter(|&flat| cancels(flat)));
+        let zeros = Vec::from_iter(self.small_entries(&values, &arrays)?.into_iter().filter(|&flat| cancels(flat)));
         if !zeros.is_empty() {
             let mut values = values.to_vec();
             zeros.into_iter().for_each(|flat| values[flat] = 0.0);
@@ -153,8 +157,8 @@ impl Summands {
     }
 
     /// The nonzero entries of a dense sum that are small enough to be rounding, found in one quick pass.
-    fn small_entries(&self, sum: &[f64]) -> Fallible<Vec<usize>> {
-        let terms = self.arrays.iter().map(|term| term.1.values()).collect::<Fallible<Vec<_>>>()?;
+    fn small_entries(&self, sum: &[f64], arrays: &[(f64, Constant)]) -> Fallible<Vec<usize>> {
+        let terms = arrays.iter().map(|term| term.1.values()).collect::<Fallible<Vec<_>>>()?;
         let count = (self.nonzero_scalars + terms.len()) as f64;
         let share = TERM_ROUNDING * count;
         let scalars = share * self.scalars.sum.abs() + count * self.scalars.rounding;

@@ -27,7 +27,23 @@ impl Value {
         if rows.iter().map(Value::shape).all(|shape| shape.len() <= 1 && !shape.row) {
             return laid_out(Shape::vector(rows.iter().map(|row| row.shape().size()).sum()), rows);
         }
-        below_one_another(rows)
+        Value::below_one_another(rows)
+    }
+
+    /// Joins along the first axis; a vector or a scalar is one row.
+    pub fn below_one_another(blocks: Vec<Value>) -> Fallible<Value> {
+        let split = |shape: Shape| match *shape {
+            [] | [_] => (1, vec![shape.size()]),
+            [rows, ..] => (rows, shape[1..].to_vec()),
+        };
+        let first = blocks[0].shape();
+        if let Some(other) = blocks.iter().map(Value::shape).find(|&shape| split(shape).1 != split(first).1) {
+            let [first, other] = [first, other].map(|shape| split(shape).1.iter().product::<usize>());
+            let message = format!("rows must have the same length, but these have {first} and {other} entries");
+            return Err(Diagnostic::new(message));
+        }
+        let rows = blocks.iter().map(|block| split(block.shape()).0).sum();
+        laid_out(Shape::new(&[vec![rows], split(first).1].concat())?, blocks)
     }
 }
 
@@ -39,23 +55,7 @@ fn side_by_side(mut row: Vec<Value>) -> Fallible<Value> {
     if row.iter().all(|value| value.shape().is_empty() || value.shape().row) {
         return laid_out(Shape::vector(row.iter().map(|value| value.shape().size()).sum()).transposed(), row);
     }
-    below_one_another(row.into_iter().map(Value::transposed).collect::<Fallible<_>>()?)?.transposed()
-}
-
-/// Joins along the first axis; a vector or a scalar is one row.
-fn below_one_another(blocks: Vec<Value>) -> Fallible<Value> {
-    let split = |shape: Shape| match *shape {
-        [] | [_] => (1, vec![shape.size()]),
-        [rows, ..] => (rows, shape[1..].to_vec()),
-    };
-    let first = blocks[0].shape();
-    if let Some(other) = blocks.iter().map(Value::shape).find(|&shape| split(shape).1 != split(first).1) {
-        let [first, other] = [first, other].map(|shape| split(shape).1.iter().product::<usize>());
-        let message = format!("rows must have the same length, but these have {first} and {other} entries");
-        return Err(Diagnostic::new(message));
-    }
-    let rows = blocks.iter().map(|block| split(block.shape()).0).sum();
-    laid_out(Shape::new(&[vec![rows], split(first).1].concat())?, blocks)
+    Value::below_one_another(row.into_iter().map(Value::transposed).collect::<Fallible<_>>()?)?.transposed()
 }
 
 /// The values' entries, one after another.

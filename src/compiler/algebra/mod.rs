@@ -1,6 +1,7 @@
 //! The values of expressions, which are numbers or symbols in the decisions `x` and the uncertain data `u`, and the
 //! arithmetic on them.
 
+mod broadcast;
 mod cancel;
 mod constant;
 mod join;
@@ -202,43 +203,29 @@ impl Value {
         }
     }
 
-    /// The shape of an entrywise operation, named by `verb`, on this and another.
-    pub fn common_shape(&self, other: &Value, verb: &str) -> Fallible<Shape> {
-        let (left, right) = (self.shape(), other.shape());
-        if left.is_empty() || right.is_empty() || left == right {
-            return Ok(if left.is_empty() { right } else { left });
-        }
-        let error = Diagnostic::new(format!("cannot {verb} {left} and {right}"));
-        Err(match (&*left, &*right) {
-            ([_, _], [_]) | ([_], [_, _]) => {
-                error.hint("only scalars broadcast: `ones(m) v'` repeats `v` as rows, and `v ones(n)'` as columns")
-            }
-            _ => error.hint("the shapes must agree, unless one side is a scalar"),
-        })
-    }
-
     /// `self + sign · other`.
     pub fn plus(mut self, sign: f64, mut other: Value) -> Fallible<Self> {
         if let (Value::Scalar(sum), Value::Scalar(term)) = (&mut self, &mut other) {
             sum.absorb(std::mem::take(term).scaled(sign));
             return Ok(self);
         }
-        let shape = self.common_shape(&other, if sign < 0.0 { "subtract" } else { "add" })?;
-        if let (Value::Constant(a), Value::Constant(b)) = (&self, &other) {
+        let (left, right, shape) = self.paired(other, if sign < 0.0 { "subtract" } else { "add" })?;
+        if let (Value::Constant(a), Value::Constant(b)) = (&left, &right) {
             return a.zip(b, |a, b| cancel::add(a, sign * b)).map(Value::from);
         }
         if shape.is_empty() {
-            let mut sum = self.into_poly()?;
-            sum.absorb(other.into_poly()?.scaled(sign));
+            let mut sum = left.into_poly()?;
+            sum.absorb(right.into_poly()?.scaled(sign));
             return Ok(Value::Scalar(sum));
         }
-        let (mut sum, other) = (self.broadcast(shape)?, other.scaled(sign)?.broadcast(shape)?);
+        let (mut sum, other) = (left.filling(shape)?, right.scaled(sign)?.filling(shape)?);
         sum.labels = sum.labels.or(other.labels);
         other.parts.into_iter().try_for_each(|part| sum.push(part))?;
         Ok(Value::Tensor(sum))
     }
 
-    fn broadcast(self, shape: Shape) -> Fallible<Tensor> {
+    /// A scalar in every entry of a shape, or an array that has that shape.
+    fn filling(self, shape: Shape) -> Fallible<Tensor> {
         Ok(match self {
             Value::Scalar(poly) => Tensor::new(shape, Part::Scaled(Constant::filled(shape, 1.0)?, Rc::new(poly))),
             Value::Constant(constant) if constant.shape.is_empty() => match constant.get(0) {
@@ -274,8 +261,8 @@ impl Value {
     }
 
     pub fn entry_times(self, other: Value, span: Span) -> Fallible<Self> {
-        let shape = self.common_shape(&other, "multiply, entry by entry,")?;
-        match (self, other) {
+        let (left, right, shape) = self.paired(other, "multiply, entry by entry,")?;
+        match (left, right) {
             (Value::Constant(a), Value::Constant(b)) => a.entry_times(&b).map(Value::from),
             (Value::Constant(a), b) | (b, Value::Constant(a)) if a.shape.is_empty() => b.scaled(a.get(0)),
             (Value::Scalar(a), Value::Scalar(b)) => a.checked_times(b, span).map(Value::from),
@@ -304,19 +291,21 @@ impl Value {
     }
 
     pub fn entry_divided(self, other: Value, span: Span) -> Fallible<Self> {
-        self.common_shape(&other, "divide, entry by entry,")?;
-        match (&self, &other) {
+        let (left, right, _) = self.paired(other, "divide, entry by entry,")?;
+        match (&left, &right) {
             (Value::Constant(a), Value::Constant(b)) if !a.is_sparse() => a.zip(b, |a, b| a / b).map(Value::from),
-            _ => self.entry_times(other.power((-1.0).into(), span)?, span),
+            _ => left.entry_times(right.power((-1.0).into(), span)?, span),
         }
     }
 
     /// Applies a function to the values at each position. Of more than two values, it must be associative.
     pub fn entrywise(function: &Function, mut values: Vec<Value>, span: Span) -> Fallible<Self> {
-        let widest = values.iter().find(|value| !value.shape().is_empty()).unwrap_or(&values[0]);
         let verb = if function.entry.arguments.len() == 1 { "compare" } else { "pair" };
-        values.iter().try_for_each(|value| widest.common_shape(value, verb).map(drop))?;
-        let (shape, labels) = (widest.shape(), widest.labels().clone());
+        let shape = values.iter().try_fold(Shape::SCALAR, |shape, value| shape.common(value.shape(), verb))?;
+        if values.iter().any(|value| !value.shape().is_empty() && value.shape() != shape) {
+            values = values.into_iter().map(|value| value.expanded(shape)).collect::<Fallible<_>>()?;
+        }
+        let labels = values.iter().find(|value| !value.shape().is_empty()).unwrap_or(&values[0]).labels().clone();
         let result = match &values[..] {
             [Value::Constant(only)] => return only.map(|entry| function.value(&[entry])).map(Value::from),
             [Value::Scalar(_)] => Term::apply(function.clone(), [values.remove(0).into_poly()?], span).into(),
@@ -337,18 +326,18 @@ impl Value {
     }
 
     pub fn power(self, exponent: Value, span: Span) -> Fallible<Self> {
-        let shape = self.common_shape(&exponent, "pair, as base and exponent,")?;
-        match (&self, &exponent) {
+        let (base, exponent, shape) = self.paired(exponent, "pair, as base and exponent,")?;
+        match (&base, &exponent) {
             (Value::Constant(base), Value::Constant(exponent)) => base.zip(exponent, f64::powf).map(Value::from),
             (_, Value::Constant(exponent)) => {
                 if exponent.any(|exponent| !exponent.is_finite()) {
                     return Err(Diagnostic::new("an exponent must be finite"));
                 }
-                if let Value::Tensor(base) = &self {
+                if let Value::Tensor(base) = &base {
                     base.check_size()?;
                 }
-                let power = |flat| Ok(self.entry(flat)?.power(exponent.get(flat), span));
-                Ok(Self::from_fn(shape, power)?.labelled(self.labels().clone()))
+                let power = |flat| Ok(base.entry(flat)?.power(exponent.get(flat), span));
+                Ok(Self::from_fn(shape, power)?.labelled(base.labels().clone()))
             }
             (Value::Constant(base), _) if base.values()?.iter().all(|&base| base > 0.0) => {
                 // The unused parameter keeps this node apart from an equal `exp`, which stored certificates rely on.

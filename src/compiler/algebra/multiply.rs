@@ -10,7 +10,7 @@ use crate::tolerances::compiler::CANCELLED;
 
 impl Poly {
     /// The `r` for which this is `r` times `other`, both being canonical and not constant.
-    fn ratio_to(&self, other: &Poly) -> Option<f64> {
+    pub fn ratio_to(&self, other: &Poly) -> Option<f64> {
         let ratio = self.items[0].weight / other.items[0].weight;
         let close = |a: f64, b: f64| (a - ratio * b).abs() <= CANCELLED * a.abs();
         let like = |(a, b): (&Item, &Item)| a.noise == b.noise && close(a.weight, b.weight) && a.factor == b.factor;

@@ -24,6 +24,12 @@ pub(super) fn call(entry: &'static FunctionEntry, mut values: Vec<Value>, span: 
         return Value::entrywise(&function, values, span);
     }
     entry.arguments.iter().zip(&values).try_for_each(|(argument, value)| check_shape(entry.name, argument, value))?;
+    if let (Some(parameter), count @ 2..) = (&entry.parameter, function.parameter.len())
+        && count != values[0].shape().size()
+    {
+        let (name, shape) = (parameter.name, values[0].shape());
+        return Err(Diagnostic::new(format!("`{}` is given {count} {name} for {shape}", entry.name)));
+    }
     let omits_zeros = |argument: &Argument| matches!(argument.operand, Operand::Nonzeros | Operand::Euclidean);
     if let Some(constants) = values.iter().map(Value::as_constant).collect::<Option<Vec<_>>>() {
         let numbers = |(argument, constant): (&Argument, &Constant)| match omits_zeros(argument) {
@@ -46,6 +52,12 @@ pub(super) fn call(entry: &'static FunctionEntry, mut values: Vec<Value>, span: 
     }
     let is_abs = polys.len() == 1 && matches!(function.structure(), Structure::Norm(p) if p != 2.0);
     Ok(Term::apply(if is_abs { Function::new(&ABS, &[]) } else { function }, polys, span).into())
+}
+
+/// The arguments are the array, any parameter, and the axis.
+pub(super) fn along(entry: &'static FunctionEntry, values: Vec<Value>, span: Span) -> Fallible<Value> {
+    let [array, parameter @ .., axis] = &values[..] else { return Err(Diagnostic::new("`axis` needs an array")) };
+    super::along(array, super::axis_of(array, axis)?, |run| call(entry, [&[run], parameter].concat(), span))
 }
 
 fn check_shape(name: &str, argument: &Argument, value: &Value) -> Fallible<()> {

@@ -1,16 +1,19 @@
 //! The built-in functions and their registry. The convex and concave ones are in [`atoms::FUNCTIONS`].
 
 mod affine;
+mod arrays;
+mod composed;
 mod convex;
 mod creation;
 mod matrices;
+mod statistics;
 
 pub(crate) use convex::is_variadic;
 pub(crate) use creation::{random, shape_of};
 
 use super::Fallible;
-use crate::compiler::algebra::{Constant, Value};
-use crate::program::atoms::{self, FunctionEntry};
+use crate::compiler::algebra::{Constant, Pick, Picks, Selection, Shape, Value, axis_labels, gather_labels};
+use crate::program::atoms::{self, FunctionEntry, Operand};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::tolerances::compiler::WHOLE_NUMBER;
 use rustc_hash::FxHashMap;
@@ -44,6 +47,8 @@ pub(crate) struct Entry {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Action {
     Affine(fn(Vec<Value>, Span) -> Fallible<Value>),
+    /// Written in terms of other functions. It comes with its group.
+    Composed(&'static str, fn(Vec<Value>, Span) -> Fallible<Value>),
     /// Takes constants only.
     Numeric(fn(&[Constant]) -> Fallible<Constant>),
     /// Gives a constant, whatever it takes.
@@ -58,16 +63,25 @@ pub(crate) enum Action {
     Fix,
 }
 
-static TABLES: [&[Entry]; 3] = [affine::ENTRIES, creation::ENTRIES, matrices::ENTRIES];
+static TABLES: &[&[Entry]] =
+    &[affine::ENTRIES, arrays::ENTRIES, composed::ENTRIES, creation::ENTRIES, matrices::ENTRIES, statistics::ENTRIES];
+
+/// The names that are calls even where the model has a value of that name. The list is closed: any later function gives
+/// way to such a value, so that `diff(x + 1)` stays a product in a model that has its own `diff`.
+const ALWAYS_CALLED: &str = "abs ceil chol cos cov cumsum diag entropy exp eye floor huber inv lambda_max load log \
+    logsumexp max mean min norm ones pos quad_over_lin rand randn reshape sin size softplus sqrt sqrtm standardize std \
+    sum sumsq trace zeros";
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Callee {
     Listed(&'static Entry),
     Function(&'static FunctionEntry),
+    /// A function of one array, applied along the axis that its last argument gives.
+    Along(&'static FunctionEntry),
 }
 
 fn callees() -> impl Iterator<Item = Callee> {
-    TABLES.into_iter().flatten().map(Callee::Listed).chain(atoms::FUNCTIONS.iter().copied().map(Callee::Function))
+    TABLES.iter().copied().flatten().map(Callee::Listed).chain(atoms::FUNCTIONS.iter().copied().map(Callee::Function))
 }
 
 /// Every built-in, those of [`atoms::FUNCTIONS`] included, by group.
@@ -101,6 +115,16 @@ impl Callee {
         BY_NAME.get(name).copied().filter(|callee| !matches!(callee.action(), Some(Action::Number(_))))
     }
 
+    pub fn gives_way_to_values(self) -> bool {
+        ALWAYS_CALLED.split(' ').all(|name| name != self.about().name)
+    }
+
+    /// The same function along an axis, if it makes one number of an array.
+    pub fn along_axis(self) -> Option<Self> {
+        let Callee::Function(entry @ FunctionEntry { arguments: [only], .. }) = self else { return None };
+        (!matches!(only.operand, Operand::Scalar | Operand::Square)).then_some(Callee::Along(entry))
+    }
+
     pub fn action(self) -> Option<Action> {
         if let Callee::Listed(entry) = self { Some(entry.action) } else { None }
     }
@@ -109,9 +133,14 @@ impl Callee {
         match self {
             Callee::Listed(&Entry { signature, summary, example, action, .. }) => {
                 let name = signature.split_once('(').map_or(signature, |(name, _)| name);
-                let group = if matches!(action, Action::Affine(_) | Action::Fix) { "affine" } else { "constants only" };
+                let group = match action {
+                    Action::Affine(_) | Action::Fix => "affine",
+                    Action::Composed(group, _) => group,
+                    _ => "constants only",
+                };
                 Builtin { name, group, signature, summary, example }
             }
+            Callee::Along(entry) => Callee::Function(entry).about(),
             Callee::Function(&FunctionEntry { name, signature, summary, example, concave, .. }) => {
                 Builtin { name, group: if concave { "concave" } else { "convex" }, signature, summary, example }
             }
@@ -123,7 +152,8 @@ impl Callee {
         match self {
             Callee::Listed(entry) => (entry.parameters.to_vec(), entry.arity.clone()),
             Callee::Function(entry) if is_variadic(entry) => (Vec::new(), 1..=usize::MAX),
-            Callee::Function(FunctionEntry { arguments, parameter, .. }) => {
+            Callee::Function(FunctionEntry { arguments, parameter, .. })
+            | Callee::Along(FunctionEntry { arguments, parameter, .. }) => {
                 let names =
                     arguments.iter().map(|argument| argument.name).chain(parameter.as_ref().map(|own| own.name));
                 (names.clone().collect(), arguments.len()..=names.count())
@@ -135,10 +165,11 @@ impl Callee {
         let entry = match self {
             Callee::Listed(entry) => entry,
             Callee::Function(entry) => return convex::call(entry, args, span),
+            Callee::Along(entry) => return convex::along(entry, args, span),
         };
         let constants = || args.iter().map(|arg| arg.as_constant().cloned()).collect::<Option<Vec<_>>>();
         match entry.action {
-            Action::Affine(apply) => apply(args, span),
+            Action::Affine(apply) | Action::Composed(_, apply) => apply(args, span),
             Action::Measure(apply) => apply(&args),
             Action::Numeric(apply) if let Some(constants) = constants() => apply(&constants).map(Value::from),
             _ => Err(Diagnostic::new(format!("`{}` takes constants only", self.about().name))),
@@ -165,4 +196,19 @@ fn axis_of(array: &Value, axis: &Value) -> Fallible<usize> {
         Some(axis) => Err(Diagnostic::new(format!("{shape} has no axis {axis}")).hint("axes are numbered from 1")),
         None => Err(Diagnostic::new("an axis is one constant: 1 runs down the rows, 2 across the columns")),
     }
+}
+
+/// The array that is left when `reduce` makes one number of each run of entries along an axis.
+fn along(array: &Value, axis: usize, mut reduce: impl FnMut(Value) -> Fallible<Value>) -> Fallible<Value> {
+    let shape = array.shape();
+    let labels = gather_labels((0..shape.len()).filter(|&k| k != axis).map(|k| axis_labels(array.labels(), k)));
+    let (rest, plain) = (Shape::new(&[&shape[..axis], &shape[axis + 1..]].concat())?, array.clone().labelled(None));
+    let plain = if let Value::Tensor(tensor) = plain { Value::Tensor(tensor.compacted()?) } else { plain };
+    let run = |flat: usize| {
+        let mut picks: Picks = rest.subscripts(flat).into_iter().map(Pick::One).collect();
+        picks.insert(axis, Pick::Span(0..shape[axis]));
+        reduce(plain.select(&Selection::new(shape, picks))?)
+    };
+    let values = (0..rest.dense_size()?).map(run).collect::<Fallible<_>>()?;
+    Ok(Value::stacked(values, None)?.reshaped(rest)?.labelled(labels))
 }

@@ -6,7 +6,7 @@ use super::rewrite::rewritten;
 use crate::compiler::Fallible;
 use crate::compiler::algebra::{Factor, Poly, Term};
 use crate::compiler::space::Space;
-use crate::program::atoms::{Argument, FunctionEntry, Interval, Monotonicity, Structure};
+use crate::program::atoms::{Argument, FunctionEntry, Interval, Monotonicity, QUAD_OVER_LIN, Structure};
 use crate::support::diagnostic::Diagnostic;
 use std::rc::Rc;
 
@@ -61,6 +61,12 @@ pub(super) fn described(term: &Term) -> String {
         Structure::Max => "this `max` or `min`".into(),
         _ => format!("`{}`", term.function.entry.name),
     }
+}
+
+/// A negative power of decisions, as written or as rewritten.
+fn is_reciprocal(term: &Term) -> bool {
+    let is_rewritten = std::ptr::eq(term.function.entry, &QUAD_OVER_LIN) && term.args[0].as_number().is_some();
+    term.has_decisions && (is_rewritten || matches!(term.structure(), Structure::Power(..0.0)))
 }
 
 fn word(convex: bool) -> &'static str {
@@ -153,6 +159,10 @@ impl Diagnosis<'_> {
 
     /// Why a term has no known curvature.
     fn inside(&self, term: &Term) -> Diagnostic {
+        let divides = |factor: &Poly| factor.terms().any(|term| is_reciprocal(term));
+        if term.structure() == Structure::Product && term.args.iter().any(divides) && term.args[0].has_decisions() {
+            return self.ratio(term);
+        }
         if let Some((argument, arg)) = term.arguments().find(|(_, arg)| !self.dcp.of(arg).is_known()) {
             let direction = if argument.monotonicity == Monotonicity::Decreasing { -1.0 } else { 1.0 };
             return self.sum(arg, direction * term.function.sign(), Some((term, argument)));
@@ -174,12 +184,25 @@ impl Diagnosis<'_> {
         }
     }
 
+    /// The rescaling is that of Charnes and Cooper (1962).
+    fn ratio(&self, term: &Term) -> Diagnostic {
+        let error = self.headline().label(term.span, "this is a ratio of two expressions in the decisions");
+        match self.role {
+            Role::Row | Role::Condition => error.hint("if the divisor is positive, multiply the row through by it"),
+            Role::Minimized | Role::Maximized => error
+                .hint("a ratio becomes convex in the rescaled decisions `y = t x`, with `var t >= 0`: fix the divisor's size \
+                       in a row, multiply each constant in the rows by `t`, and read the answer as `y / t`")
+                .hint("for the Sharpe ratio over a simplex that is `var y[n] >= 0; maximize mu'y; constraint y'S y <= 1;`, \
+                       with the weights `y / sum(y)`"),
+        }
+    }
+
     fn product(&self, term: &Term) -> Diagnostic {
         let error = self.headline().label(term.span, "this multiplies decisions by decisions");
         if !term.args.iter().all(Poly::is_biaffine) {
             return error
-                .hint("only affine expressions may be multiplied; `entropy(x)` is −x log x, and `x^3` a cube")
-                .hint("to maximize a product of powers, maximize the sum of their logarithms");
+                .hint("only affine expressions may be multiplied, except in `x log(x)` and `x log(x / y)`")
+                .hint("to maximize a product of powers, maximize `geo_mean(x, weights)`");
         }
         let rule = "the quadratic terms together must be `x'Q x` with `Q` positive semidefinite";
         if term.is_uncertain() {
@@ -188,7 +211,8 @@ impl Diagnosis<'_> {
                 .hint("write it as squares, as in `||(A + sum P_k u_k) x||^2`");
         }
         error.hint(format!("{rule}, and here it is indefinite")).hint(
-            "if rounding in a covariance matrix is the cause, add a small multiple of `eye(n)`, or write `sumsq(L'x)`",
+            "a row `s t >= c` needs both factors provably nonnegative; a covariance that is indefinite beyond its \
+             last digits needs a multiple of `eye(n)` added",
         )
     }
 
@@ -202,7 +226,7 @@ impl Diagnosis<'_> {
             Structure::Power(..0.0) if term.has_decisions => self
                 .headline()
                 .label(term.span, "this divides by a decision")
-                .hint("multiply the row through by the divisor or, for 1/e with e > 0, write `exp(-log(e))`"),
+                .hint("a divisor must be concave and provably nonnegative; declare its sign, or write `inv_pos(e)`"),
             Structure::Power(..0.0) => Diagnostic::new("an uncertain divisor must be provably positive")
                 .label(term.span, &least)
                 .hint("narrow the set, or make the reciprocal itself the uncertain data"),

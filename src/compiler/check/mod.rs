@@ -10,14 +10,17 @@ mod convexity;
 mod dcp;
 mod maximum;
 mod quadratics;
+mod quotients;
 mod range;
 mod refusal;
 mod rewrite;
+mod signs;
 mod split;
 mod vertices;
 
 pub(crate) use alignment::Alignment;
 pub(crate) use classify::{Reformulation, classify};
 pub(crate) use convexity::{Role, affine, convex};
+pub(crate) use signs::tighten_by_rows;
 pub(crate) use split::split;
 pub(crate) use vertices::VertexList;

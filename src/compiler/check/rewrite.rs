@@ -1,8 +1,8 @@
 //! Rewrites convex expressions that the DCP composition rule does not accept as written: quadratic forms and their
-//! roots, logarithms of sums of exponentials, and reciprocals of powers.
+//! roots, logarithms of sums of exponentials, reciprocals of powers, and the spellings in [`quotients`].
 
 use super::dcp::Dcp;
-use super::quadratics;
+use super::{quadratics, quotients};
 use crate::compiler::Fallible;
 use crate::compiler::algebra::{Factor, Item, Poly, Term};
 use crate::program::atoms::{Function, LOGSUMEXP, SOFTPLUS, Structure};
@@ -44,6 +44,11 @@ impl Rewriter<'_> {
         if let Some(done) = self.done.get(&term.serial) {
             return Ok(done.clone());
         }
+        let spells_function = self.dcp.is_in_decisions() && term.has_decisions;
+        if let Some(function) = spells_function.then(|| self.as_function(term)).transpose()?.flatten() {
+            self.done.insert(term.serial, function.clone());
+            return Ok(function);
+        }
         // Without decisions, only the term's domain can be in doubt, and squares in `u` may settle that.
         let in_noise = Dcp::in_noise(self.dcp.space, &term.dependencies);
         let switch = self.dcp.is_in_decisions() && !term.has_decisions;
@@ -60,6 +65,24 @@ impl Rewriter<'_> {
         Ok(result)
     }
 
+    /// The function that a product or a quotient of decisions spells, if that has a known curvature.
+    fn as_function(&mut self, term: &Term) -> Fallible<Option<Poly>> {
+        let (space, span) = (self.dcp.space, term.span);
+        let function = match term.structure() {
+            Structure::Product if let Some((numerator, weight, divisor)) = quotients::as_quotient(&term.args) => {
+                let (squares, divisor) = (self.sum(numerator)?, self.sum(divisor)?);
+                quotients::squares_over(space, &squares, divisor, span).map(|quotient| quotient.scaled(weight))
+            }
+            Structure::Product => quotients::times_logarithm(&term.args, span),
+            Structure::Sqrt | Structure::Power(0.5) => quotients::root_of_product(space, &term.args[0], span),
+            Structure::Power(exponent @ ..0.0) => {
+                quotients::negative_power(space, &self.sum(&term.args[0])?, exponent, span)
+            }
+            _ => None,
+        };
+        Ok(function.filter(|function| self.dcp.of(function).is_known()))
+    }
+
     /// A power of a power of something positive, as in the discount `1 / (1 + r)^t`.
     fn as_one_power(&self, base: &Poly, exponent: f64, outer: &Term) -> Option<Poly> {
         let [item] = &base.items[..] else { return None };
@@ -71,7 +94,7 @@ impl Rewriter<'_> {
 }
 
 /// Each item's weight and its function's argument, if all are positive multiples of that structure.
-fn positive_sum(poly: &Poly, structure: Structure) -> Option<Vec<(f64, &Poly)>> {
+pub(super) fn positive_sum(poly: &Poly, structure: Structure) -> Option<Vec<(f64, &Poly)>> {
     let parts = poly.items.iter().map(|item| {
         let term =
             item.term().filter(|term| term.structure() == structure && item.weight > 0.0 && item.noise.is_none())?;

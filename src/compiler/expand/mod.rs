@@ -94,10 +94,8 @@ impl Interpreter {
         let left = self.summand(&sides[0], sign, &mut summands)?;
         let right = self.summand(&sides[1], -sign, &mut summands)?;
         let span = sides[0].span.to(sides[1].span);
-        let shapes = |error: Diagnostic| {
-            error.label(sides[0].span, left.shape().to_string()).label(sides[1].span, right.shape().to_string())
-        };
-        left.common_shape(&right, "compare").map_err(shapes)?;
+        let shapes = [left.shape(), right.shape()];
+        let (left, right, _) = left.paired(right, "compare").map_err(|error| with_operands(error, sides, shapes))?;
         let (more, less) = if is_reversed { (right, left) } else { (left, right) };
         let difference = match (&more, &less) {
             (Value::Constant(a), Value::Constant(b)) => a.zip(b, |a, b| exact_sum([a, -b])).map(Value::from),
@@ -279,6 +277,9 @@ impl Interpreter {
                     Err(Diagnostic::new(format!("cannot divide {} by {}", shapes[0], shapes[1]))
                         .hint("`./` divides entry by entry, and `inv` inverts a matrix"))
                 }
+                _ if let Some(slack) = self.slack.filter(|_| factors[at].uses.decisions) => {
+                    quotient_at_point(product, factor, slack, span)
+                }
                 ProductOp::Divide | ProductOp::EntryDivide => product.entry_divided(factor, span),
             };
             product = next.map_err(|error| with_operands(error, &factors[..=at], shapes))?;
@@ -315,6 +316,19 @@ impl Interpreter {
         self.lenient = false;
         result.map(|()| found)
     }
+}
+
+/// A quotient whose divisor is a decision at a solver's point. As in `quad_over_lin`, 0/0 is 0.
+fn quotient_at_point(numerator: Value, divisor: Value, slack: f64, span: Span) -> Fallible<Value> {
+    let (numerator, divisor, _) = numerator.paired(divisor, "divide, entry by entry,")?;
+    let (Value::Constant(top), Value::Constant(bottom)) = (&numerator, &divisor) else {
+        return numerator.entry_divided(divisor, span);
+    };
+    let quotient = |top: f64, bottom: f64| match Domain::Positive.snap(bottom, slack) {
+        0.0 if top.abs() <= f64::EPSILON.powi(2) => 0.0,
+        bottom => finite_stand_in(top / bottom),
+    };
+    top.zip(bottom, quotient).map(Value::from)
 }
 
 /// A large number in place of a function's infinite value, so that a weight of zero removes it, as in `0 log(0)`.

@@ -50,6 +50,8 @@ pub(crate) struct Lowerer<'a> {
     pub rules_used: BTreeSet<WorstCaseRule>,
     /// The highest degree in the decisions that has been seen, where 2 stands for anything curved.
     pub degree: usize,
+    /// Whether every row so far has passed the checks of its curvature.
+    pub is_convex: bool,
     /// The pieces of the worst case of what is being lowered.
     maps: Vec<ScenarioMap>,
     /// By first decision, length and the bits of `p`, the node that supports a unit ball along those decisions.
@@ -61,7 +63,16 @@ pub(crate) struct Lowerer<'a> {
 impl<'a> Lowerer<'a> {
     pub fn new(space: &'a Space) -> Self {
         let (rules_used, maps, paired) = Default::default();
-        Self { space, emitter: Emitter::new(), rules_used, degree: 0, maps, paired, budget: limits::VERTICES }
+        Self {
+            space,
+            emitter: Emitter::new(),
+            rules_used,
+            degree: 0,
+            is_convex: true,
+            maps,
+            paired,
+            budget: limits::VERTICES,
+        }
     }
 
     /// Checks and adds the row `poly ≤ 0`, or `poly = 0`, and returns the way to its worst case.
@@ -79,10 +90,14 @@ impl<'a> Lowerer<'a> {
 
     /// The worst case of a value that must be convex in the decisions.
     pub fn convex(&mut self, poly: Poly, role: Role) -> Fallible<(AffineExpr, Vec<ScenarioMap>)> {
-        let poly = check::convex(self.space, poly, role)?;
+        let poly = check::convex(self.space, poly, role).inspect_err(|_| self.is_convex = false)?;
         let is_curved = poly.terms().any(|term| term.memo.curvature.get() != Some((true, true)));
         self.degree = self.degree.max(if is_curved { 2 } else { usize::from(poly.has_decisions()) });
-        let (expr, maps) = self.apart(&poly).map_err(|error| self.emitter.error.take().unwrap_or(error))?;
+        let (expr, maps) = self.apart(&poly).map_err(|error| {
+            // The curvature in the uncertain data may hang on a sign too.
+            self.is_convex = false;
+            self.emitter.error.take().unwrap_or(error)
+        })?;
         let mut expr = self.emitter.finished(expr)?;
         // `sum(p) <= 1` holds on a simplex, even if the sum rounds up.
         if exprs::is_constant(&expr) && expr.constant.abs() <= CONSTANT_ROW_ROUNDING * poly.constant.abs() {

@@ -1,5 +1,6 @@
 //! Calls of built-ins, and what only looks like one.
 
+use super::foreign_names::equivalent;
 use super::names::listed;
 use super::{GOLDEN_GAMMA, Resolver};
 use crate::compiler::builtins::{self, Action, Callee};
@@ -22,11 +23,13 @@ impl Resolver<'_> {
             let functions = builtins::builtins().into_iter().map(|builtin| builtin.name);
             name.len() > 2 && closest(name, functions.chain(sets::SETS.iter().map(|set| set.name))).is_some()
         };
-        match Callee::find(name).map(Callee::action) {
-            None => plain && (self.is_known(name) || !like_a_function()),
-            // The word is not reserved, so a value of that name wins.
-            Some(Some(Action::Fix)) => plain && self.is_known(name),
-            Some(_) => false,
+        // In `let diff = diff(P);` the name has no value yet, unless the data gives it one.
+        let is_being_defined = self.in_progress.iter().any(|open| open == name) && !self.scope.data.contains_key(name);
+        match Callee::find(name) {
+            None => {
+                plain && (self.is_known(name) || !like_a_function() && equivalent(name).is_none_or(|_| name.len() == 1))
+            }
+            Some(callee) => plain && self.is_known(name) && !is_being_defined && callee.gives_way_to_values(),
         }
     }
 
@@ -65,10 +68,24 @@ impl Resolver<'_> {
         let result = match callee.action() {
             Some(Action::Load) => self.load(call),
             Some(Action::Fix) => self.at(call),
+            _ if let Some(along) = callee.along_axis().filter(|_| call.arguments.iter().any(is_axis)) => {
+                self.along(along, call)
+            }
             _ if call.over.is_empty() => self.arguments(callee, call).map(|args| self.applied(callee, args, call)),
             _ => self.call_over(callee, call),
         };
         result.unwrap_or_else(|error| self.fail(error, call.span))
+    }
+
+    /// A call with `axis =`, which becomes its last argument.
+    fn along(&mut self, callee: Callee, call: &ast::Call) -> Fallible<Expr> {
+        let (axes, arguments): (Vec<_>, Vec<_>) = call.arguments.iter().cloned().partition(is_axis);
+        let ([axis], true) = (&axes[..], call.over.is_empty()) else {
+            return Err(Diagnostic::new("`axis` is given once, and not together with `for`"));
+        };
+        let mut args = self.arguments(callee, &ast::Call { arguments, ..call.clone() })?;
+        args.push(self.constant(&axis.value, "an axis", ""));
+        Ok(self.node(Op::Call(callee), args, call.span))
     }
 
     fn call_over(&mut self, callee: Callee, call: &ast::Call) -> Fallible<Expr> {
@@ -99,6 +116,9 @@ impl Resolver<'_> {
     fn applied(&mut self, callee: Callee, mut args: Vec<Expr>, call: &ast::Call) -> Expr {
         if matches!(callee, Callee::Function(entry) if builtins::is_variadic(entry)) {
             self.warn_of_axis(call, &mut args);
+        }
+        if matches!(callee.about().name, "chol" | "sqrtm") {
+            self.repair(&mut args[0]);
         }
         let action = callee.action();
         if matches!(action, Some(Action::Numeric(_) | Action::Random { .. })) {
@@ -203,6 +223,10 @@ impl Resolver<'_> {
             }),
         })
     }
+}
+
+fn is_axis(argument: &ast::Argument) -> bool {
+    argument.name.as_ref().is_some_and(|name| name.text == "axis")
 }
 
 /// Whether an expression names uncertain data other than the fixed declarations.

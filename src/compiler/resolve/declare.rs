@@ -3,7 +3,7 @@
 use super::Resolver;
 use super::names::listed;
 use super::statements::is_broken;
-use crate::compiler::algebra::{Constant, Growth, Shape, axis_labels, check_memory};
+use crate::compiler::algebra::{Constant, Growth, Shape, Value, axis_labels, check_memory};
 use crate::compiler::builtins::{shape_of, whole};
 use crate::compiler::expand::Interpreter;
 use crate::compiler::ir::{Comparison, Declaration, Expr, Family, Loop, Membership, Op, Uses, set_error};
@@ -152,6 +152,14 @@ fn foreign(expr: &Expr, uncertain: bool) -> Option<&Expr> {
     }
 }
 
+/// A bound repeated to fill a shape, or as it is if it cannot fill it.
+fn broadcast(bound: Constant, shape: Shape) -> Fallible<Constant> {
+    if bound.shape.common(shape, "pair").ok() != Some(shape) {
+        return Ok(bound);
+    }
+    Ok(Value::from(bound.clone()).expanded(shape)?.as_constant().cloned().unwrap_or(bound))
+}
+
 fn check_size(name: &str, size: usize) -> Fallible<()> {
     if size > limits::SYMBOLS {
         return Err(past_limit(&format!("`{name}` is too large"), limits::SYMBOLS, " entries"));
@@ -235,8 +243,16 @@ impl MemberSpec<'_> {
     }
 
     fn set(&self, call: &SetCall, interpreter: &mut Interpreter, shape: Option<Shape>) -> Fallible<(SetRef, Shape)> {
+        // Two limits broadcast against each other and against the declared shape.
+        let limits = match (call.entry.parameters, &call.arguments[..]) {
+            (["lo", "hi", ..], [Some(lo), Some(hi), None]) => {
+                let own = interpreter.constant(lo)?.shape.common(interpreter.constant(hi)?.shape, "pair");
+                shape.or(own.ok())
+            }
+            _ => None,
+        };
         let mut value = |expr: &Expr| {
-            let array = interpreter.constant(expr)?.to_array()?;
+            let array = limits.into_iter().try_fold(interpreter.constant(expr)?, broadcast)?.to_array()?;
             Ok(sets::Argument { shape: array.shape, storage: array.storage })
         };
         let arrays = call.arguments.iter().map(|given| given.as_ref().map(&mut value).transpose());
@@ -256,6 +272,7 @@ impl MemberSpec<'_> {
     fn interval(&self, bounds: &[Constant], shape: Shape) -> Fallible<SetRef> {
         let (mut lower, mut upper) = (vec![f64::NEG_INFINITY; shape.size()], vec![f64::INFINITY; shape.size()]);
         for ((relation, expr), bound) in self.bounds.iter().zip(bounds) {
+            let bound = broadcast(bound.clone(), shape)?;
             if !bound.shape.is_empty() && bound.shape != shape {
                 let message = format!("`{}` is {shape}, but this bound is {}", self.name, bound.shape);
                 return Err(Diagnostic::at(expr.span, message));

@@ -4,7 +4,7 @@ use super::{Local, Resolver, too_deep};
 use crate::compiler::algebra::Constant;
 use crate::compiler::builtins::Callee;
 use crate::compiler::ir::{Comparison, Expr, Fold, Loop, Lowering, Op, Uses};
-use crate::compiler::syntax::ast::{self, ExprKind, ProductOp};
+use crate::compiler::syntax::ast::{self, ExprKind, ProductOp, Relation};
 use crate::program::atoms::NORM;
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::support::limits;
@@ -80,6 +80,13 @@ impl Resolver<'_> {
         }
         operators.remove(0);
         self.note_calls_of_decisions(&operators, &factors);
+        for at in 1..factors.len().saturating_sub(1) {
+            let is_form =
+                operators[at - 1..=at] == [ProductOp::Times; 2] && matches!(factors[at - 1].op, Op::Transpose);
+            if is_form && factors[at - 1].uses.symbols() && factors[at + 1].uses.symbols() {
+                self.repair(&mut factors[at]);
+            }
+        }
         if self.model.lowering >= Lowering::FactoredForms && ends_in_factored_form(&operators, &factors) {
             // `(F x)'(F x)` is a few squares, where `x'F'F` would be a row of long sums.
             let image = factors.split_off(factors.len() - 2);
@@ -110,11 +117,14 @@ impl Resolver<'_> {
     }
 
     pub(super) fn comparison(&mut self, comparison: &ast::Comparison) -> Comparison {
-        Comparison {
-            sides: self.exprs(&comparison.sides),
-            relations: comparison.relations.clone(),
-            span: comparison.span,
+        let mut sides = self.exprs(&comparison.sides);
+        match (&mut sides[..], &comparison.relations[..]) {
+            ([product, floor], [Relation::AtLeast]) | ([floor, product], [Relation::AtMost]) => {
+                self.as_hyperbolic(product, floor)
+            }
+            _ => {}
         }
+        Comparison { sides, relations: comparison.relations.clone(), span: comparison.span }
     }
 
     /// Brings a local into scope, and returns its number.

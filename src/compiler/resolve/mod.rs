@@ -7,9 +7,11 @@ mod calls;
 mod declare;
 mod exprs;
 mod files;
+mod foreign_names;
 mod names;
 mod order;
 mod params;
+mod repair;
 mod statements;
 mod subscripts;
 mod warnings;
@@ -106,6 +108,9 @@ pub(crate) struct Resolver<'a> {
     unread_data: bool,
     /// The leaf and the place of each decision that a bracket follows directly, and the place of that factor.
     called_decisions: Vec<(usize, Span, Span)>,
+    /// Whether this is a second attempt, and whether there is a matrix that one may repair.
+    repairs: bool,
+    pub may_repair: bool,
     order: LabelOrder,
     /// The arrays of quadratic programs that the model has used.
     quadratic_parts: Vec<QuadraticPart>,
@@ -113,10 +118,10 @@ pub(crate) struct Resolver<'a> {
 }
 
 impl<'a> Resolver<'a> {
-    pub fn run(statements: &'a [ast::Statement], sources: &Sources, inputs: &'a Inputs) -> Self {
+    pub fn run(statements: &'a [ast::Statement], sources: &Sources, inputs: &'a Inputs, repairs: bool) -> Self {
         let (files, warnings) = (inputs.files.clone(), inputs.warnings.child());
         let scope = Scope { seed: inputs.seed, files, warnings, ..Scope::default() };
-        let mut resolver = Self { sources: sources.clone(), scope, ..Self::default() };
+        let mut resolver = Self { sources: sources.clone(), scope, repairs, ..Self::default() };
         resolver.model.lowering = inputs.lowering;
         resolver.settings.extend(inputs.settings.iter().map(|(name, value)| (name.as_str(), value)));
         statements.iter().for_each(|statement| resolver.announce(statement));

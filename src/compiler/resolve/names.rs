@@ -1,6 +1,7 @@
 //! Looks names up, and reports those that nothing supplies.
 
 use super::Resolver;
+use super::foreign_names::equivalent;
 use crate::compiler::algebra::Constant;
 use crate::compiler::builtins::{self, Callee};
 use crate::compiler::did_you_mean;
@@ -125,6 +126,10 @@ impl Resolver<'_> {
             (_, "ln", Some('(')) => "`log` is the natural logarithm",
             (_, "end", Some(']')) => "the last index is the length, as in `x[n]` or `x[size(x)]`",
             (_, "π", _) => "for the number, write `pi`",
+            (_, _, Some('(')) => {
+                let advice = equivalent(name).unwrap_or("`:help` in the REPL lists those that there are".into());
+                return self.as_two_words(name).or(Some(format!("there is no function `{name}` either; {advice}")));
+            }
             _ => return self.as_two_words(name),
         };
         Some(hint.into())
@@ -202,7 +207,9 @@ impl Resolver<'_> {
         if sets::SETS.iter().any(|set| set.name == name) {
             return error.hint(format!("it is a set, which stands after `in`: `uncertain u in {name}(...);`"));
         }
-        match did_you_mean(name, builtins::builtins().into_iter().map(|builtin| builtin.name)) {
+        match equivalent(name)
+            .or_else(|| did_you_mean(name, builtins::builtins().into_iter().map(|builtin| builtin.name)))
+        {
             _ if self.is_known(name) => error.hint(format!("an index takes square brackets, as in `{name}[i, j]`")),
             hint => error.hint(hint.unwrap_or("`:help` in the REPL lists the functions".into())),
         }

@@ -226,9 +226,8 @@ impl LabelOrder {
         let (first, second) = (first?, second?);
         let (mut long, short) =
             if second.classes.len() > first.classes.len() { (second, first) } else { (first, second) };
-        if long.classes.len() == short.classes.len() {
-            long.classes.iter_mut().zip(short.classes).for_each(|(own, other)| *own = self.join(*own, other));
-        }
+        let pairs = long.classes.iter_mut().rev().zip(short.classes.into_iter().rev());
+        pairs.for_each(|(own, other)| *own = self.join(*own, other));
         Some(long)
     }
 
@@ -361,9 +360,16 @@ impl LabelOrder {
         if matches!(callee.action(), Some(Action::Measure(_))) {
             return None;
         }
-        let axes = self.axes(args.first()?);
-        match (callee.about().name, axes.as_ref().map(|axes| &axes.classes[..]), args.get(1)) {
-            ("sum" | "mean", _, None) => Some(Axes::default()),
+        let name = callee.about().name;
+        if matches!(name, "dot" | "kl_div" | "inv_pos") {
+            return self.all_entrywise(args).map(|axes| if name == "dot" { Axes::default() } else { axes });
+        }
+        let axes = Vec::from_iter(args.iter().map(|arg| self.axes(arg))).into_iter().next()?;
+        let (name, axis) = if matches!(callee, Callee::Along(_)) { ("sum", args.last()) } else { (name, args.get(1)) };
+        match (name, axes.as_ref().map(|axes| &axes.classes[..]), axis) {
+            ("sum" | "mean", _, None) | ("sum_largest" | "sum_smallest" | "lambda_min" | "sigma_max", ..) => {
+                Some(Axes::default())
+            }
             ("sum" | "mean", Some(classes), Some(axis)) => {
                 let axis = (axis.as_constant()?.values().ok()?.first()? - 1.0) as usize;
                 Some(Axes::of(classes.iter().enumerate().filter(|own| own.0 != axis).map(|own| *own.1)))

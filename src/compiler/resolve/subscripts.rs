@@ -136,7 +136,7 @@ impl Resolver<'_> {
         let subscripts: Vec<&str> = match &expr.kind {
             ExprKind::Index(_, subscripts) => subscripts.iter().filter_map(name).filter(|s| !s.contains('_')).collect(),
             ExprKind::Name(word) | ExprKind::Call(ast::Call { name: ast::Name { text: word, .. }, .. })
-                if !self.is_known(word) && Callee::find(word).is_none() =>
+                if !self.is_known(word) && Callee::find(word).is_none_or(Callee::gives_way_to_values) =>
             {
                 let known = readings(word).find(|reading| self.is_known(reading.0));
                 let lettered = || readings(word).next().filter(|reading| reading.1.chars().count() == 1);

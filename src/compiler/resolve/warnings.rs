@@ -34,16 +34,10 @@ impl Resolver<'_> {
         // A name or a decimal such as `1.0` is plainly a value.
         let Ok(axis @ 1..=limits::MODEL_AXES) = self.text(number.span).parse::<usize>() else { return };
         let text = self.text(array.span);
-        let is_word = text.chars().all(|c| c.is_alphanumeric() || c == '_');
-        let indexed = if is_word { text.into() } else { format!("({text})") };
-        let along = match axis {
-            1 => format!("for each column of a matrix, write `[{name}({indexed}[:, j]) for j in 1..size({text}, 2)]`"),
-            2 => format!("for each row of a matrix, write `[{name}({indexed}[i, :]) for i in 1..size({text}, 1)]`"),
-            _ => format!("along an axis, take `{name}` of each slice in a `[... for ...]`"),
-        };
         let message =
             format!("`{}` compares each entry with the number {axis}, and takes no axis", self.text(call.span));
-        let hint = format!("{along}; if the number is meant, write `{name}({axis}, {text})`");
+        let hint =
+            format!("for the axis, write `{name}({text}, axis = {axis})`; for the number, `{name}({axis}, {text})`");
         let warning = Warning::at(call.span, &self.sources, message, hint);
         let op = Op::WarnOfAxis(axis, Box::new(warning), self.scope.warnings.clone());
         *array = self.node(op, vec![array.clone()], array.span);

@@ -178,7 +178,8 @@ fn numbers(value: &Value) -> Constant {
 }
 
 fn zip(a: &Value, b: &Value, f: impl Fn(f64, f64) -> f64) -> Fallible<Value> {
-    numbers(a).zip(&numbers(b), f).map(Value::from)
+    let (a, b, _) = a.clone().paired(b.clone(), "pair")?;
+    numbers(&a).zip(&numbers(&b), f).map(Value::from)
 }
 
 /// A bound of `inf` has no rounding, and a size that overflows must not excuse everything.

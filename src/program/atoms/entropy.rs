@@ -5,7 +5,7 @@ use super::{Argument, AtomKind, Domain, FunctionEntry, Monotonicity, Operand};
 use crate::program::conic::{Affine, Cone, ConicModel};
 use crate::tolerances::atoms::{DOMAIN_MARGIN, GREATEST_EXPONENT};
 
-pub(super) static ENTROPY: FunctionEntry = FunctionEntry {
+pub(crate) static ENTROPY: FunctionEntry = FunctionEntry {
     name: "entropy",
     signature: "entropy(e)",
     summary: "−e log e of each entry; keeps its argument nonnegative.",

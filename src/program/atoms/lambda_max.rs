@@ -6,7 +6,7 @@ use crate::linalg;
 use crate::program::conic::{Affine, Cone, ConicModel, NoConicForm};
 use crate::program::sets::{self, SetRef};
 
-pub(super) static LAMBDA_MAX: FunctionEntry = FunctionEntry {
+pub(crate) static LAMBDA_MAX: FunctionEntry = FunctionEntry {
     name: "lambda_max",
     signature: "lambda_max(e)",
     summary: "The largest eigenvalue of a square matrix's symmetric part.",

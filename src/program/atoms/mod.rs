@@ -6,16 +6,19 @@ mod abs;
 mod entropy;
 mod exp;
 mod function;
+mod geo_mean;
 mod huber;
 mod lambda_max;
 mod log;
 mod logsumexp;
 mod max;
+mod mean_largest;
 mod norm;
 mod pos;
 mod power;
 mod quad_over_lin;
 mod quadratic;
+mod rel_entr;
 mod scalar;
 mod softplus;
 mod sqrt;
@@ -31,8 +34,10 @@ pub(crate) use function::{
 pub(crate) use max::{MAX, MIN, max};
 pub(crate) use quadratic::{Quadratic, QuadraticShape};
 pub(crate) use {abs::ABS, exp::EXP, log::LOG, logsumexp::LOGSUMEXP, norm::NORM, softplus::SOFTPLUS};
+pub(crate) use {entropy::ENTROPY, geo_mean::GEO_MEAN, lambda_max::LAMBDA_MAX, mean_largest::MEAN_LARGEST};
 #[cfg(test)]
 pub(crate) use {norm::norm, power::power, tests::lambda_max};
+pub(crate) use {quad_over_lin::QUAD_OVER_LIN, rel_entr::REL_ENTR, sqrt::SQRT, sumsq::SUMSQ};
 pub(crate) use {sublinear::less, support::support};
 
 use crate::linalg::{self, Curvature};
@@ -44,20 +49,22 @@ use std::sync::Arc;
 /// The functions that a model calls by name, in the order of the reference.
 pub(crate) static FUNCTIONS: &[&FunctionEntry] = &[
     &NORM,
-    &sumsq::SUMSQ,
+    &SUMSQ,
     &MAX,
     &MIN,
     &LOGSUMEXP,
-    &lambda_max::LAMBDA_MAX,
+    &LAMBDA_MAX,
     &ABS,
     &pos::POS,
     &EXP,
     &SOFTPLUS,
     &huber::HUBER,
-    &quad_over_lin::QUAD_OVER_LIN,
-    &sqrt::SQRT,
+    &QUAD_OVER_LIN,
+    &REL_ENTR,
+    &GEO_MEAN,
+    &SQRT,
     &LOG,
-    &entropy::ENTROPY,
+    &ENTROPY,
 ];
 
 pub(crate) type AtomRef = Arc<dyn Atom>;

@@ -11,7 +11,7 @@ use crate::program::conic::{Affine, Cone, ConicModel, NoConicForm};
 use crate::tolerances::atoms::DOMAIN_MARGIN;
 use std::sync::Arc;
 
-pub(super) static QUAD_OVER_LIN: FunctionEntry = FunctionEntry {
+pub(crate) static QUAD_OVER_LIN: FunctionEntry = FunctionEntry {
     name: "quad_over_lin",
     signature: "quad_over_lin(e, t)",
     summary: "The sum of the squares of all entries of e, over a scalar t; keeps t positive.",

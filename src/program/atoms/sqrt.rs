@@ -5,7 +5,7 @@ use super::{Argument, AtomKind, AtomRef, Domain, FunctionEntry, Monotonicity, Op
 use crate::program::conic::{Affine, Cone, ConicModel};
 use crate::tolerances::atoms::DOMAIN_MARGIN;
 
-pub(super) static SQRT: FunctionEntry = FunctionEntry {
+pub(crate) static SQRT: FunctionEntry = FunctionEntry {
     name: "sqrt",
     signature: "sqrt(e)",
     summary: "The square root of each entry; keeps its argument nonnegative.",

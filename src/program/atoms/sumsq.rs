@@ -3,7 +3,7 @@
 use super::{Argument, Domain, FunctionEntry, Monotonicity, Operand, Structure};
 use crate::linalg;
 
-pub(super) static SUMSQ: FunctionEntry = FunctionEntry {
+pub(crate) static SUMSQ: FunctionEntry = FunctionEntry {
     name: "sumsq",
     signature: "sumsq(e)",
     summary: "The sum of the squares of all entries.",

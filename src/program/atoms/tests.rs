@@ -7,7 +7,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 pub(crate) fn lambda_max(order: usize) -> AtomRef {
-    (lambda_max::LAMBDA_MAX.atom)(order * order, &[], false)
+    (LAMBDA_MAX.atom)(order * order, &[], false)
 }
 
 struct Case {
@@ -21,7 +21,7 @@ struct Case {
 /// Every entry of the registry and several powers, with each parameter and number of entries that suits it.
 fn functions() -> Vec<(Function, usize)> {
     let mut functions = Vec::from([-1.5, 0.2, 0.9, 1.0, 1.1, 1.5, 2.0, 3.0, 4.0].map(Function::power));
-    for &entry in FUNCTIONS {
+    for entry in FUNCTIONS.iter().copied().chain([&MEAN_LARGEST]) {
         functions.push(Function::new(entry, entry.parameter.as_ref().map_or(&[], |own| own.default)));
         let is_valid = |value: &[f64; 1]| entry.parameter.as_ref().is_some_and(|own| (own.is_valid)(value));
         let others = [[0.7], [1.0], [1.5], [3.0], [f64::INFINITY]].into_iter().filter(is_valid);

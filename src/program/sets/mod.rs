@@ -24,6 +24,7 @@ mod tests;
 pub(crate) use arguments::Argument;
 pub(crate) use ball::{ball, ball_about};
 pub(crate) use bounds::{bounds, constrain as constrain_to_bounds};
+pub(crate) use cvar::cvar;
 pub(crate) use ellipsoid::ellipsoid;
 pub(crate) use intersection::{Condition, Conditions, Halfspace, intersect, with_near_base_point};
 pub(crate) use product::product;
