@@ -55,8 +55,16 @@ impl<Read: FnMut(usize) -> Result<Column>> Frame<Read> {
         let (equals, drops) = (options.equals()?, options.drops_missing()?);
         let wanted = options.list("columns").map(|wanted| self.names.find(wanted, self.width)).transpose()?;
         let mut guesses = Vec::new();
-        let (first, labels) = self.labels(&mut guesses, wanted.as_deref().filter(|_| equals.is_none()));
-        let chosen = wanted.unwrap_or_else(|| (first..self.width).collect());
+        let (first, mut labels) = self.labels(&mut guesses, wanted.as_deref().filter(|_| equals.is_none()));
+        let chosen = wanted.unwrap_or_else(|| {
+            let dates = self.date_column(first).filter(|_| labels.is_none() && first + 1 < self.width);
+            let skipped = dates.map(|(column, dates)| {
+                guesses.push(table::column_role(column, self.names.name(column), true));
+                labels = Some(dates);
+                column
+            });
+            (first..self.width).filter(|&column| Some(column) != skipped).collect()
+        });
         let mut values = memory::zeros(memory::dense_size(&[self.rows, chosen.len()])?)?;
         let mut is_whole = vec![true; self.rows];
         for (at, &column) in chosen.iter().enumerate() {
@@ -89,6 +97,14 @@ impl<Read: FnMut(usize) -> Result<Column>> Frame<Read> {
         let labels = vec![labels.map(kept), self.names.labels(&chosen)];
         let array = Array::dense(vec![rows, chosen.len()], values).labelled(labels).column_as_vector();
         Ok(Array { guesses, warnings, ..array })
+    }
+
+    /// A column of dates that is not the first, as it is when a record's keys are sorted.
+    fn date_column(&mut self, first: usize) -> Option<(usize, Vec<String>)> {
+        (first..self.width).filter(|&column| table::names_time(self.names.name(column))).find_map(|column| {
+            let texts = (self.column)(column).ok()?.into_labels();
+            table::are_labels(self.names.name(column), &texts).then_some((column, texts))
+        })
     }
 
     /// The first column of values, and the labels of the rows. Columns that are `kept` for values give no labels.

@@ -12,8 +12,9 @@ use parquet::errors::ParquetError;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescriptor;
 use std::fs::File;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
+use std::sync::Once;
 
 pub(super) const FORMAT: Format =
     Format { name: "a Parquet file", extensions: &["parquet", "pq"], options: &["columns", "missing", "equals"], read };
@@ -37,9 +38,26 @@ fn damaged(cause: &str) -> DataError {
 
 fn read(path: &Path, options: Options) -> Result<Contents> {
     let file = File::open(path)?;
-    // The decoders assert what a sound file promises.
-    let table = catch_unwind(AssertUnwindSafe(|| read_table(file, options)));
-    table.unwrap_or_else(|_| Err(damaged("its pages are damaged"))).map(Contents::One)
+    let table = without_panic(|| read_table(file, options));
+    table.unwrap_or_else(|| Err(damaged("its pages are damaged"))).map(Contents::One)
+}
+
+/// The decoders assert what a sound file promises. Such a panic is caught, and kept from the process's panic hook.
+fn without_panic<T>(decode: impl FnOnce() -> T) -> Option<T> {
+    thread_local!(static IS_DECODING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let earlier = panic::take_hook();
+        panic::set_hook(Box::new(move |about| {
+            if !IS_DECODING.get() {
+                earlier(about);
+            }
+        }));
+    });
+    IS_DECODING.set(true);
+    let result = panic::catch_unwind(AssertUnwindSafe(decode));
+    IS_DECODING.set(false);
+    result.ok()
 }
 
 fn read_table(file: File, options: Options) -> Result<Array> {

@@ -41,6 +41,10 @@ impl<'a> Columns<'a> {
             names.insert(0, Cell::EMPTY);
         }
         let start = heading.iter().chain(body).map(Row::start).min().unwrap_or(0);
+        // Where the index has its name on a row of its own, what stands above the labels names a level.
+        if heading.len() > 1 && heading.len() + body.len() < table.rows.len() {
+            names.iter_mut().take(start + 1).for_each(|name| *name = Cell::EMPTY);
+        }
         let span = start..if names.is_empty() { usual_width(body) } else { names.len() };
         // Short rows take no room in the file, but every later pass visits their empty cells.
         memory::dense_size(&[body.len(), span.len()])?;

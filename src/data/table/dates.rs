@@ -86,7 +86,7 @@ pub(super) fn is_written_date(text: &str) -> bool {
 }
 
 /// Whether a header says that its column tells the time.
-pub(super) fn names_time(name: &str) -> bool {
+pub(in crate::data) fn names_time(name: &str) -> bool {
     let is_temporal = |word: &str| [DATES, PERIODS, CLOCKS, &["year"]].iter().any(|among| among.contains(&word));
     words(name).last().is_some_and(|word| is_temporal(word))
 }

@@ -24,6 +24,7 @@ use super::options::Options;
 use super::{Array, Contents, Format, text};
 use cell::Row;
 use columns::Columns;
+pub(super) use dates::names_time;
 pub(super) use guesses::{column_role, dropped_rows};
 pub(super) use labels::{are_dates_or_positions, are_labels, are_row_numbers};
 use layout::Table;

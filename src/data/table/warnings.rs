@@ -97,6 +97,8 @@ fn header_as_data(columns: &Columns) -> Option<DataError> {
     };
     let are_names = match &names[..] {
         [] => false,
+        // pandas names a Series 0.
+        [only] if only == "0" && columns.labels.is_some() => below.iter().all(|row| row.get(over[0]).text != "0"),
         [only] => is_whole_over_fractions(&over[0]) && (only == "0" || is_outlier(&over[0])),
         _ => {
             are_years(&names) && !are_years(&second)

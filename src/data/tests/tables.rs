@@ -190,6 +190,7 @@ fn a_guess_is_a_warning_until_its_option_settles_it() {
         ("sales,2019,2020\nx,1,2\n", "header=1"),
         ("sector,10,20\nx,1,2\n", "header=1"),
         ("Cash,0\nx,0.5\ny,0.25\n", "header=0"),
+        ("Werk,0\nx,5\ny,7\n", "header=1"),
         ("7101,6502\n0.5,0.25\n", "header=1"),
         ("0.5,2.0\n0.01,0.02\n0.03,0.04\n", "header=1"),
         ("X,a\n1,0.5\n2,0.25\n", "columns=2"),
