@@ -33,8 +33,10 @@ SPELLINGS: dict[str, tuple[str, dict[str, str]]] = {
         },
     ),
     "a minimax fit": (
-        "let C = randn(2000, 60); let y = randn(2000); var h[60]; var t; uncertain e[60] in box(-0.05, 0.05);"
-        "minimize t;",
+        (
+            "let C = randn(2000, 60); let y = randn(2000); var h[60]; var t; uncertain e[60] in box(-0.05, 0.05);"
+            "minimize t;"
+        ),
         {
             "`abs`": "robust abs(C (h + h .* e) - y) <= t;",
             "two rows": "robust -t <= C (h + h .* e) - y <= t;",
@@ -43,8 +45,10 @@ SPELLINGS: dict[str, tuple[str, dict[str, str]]] = {
         },
     ),
     "a running total": (
-        "let T = 1000; let need = 1 + rand(T); var make[T] in box(0, 2.5);"
-        "minimize (1 + rand(T))'make + 0.1 sumsq(make);",
+        (
+            "let T = 1000; let need = 1 + rand(T); var make[T] in box(0, 2.5);"
+            "minimize (1 + rand(T))'make + 0.1 sumsq(make);"
+        ),
         {
             "recurrence": "var s[T + 1] in box(0, 4); constraint s[1] == 0;"
             "constraint s[2..T+1] == s[1..T] + make - need;",
