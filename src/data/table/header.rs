@@ -159,8 +159,8 @@ pub(super) fn numeric_header(first: &Row, below: &[Row]) -> Option<Evidence> {
     let (corner, names) = (first.lead(), &first.cells[first.start() + 1..first.end()]);
     let labels = || below.iter().map(|row| row.get(first.start()));
     let texts = || names.iter().map(|cell| cell.text);
-    let could_name = !names.is_empty() && names.iter().all(Cell::is_number) && are_distinct(texts());
-    if !corner.is_text() || !could_name || !labels().all(|label| label.is_text()) {
+    let could_name = names.iter().all(Cell::is_number) && are_distinct(texts());
+    if !corner.is_text() || names.is_empty() || !labels().all(|label| label.is_text()) {
         return None;
     }
     let is_axis = names_axis(corner) && !labels().any(names_axis);
@@ -168,7 +168,9 @@ pub(super) fn numeric_header(first: &Row, below: &[Row]) -> Option<Evidence> {
     // pandas numbers unnamed columns from 0.
     let are_usual = names[0].text == "0" && counts_up(texts()) || texts().all(is_year);
     match (is_axis, is_over_dates) {
-        (true, _) if is_over_dates || are_usual => Some(Evidence::Plain),
+        (true, true) => Some(Evidence::Plain),
+        _ if !could_name => None,
+        (true, _) if are_usual => Some(Evidence::Plain),
         (true, _) => Some(Evidence::Likely),
         (false, true) if names.len() > 1 => Some(Evidence::Likely),
         _ => None,
