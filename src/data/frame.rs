@@ -1,6 +1,6 @@
 //! Tables whose file says what is header and what is text, as JSON and Parquet do.
 
-use super::error::{DataError, Result, quoted};
+use super::error::{DataError, Result};
 use super::names::ColumnNames;
 use super::options::Options;
 use super::{Array, Setting, memory, table, text};
@@ -36,17 +36,17 @@ impl Column {
     }
 }
 
-pub(super) struct Frame<Read> {
+pub(super) struct Frame<'a, Read> {
     pub rows: usize,
     pub width: usize,
-    pub names: ColumnNames,
+    pub names: &'a ColumnNames,
     /// The labels of the rows, if the file keeps them apart from the columns.
     pub index: Option<Vec<String>>,
     /// Gives one column, so that those that are not chosen are never read.
     pub column: Read,
 }
 
-impl<Read: FnMut(usize) -> Result<Column>> Frame<Read> {
+impl<Read: FnMut(usize) -> Result<Column>> Frame<'_, Read> {
     /// The chosen columns as a matrix, or one as a vector.
     pub fn into_array(mut self, options: Options) -> Result<Array> {
         if self.rows == 0 || self.width == 0 {
@@ -57,7 +57,7 @@ impl<Read: FnMut(usize) -> Result<Column>> Frame<Read> {
         let mut guesses = Vec::new();
         let (first, mut labels) = self.labels(&mut guesses, wanted.as_deref().filter(|_| equals.is_none()));
         let chosen = wanted.unwrap_or_else(|| {
-            let dates = self.date_column(first).filter(|_| labels.is_none() && first + 1 < self.width);
+            let dates = (labels.is_none() && first + 1 < self.width).then(|| self.date_column(first)).flatten();
             let skipped = dates.map(|(column, dates)| {
                 guesses.push(table::column_role(column, self.names.name(column), true));
                 labels = Some(dates);
@@ -154,9 +154,4 @@ pub(super) fn name_parts(name: &str) -> Vec<String> {
         Some(parts) => parts.split("', '").map(str::to_owned).collect(),
         None => vec![name.to_owned()],
     }
-}
-
-pub(super) fn unreadable_column(name: &str, holds: &str) -> DataError {
-    DataError::new(format!("the column {} holds {holds}, not numbers", quoted(name)))
-        .hint("leave it out with `columns`")
 }

@@ -1,6 +1,6 @@
 //! Parquet: one table, with the index that pandas stored as the labels of its rows.
 
-use super::error::{DataError, Result};
+use super::error::{DataError, Result, quoted};
 use super::frame::{self, Column, Frame};
 use super::numpy::half;
 use super::options::Options;
@@ -73,7 +73,7 @@ fn read_table(file: File, options: Options) -> Result<Array> {
         index.iter().map(|&leaf| column(&reader, leaf).map(Column::into_labels)).collect::<Result<Vec<_>>>()?;
     let label = |row: usize| Vec::from_iter(levels.iter().map(|level| level[row].as_str())).join(" ");
     let index = (!levels.is_empty()).then(|| (0..rows).map(label).collect());
-    let names = frame::levels(&Vec::from_iter(leaves.iter().map(|&leaf| frame::name_parts(name(leaf)))));
+    let names = &frame::levels(&Vec::from_iter(leaves.iter().map(|&leaf| frame::name_parts(name(leaf)))));
     Frame { rows, width: leaves.len(), names, index, column: |at: usize| column(&reader, leaves[at]) }
         .into_array(options)
 }
@@ -110,7 +110,8 @@ fn column(reader: &Reader, leaf: usize) -> Result<Column> {
     let descriptor = reader.metadata().file_metadata().schema_descr().column(leaf);
     let name = &descriptor.path().parts()[0];
     if descriptor.path().parts().len() > 1 || descriptor.max_rep_level() > 0 {
-        return Err(frame::unreadable_column(name, "lists or records"));
+        return Err(DataError::new(format!("the column {} holds lists or records, not numbers", quoted(name)))
+            .hint("leave it out with `columns`"));
     }
     let (meaning, mut cells) = (Meaning::of(&descriptor), Cells::default());
     for at in 0..reader.num_row_groups() {

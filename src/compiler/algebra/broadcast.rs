@@ -1,6 +1,6 @@
 //! NumPy's broadcasting: shapes are matched from their last axes, and an axis of length 1 is repeated.
 
-use super::{Pick, Selection, Shape, Value, axis_labels, gather_labels};
+use super::{Constant, Pick, Selection, Shape, Value, axis_labels, gather_labels};
 use crate::compiler::Fallible;
 use crate::support::diagnostic::Diagnostic;
 
@@ -32,6 +32,13 @@ impl Shape {
         }
         let shape = if lengths == *long { long } else { Shape::new(&lengths)? };
         shape.allowed_size().map(|_| shape)
+    }
+}
+
+impl Constant {
+    /// As [`Value::expanded`].
+    pub fn expanded(&self, shape: Shape) -> Fallible<Constant> {
+        Ok(Value::from(self.clone()).expanded(shape)?.as_constant().unwrap_or(self).clone())
     }
 }
 

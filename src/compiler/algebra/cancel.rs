@@ -130,9 +130,7 @@ impl Summands {
     }
 
     fn correct_array(&self, sum: &mut Constant) -> Fallible<()> {
-        let expanded = |(sign, array): &(f64, Constant)| {
-            Ok((*sign, Value::from(array.clone()).expanded(sum.shape)?.as_constant().unwrap_or(array).clone()))
-        };
+        let expanded = |(sign, array): &(f64, Constant)| Ok((*sign, array.expanded(sum.shape)?));
         let arrays = self.arrays.iter().map(expanded).collect::<Fallible<Vec<_>>>()?;
         let cancels = |flat: usize| {
             let mut total = self.scalars;

@@ -1,6 +1,6 @@
 //! Functions that add up or rearrange entries.
 
-use super::{Action, Entry, axis_of, shape_of};
+use super::{Action, Entry, axis_of, shape_of, without_axis};
 use crate::compiler::Fallible;
 use crate::compiler::algebra::{
     CompensatedSum, Constant, Growth, Shape, Value, axis_labels, check_items, gather_labels, gathered,
@@ -96,9 +96,8 @@ fn scattered(value: Value, shape: Shape, place: impl Fn(usize) -> Option<usize>)
 fn sum(mut args: Vec<Value>, _: Span) -> Fallible<Value> {
     let Some(axis) = args.get(1) else { return scattered(args.swap_remove(0), Shape::SCALAR, |_| Some(0)) };
     let (axis, shape) = (axis_of(&args[0], axis)?, args[0].shape());
-    let labels = gather_labels((0..shape.len()).filter(|&k| k != axis).map(|k| axis_labels(args[0].labels(), k)));
+    let (rest, labels) = without_axis(&args[0], axis)?;
     let stride: usize = shape[axis + 1..].iter().product();
-    let rest = Shape::new(&[&shape[..axis], &shape[axis + 1..]].concat())?;
     let place = |flat| Some(flat / (stride * shape[axis]) * stride + flat % stride);
     Ok(scattered(args.swap_remove(0), rest, place)?.labelled(labels))
 }

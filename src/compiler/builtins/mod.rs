@@ -12,7 +12,9 @@ pub(crate) use convex::is_variadic;
 pub(crate) use creation::{random, shape_of};
 
 use super::Fallible;
-use crate::compiler::algebra::{Constant, Pick, Picks, Selection, Shape, Value, axis_labels, gather_labels};
+use crate::compiler::algebra::{
+    AxisLabels, Constant, Pick, Picks, Selection, Shape, Value, axis_labels, gather_labels,
+};
 use crate::program::atoms::{self, FunctionEntry, Operand};
 use crate::support::diagnostic::{Diagnostic, Span};
 use crate::tolerances::compiler::WHOLE_NUMBER;
@@ -116,7 +118,8 @@ impl Callee {
     }
 
     pub fn gives_way_to_values(self) -> bool {
-        ALWAYS_CALLED.split(' ').all(|name| name != self.about().name)
+        let own = self.about().name;
+        ALWAYS_CALLED.split(' ').all(|name| name != own)
     }
 
     /// The same function along an axis, if it makes one number of an array.
@@ -198,11 +201,17 @@ fn axis_of(array: &Value, axis: &Value) -> Fallible<usize> {
     }
 }
 
+/// The shape and the labels that an array has apart from one axis.
+fn without_axis(array: &Value, axis: usize) -> Fallible<(Shape, AxisLabels)> {
+    let shape = array.shape();
+    let labels = gather_labels((0..shape.len()).filter(|&k| k != axis).map(|k| axis_labels(array.labels(), k)));
+    Ok((Shape::new(&[&shape[..axis], &shape[axis + 1..]].concat())?, labels))
+}
+
 /// The array that is left when `reduce` makes one number of each run of entries along an axis.
 fn along(array: &Value, axis: usize, mut reduce: impl FnMut(Value) -> Fallible<Value>) -> Fallible<Value> {
     let shape = array.shape();
-    let labels = gather_labels((0..shape.len()).filter(|&k| k != axis).map(|k| axis_labels(array.labels(), k)));
-    let (rest, plain) = (Shape::new(&[&shape[..axis], &shape[axis + 1..]].concat())?, array.clone().labelled(None));
+    let ((rest, labels), plain) = (without_axis(array, axis)?, array.clone().labelled(None));
     let plain = if let Value::Tensor(tensor) = plain { Value::Tensor(tensor.compacted()?) } else { plain };
     let run = |flat: usize| {
         let mut picks: Picks = rest.subscripts(flat).into_iter().map(Pick::One).collect();

@@ -41,7 +41,7 @@ pub(super) const ENTRIES: &[Entry] = &[
         arity: 1..=1,
         summary: "Each column less its mean, over its standard deviation.",
         example: "let X = standardize([1, 40; 3, 20; 2, 60]);\nvar w[2];\nminimize ||X w - [1, 0, 0]||;",
-        action: Action::Numeric(standardize),
+        action: Action::Numeric(|args| standardize("standardize", args)),
     },
     Entry {
         signature: "corr(X)",
@@ -131,8 +131,7 @@ fn spread(name: &str, args: Vec<Value>, is_squared: bool, span: Span) -> Fallibl
 }
 
 fn corr(args: &[Constant]) -> Fallible<Constant> {
-    centred("corr", &args[0])?;
-    cov(&[standardize(args)?])
+    cov(&[standardize("corr", args)?])
 }
 
 /// Interpolates linearly between the sorted values, as NumPy and R do by default.
@@ -179,8 +178,8 @@ fn cov(args: &[Constant]) -> Fallible<Constant> {
     Ok(Constant::from_matrix(shape, &covariance).labelled(gather_labels([labels.clone(), labels])))
 }
 
-fn standardize(args: &[Constant]) -> Fallible<Constant> {
-    let mut centred = centred("standardize", &args[0])?;
+fn standardize(name: &str, args: &[Constant]) -> Fallible<Constant> {
+    let mut centred = centred(name, &args[0])?;
     for (position, deviation) in deviations(&centred).into_iter().enumerate() {
         if deviation == 0.0 {
             let label = axis_labels(&args[0].labels, 1).map(|labels| format!(" (`{}`)", labels[position]));

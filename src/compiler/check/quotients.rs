@@ -1,6 +1,6 @@
 //! Recognises functions that are written with `/` or as a product: `e^2 / t`, `1 / t`, `sqrt(s t)` and `p log(p / q)`.
 
-use super::rewrite::positive_sum;
+use super::rewrite::roots;
 use crate::compiler::algebra::{Poly, Term};
 use crate::compiler::space::Space;
 use crate::program::atoms::{ENTROPY, Function, GEO_MEAN, QUAD_OVER_LIN, REL_ENTR, Structure};
@@ -34,10 +34,9 @@ fn quad_over_lin(entries: impl IntoIterator<Item = Poly>, divisor: Poly, span: S
 pub(super) fn squares_over(space: &Space, squares: &Poly, divisor: Poly, span: Span) -> Option<Poly> {
     let sign = squares.items.first()?.weight.signum();
     let squares = squares.clone().scaled(sign);
-    let roots = positive_sum(&squares, Structure::Power(2.0))?.into_iter().map(|(w, arg)| arg.clone().scaled(w.sqrt()));
-    let constant = (squares.constant > 0.0).then(|| squares.constant.sqrt().into());
+    let roots = roots(&squares)?;
     let side = if space.range(&divisor).1 <= 0.0 { -1.0 } else { 1.0 };
-    Some(quad_over_lin(roots.chain(constant), divisor.scaled(side), span).scaled(sign * side))
+    Some(quad_over_lin(roots, divisor.scaled(side), span).scaled(sign * side))
 }
 
 /// `t^p` for `p < 0` and a `t` that is provably nonnegative.

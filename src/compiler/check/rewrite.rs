@@ -94,7 +94,7 @@ impl Rewriter<'_> {
 }
 
 /// Each item's weight and its function's argument, if all are positive multiples of that structure.
-pub(super) fn positive_sum(poly: &Poly, structure: Structure) -> Option<Vec<(f64, &Poly)>> {
+fn positive_sum(poly: &Poly, structure: Structure) -> Option<Vec<(f64, &Poly)>> {
     let parts = poly.items.iter().map(|item| {
         let term =
             item.term().filter(|term| term.structure() == structure && item.weight > 0.0 && item.noise.is_none())?;
@@ -103,12 +103,16 @@ pub(super) fn positive_sum(poly: &Poly, structure: Structure) -> Option<Vec<(f64
     parts.collect::<Option<_>>().filter(|_| poly.constant >= 0.0)
 }
 
-/// The root of a sum of squares.
-fn as_norm(squares: &Poly, root: &Term) -> Option<Poly> {
+/// The expressions whose squares add up to a sum of squares.
+pub(super) fn roots(squares: &Poly) -> Option<impl Iterator<Item = Poly>> {
     let parts = positive_sum(squares, Structure::Power(2.0))?;
     let args = parts.into_iter().map(|(weight, arg)| arg.clone().scaled(weight.sqrt()));
-    let constant = (squares.constant > 0.0).then(|| squares.constant.sqrt().into());
-    Some(Term::apply(Function::norm(2.0), args.chain(constant), root.span))
+    Some(args.chain((squares.constant > 0.0).then(|| squares.constant.sqrt().into())))
+}
+
+/// The root of a sum of squares.
+fn as_norm(squares: &Poly, root: &Term) -> Option<Poly> {
+    Some(Term::apply(Function::norm(2.0), roots(squares)?, root.span))
 }
 
 /// The logarithm of a sum of exponentials.

@@ -3,7 +3,7 @@
 use super::Resolver;
 use super::names::listed;
 use super::statements::is_broken;
-use crate::compiler::algebra::{Constant, Growth, Shape, Value, axis_labels, check_memory};
+use crate::compiler::algebra::{Constant, Growth, Shape, axis_labels, check_memory};
 use crate::compiler::builtins::{shape_of, whole};
 use crate::compiler::expand::Interpreter;
 use crate::compiler::ir::{Comparison, Declaration, Expr, Family, Loop, Membership, Op, Uses, set_error};
@@ -153,11 +153,8 @@ fn foreign(expr: &Expr, uncertain: bool) -> Option<&Expr> {
 }
 
 /// A bound repeated to fill a shape, or as it is if it cannot fill it.
-fn broadcast(bound: Constant, shape: Shape) -> Fallible<Constant> {
-    if bound.shape.common(shape, "pair").ok() != Some(shape) {
-        return Ok(bound);
-    }
-    Ok(Value::from(bound.clone()).expanded(shape)?.as_constant().cloned().unwrap_or(bound))
+fn broadcast(bound: &Constant, shape: Shape) -> Fallible<Constant> {
+    if bound.shape.common(shape, "pair").ok() == Some(shape) { bound.expanded(shape) } else { Ok(bound.clone()) }
 }
 
 fn check_size(name: &str, size: usize) -> Fallible<()> {
@@ -243,20 +240,20 @@ impl MemberSpec<'_> {
     }
 
     fn set(&self, call: &SetCall, interpreter: &mut Interpreter, shape: Option<Shape>) -> Fallible<(SetRef, Shape)> {
+        let values =
+            call.arguments.iter().map(|given| given.as_ref().map(|expr| interpreter.constant(expr)).transpose());
+        let mut values = values.collect::<Fallible<Vec<_>>>()?;
         // Two limits broadcast against each other and against the declared shape.
-        let limits = match (call.entry.parameters, &call.arguments[..]) {
-            (["lo", "hi", ..], [Some(lo), Some(hi), None]) => {
-                let own = interpreter.constant(lo)?.shape.common(interpreter.constant(hi)?.shape, "pair");
-                shape.or(own.ok())
-            }
-            _ => None,
+        if let (["lo", "hi", ..], [Some(lo), Some(hi), None]) = (call.entry.parameters, &mut values[..])
+            && let Some(shape) = shape.or(lo.shape.common(hi.shape, "pair").ok())
+        {
+            (*lo, *hi) = (broadcast(lo, shape)?, broadcast(hi, shape)?);
+        }
+        let argument = |value: &Constant| {
+            value.to_array().map(|array| sets::Argument { shape: array.shape, storage: array.storage })
         };
-        let mut value = |expr: &Expr| {
-            let array = limits.into_iter().try_fold(interpreter.constant(expr)?, broadcast)?.to_array()?;
-            Ok(sets::Argument { shape: array.shape, storage: array.storage })
-        };
-        let arrays = call.arguments.iter().map(|given| given.as_ref().map(&mut value).transpose());
-        let arrays = arrays.collect::<Fallible<Vec<_>>>()?;
+        let arrays =
+            values.iter().map(|value| value.as_ref().map(argument).transpose()).collect::<Fallible<Vec<_>>>()?;
         let built = (call.entry.build)(&arrays, shape.as_deref()).map_err(|error| match &error {
             SetError::Argument(position, _) => {
                 let span = call.arguments.get(*position).and_then(Option::as_ref).map_or(call.span, |given| given.span);
@@ -272,7 +269,7 @@ impl MemberSpec<'_> {
     fn interval(&self, bounds: &[Constant], shape: Shape) -> Fallible<SetRef> {
         let (mut lower, mut upper) = (vec![f64::NEG_INFINITY; shape.size()], vec![f64::INFINITY; shape.size()]);
         for ((relation, expr), bound) in self.bounds.iter().zip(bounds) {
-            let bound = broadcast(bound.clone(), shape)?;
+            let bound = broadcast(bound, shape)?;
             if !bound.shape.is_empty() && bound.shape != shape {
                 let message = format!("`{}` is {shape}, but this bound is {}", self.name, bound.shape);
                 return Err(Diagnostic::at(expr.span, message));

@@ -40,13 +40,9 @@ impl Resolver<'_> {
         let [order @ 2..=limits::QUADRATIC_ORDER, columns] = *constant.shape else { return };
         self.may_repair |= order == columns;
         let matrix = (self.repairs && order == columns).then(|| constant.to_matrix(order, order).ok()).flatten();
-        let Some((repaired, change)) = matrix.and_then(|matrix| {
-            let repaired = repaired(&matrix)?;
-            let change = (&repaired - matrix).amax();
-            Some((repaired, change))
-        }) else {
-            return;
-        };
+        let Some(matrix) = matrix else { return };
+        let Some(repaired) = repaired(&matrix) else { return };
+        let change = (&repaired - matrix).amax();
         let message = format!(
             "`{}` is semidefinite only up to the digits it was saved with; its entries are moved by up to {change:.1e}",
             self.text(expr.span)

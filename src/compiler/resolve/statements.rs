@@ -61,8 +61,7 @@ impl<'a> Resolver<'a> {
     /// A model that took only the linear part of a quadratic program would solve another problem.
     pub(super) fn check_quadratic_parts(&mut self) {
         let parts = &self.quadratic_parts;
-        let lacks_matrix = |file| !parts.iter().any(|part| part.is_matrix && part.file == file);
-        let unread = parts.iter().find(|part| lacks_matrix(part.file.clone()));
+        let unread = parts.iter().find(|part| !parts.iter().any(|other| other.is_matrix && other.file == part.file));
         if let (Some(part), Some(objective), true) = (unread, &self.model.objective, self.errors.is_empty()) {
             let message = format!("`{}` has a quadratic objective, but the model does not read its `Q`", part.file);
             self.errors

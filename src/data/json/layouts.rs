@@ -63,9 +63,7 @@ fn wrapped(tree: &Tree) -> Result<Grid<'_>> {
     grid.outer = names("index", grid.height)?.iter().map(|parts| parts.join(" ")).collect();
     grid.levels = names("columns", grid.width)?;
     let key = tree.get("schema").and_then(|schema| schema.get("primaryKey")).map(Tree::parts).unwrap_or_default();
-    if !key.is_empty() {
-        grid.move_to_labels(&key);
-    }
+    grid.move_to_labels(&key);
     Ok(grid)
 }
 
@@ -183,11 +181,11 @@ impl<'a> Grid<'a> {
         let mut columns = vec![Vec::new(); self.width];
         self.cells.into_iter().for_each(|(row, column, value)| columns[column].push((row, value)));
         let inner = Vec::from_iter(dated(self.inner).iter().map(|name| frame::name_parts(name)));
-        let names = || frame::levels(if self.levels.is_empty() { &inner } else { &self.levels });
-        let (rows, shown) = (self.height, names());
+        let names = &frame::levels(if self.levels.is_empty() { &inner } else { &self.levels });
+        let rows = self.height;
         let index = (!self.outer.is_empty()).then(|| dated(self.outer));
-        let column = |at: usize| column(&columns[at], rows, &shown, at);
-        Frame { rows, width: self.width, names: names(), index, column }.into_array(options)
+        let column = |at: usize| column(&columns[at], rows, names, at);
+        Frame { rows, width: self.width, names, index, column }.into_array(options)
     }
 }
 

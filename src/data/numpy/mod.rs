@@ -37,8 +37,11 @@ fn read_npz(path: &Path, options: Options) -> Result<Contents> {
     }
     let key = options.text("key")?.filter(|key| archive.has(key));
     let names = key.map_or_else(|| archive.names.clone(), |key| vec![key]);
-    let arrays = names.into_iter().map(|name| (archive.array(&name).unwrap_or_else(Array::unusable), name));
-    Ok(Contents::Named(arrays.map(|(array, name)| (name, array)).collect()))
+    let entry = |name: String| {
+        let array = archive.array(&name).unwrap_or_else(Array::unusable);
+        (name, array)
+    };
+    Ok(Contents::Named(names.into_iter().map(entry).collect()))
 }
 
 impl From<ZipError> for DataError {

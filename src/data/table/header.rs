@@ -186,6 +186,9 @@ pub(super) fn mirrors<'a>(names: &[Cell], labels: impl Iterator<Item = Cell<'a>>
 /// Whether the first row's empty first cell stands over labels, and is not a missing number.
 fn has_blank_corner(first: &Row, below: &[Row]) -> bool {
     let corner = below[0].start();
+    if first.start() != corner + 1 || first.filled() + 1 < below[0].filled() {
+        return false;
+    }
     let names = &first.cells[first.start()..first.end()];
     let could_be_year = |cell: &Cell| cell.is_digits() && cell.text.len() == 4;
     let is_index = counts_up(names.iter().map(|cell| cell.text)) || names.iter().all(could_be_year);
@@ -197,6 +200,5 @@ fn has_blank_corner(first: &Row, below: &[Row]) -> bool {
         let is_ordered = is_counting(below) || holds_dates("", labels());
         (is_index || are_codes || is_ordered) && labels().all(|label| label.is_digits()) || mirrors(names, labels())
     };
-    let is_labelled = || labels().all(|label| label.is_text()) || are_keys();
-    first.start() == corner + 1 && first.filled() + 1 >= below[0].filled() && is_labelled()
+    labels().all(|label| label.is_text()) || are_keys()
 }

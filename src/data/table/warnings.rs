@@ -32,7 +32,7 @@ pub(super) fn collect(
         }),
         unless(&["header"], &|| header_as_title(table, columns, separator).or_else(|| header_as_data(columns))),
         unless(&["header"], &|| numbers_as_header(table, columns)),
-        unless(&["header"], &|| shape_lost(columns).filter(|_| dropped > 0)),
+        unless(&["header"], &|| (dropped > 0).then(|| shape_lost(columns))?),
         unless(&["columns"], &|| row_numbers_skipped(columns).or_else(|| codes_as_data(columns))),
         unless(&["header", "separator"], &|| split_label(table, columns, separator)),
         unless(&["missing", "rows"], &|| gap_in_column(columns)),
