@@ -5,6 +5,8 @@ use std::ops::Range;
 
 const YEARS: Range<u32> = 1900..2100;
 
+const MONTHS: &str = "january february march april may june july august september october november december";
+
 /// Headers under which any number is a date.
 const DATES: &[&str] = &["date", "dates", "datetime", "timestamp", "datum", "fecha", "yyyymm", "yyyymmdd"];
 
@@ -75,10 +77,8 @@ pub(super) fn is_year(text: &str) -> bool {
 /// Whether a text starts with a day or a month, like `2024-01-31`, `1/31/24 10:00`, `2024Q1` or `31 Jan 2024`.
 pub(super) fn is_written_date(text: &str) -> bool {
     let mut numbers = text.split(|letter: char| !letter.is_ascii_digit()).filter(|part| !part.is_empty());
-    let has_month = || {
-        const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
-        words(text).first().is_some_and(|word| MONTHS.iter().any(|month| word.starts_with(month)))
-    };
+    let is_month_name = |word: &String| word.len() >= 3 && MONTHS.split(' ').any(|month| month.starts_with(word));
+    let has_month = || words(text).first().is_some_and(is_month_name);
     let count = numbers.clone().count();
     let is_numeric =
         text.starts_with(|letter: char| letter.is_ascii_digit()) && (count > 2 || count == 2 && numbers.any(is_year));

@@ -68,9 +68,12 @@ fn a_header_of_several_levels_has_blocks() {
 
 #[test]
 fn a_last_row_with_a_long_name_is_not_lost() {
-    let text = "asset,mu\nA,1\nGlobal Short Bond Fund,\n";
-    for told in [refusal("t.csv", text), refusal("t.xlsx", workbook(&[("S", &text.replace(',', "|"))]))] {
-        assert!(told.contains("row 3, column 2 (`mu`): the cell is empty"), "{told}");
+    // The last two only start as a month does.
+    for first in ["A", "Market 1", "Junior 2030"] {
+        let text = &format!("asset,mu\n{first},1\nGlobal Short Bond Fund,\n");
+        for told in [refusal("t.csv", text), refusal("t.xlsx", workbook(&[("S", &text.replace(',', "|"))]))] {
+            assert!(told.contains("row 3, column 2 (`mu`): the cell is empty"), "{told}");
+        }
     }
 }
 
